@@ -1,0 +1,1 @@
+"""The search loops and integer programmes that give asteroids to stations."""

@@ -1,0 +1,144 @@
+"""Simulated annealing of the station order and the window bounds, judged by the price bound."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from gtoc11.arrays import Floats, Ints, Singles
+from gtoc11.dispatch.prices import Pricer, improve_prices, make_pricer, price_bound
+from gtoc11.jit import helper, kernel
+from gtoc11.lanes import WIDTH, load, store
+from gtoc11.rules import STATIONS
+
+MASS_UNIT_KG = 1e14
+# Rows of a layout: each window's station (from 0), and the last date of the grid that it holds.
+ORDER, CLOSE = 0, 1
+_PRICE_STEPS = 25
+
+
+class Plan(NamedTuple):
+    layout: Ints
+    prices: Floats  # by window; they average 1
+    bound_kg: float
+
+
+class _State(NamedTuple):
+    layout: Ints
+    prices: Floats
+    masses: Singles  # [window, asteroid]: the best arrival inside the window
+
+
+@helper
+def _opening(layout: Ints, window: int, gap: int) -> int:
+    return layout[CLOSE, window - 1] + gap if window else 0
+
+
+@helper
+def _fill_window(table: Singles, state: _State, window: int, gap: int) -> None:
+    arrivals, first = table[state.layout[ORDER, window]], _opening(state.layout, window, gap)
+    for column in range(0, table.shape[2], WIDTH):
+        best = load(arrivals, first, column)
+        for date in range(first + 1, state.layout[CLOSE, window] + 1):
+            best = max(best, load(arrivals, date, column))
+        store(state.masses, window, column, best)
+
+
+@helper
+def _copy(target: _State, source: _State) -> None:
+    for window in range(STATIONS):
+        target.layout[ORDER, window] = source.layout[ORDER, window]
+        target.layout[CLOSE, window] = source.layout[CLOSE, window]
+        target.prices[window] = source.prices[window]
+        for column in range(0, source.masses.shape[1], WIDTH):
+            store(target.masses, window, column, load(source.masses, window, column))
+
+
+@helper
+def _mutate(layout: Ints, draw: Floats, gap: int) -> bool:
+    """Change the layout by four uniform draws, and say whether every window still has a date."""
+    a, b = int(draw[1] * STATIONS), int(draw[2] * STATIONS)
+    if draw[0] < 0.25:
+        layout[ORDER, a], layout[ORDER, b] = layout[ORDER, b], layout[ORDER, a]
+        return a != b
+    if draw[0] < 0.35:  # Move one station to another place in the order.
+        way = 1 if b > a else -1
+        for n in range(a, b, way):
+            layout[ORDER, n], layout[ORDER, n + way] = layout[ORDER, n + way], layout[ORDER, n]
+        return a != b
+    shift = int(math.copysign(1.0 + gap * 4.0 * (draw[3] - 0.5) ** 2, draw[3] - 0.5))
+    first, last = (a, a) if draw[0] < 0.7 else (min(a, b), max(a, b))
+    for window in range(first, min(last + 1, STATIONS - 1)):
+        layout[CLOSE, window] += shift
+    for window in range(STATIONS):
+        if _opening(layout, window, gap) > layout[CLOSE, window]:
+            return False
+    return first < STATIONS - 1
+
+
+@helper
+def _settle(pricer: Pricer, state: _State, needed: float, steps: int) -> float:
+    """Return the bound once the prices settle, or as soon as it falls below what is needed."""
+    bound = price_bound(state.masses, state.prices)
+    for _ in range(steps):
+        if bound < needed:
+            break
+        change = improve_prices(pricer, state.masses, state.prices)
+        bound = price_bound(state.masses, state.prices)
+        if change < 2e-3:
+            break
+    return bound
+
+
+@kernel
+def _anneal(table: Singles, gap: int, states: tuple[_State, _State, _State], pricer: Pricer, draws: Floats, heat: Floats) -> float:
+    current, trial, best = states
+    for window in range(STATIONS):
+        _fill_window(table, current, window, gap)
+    level = best_level = _settle(pricer, current, 0.0, np.int64(20 * _PRICE_STEPS))
+    _copy(best, current)
+    for step in range(len(draws)):
+        _copy(trial, current)
+        if not _mutate(trial.layout, draws[step], gap):
+            continue
+        for window in range(STATIONS):
+            new, old = trial.layout, current.layout
+            same = new[ORDER, window] == old[ORDER, window] and new[CLOSE, window] == old[CLOSE, window]
+            if not (same and _opening(new, window, gap) == _opening(old, window, gap)):
+                _fill_window(table, trial, window, gap)
+        needed = level * (1.0 + heat[step] * math.log(1.0 - draws[step, 4]))
+        bound = _settle(pricer, trial, needed, np.int64(_PRICE_STEPS))
+        if bound >= needed:
+            level = bound
+            _copy(current, trial)
+        if level > best_level:
+            best_level = level
+            _copy(best, current)
+    return _settle(pricer, best, 0.0, np.int64(20 * _PRICE_STEPS))
+
+
+def mass_table(stations: Ints, dates: Ints, columns: Ints, mass_kg: Floats, date_count: int) -> Singles:
+    """Arrange arrivals as [station from 0, date, asteroid], padded for the lanes."""
+    width = (int(columns.max(initial=0)) // WIDTH + 1) * WIDTH
+    table = np.zeros((STATIONS, date_count, width), np.float32)
+    table[stations - 1, dates, columns] = mass_kg / MASS_UNIT_KG
+    return table
+
+
+def _even_layout(table: Singles, gap: int, rng: np.random.Generator) -> Ints:
+    """Return a random order, and equal windows after a long first one."""
+    last = table.shape[1] - 1
+    first_useful = int(np.argmax(table.any(axis=(0, 2))))
+    pitch = max(int((last - first_useful) * rng.uniform(0.6, 0.85) / (STATIONS - 1)), gap)
+    return np.array([rng.permutation(STATIONS), last - pitch * np.arange(STATIONS)[::-1]])
+
+
+def anneal(table: Singles, gap: int, steps: int, seed: list[int], start: Plan | None = None) -> Plan:
+    """Return the best plan found. `gap` is in dates; a given start is only warmed, not melted."""
+    rng = np.random.default_rng(seed)
+    layout = _even_layout(table, gap, rng) if start is None else start.layout
+    shape = (STATIONS, table.shape[2])
+    a, b, best = (_State(layout.copy(), np.ones(STATIONS), np.zeros(shape, np.float32)) for _ in range(3))
+    heat = np.geomspace(2.5e-3 if start is None else 6e-4, 1e-4, steps)
+    bound = _anneal(table, gap, (a, b, best), make_pricer(shape[1]), rng.random((steps, 5)), heat)
+    return Plan(best.layout, best.prices, bound * MASS_UNIT_KG)

@@ -1,0 +1,117 @@
+"""Tables of fixed-arrival transfers, and the set work on them."""
+
+from functools import partial
+from typing import NamedTuple
+
+import numpy as np
+import polars as pl
+
+from gtoc11.arrays import Floats, Ints
+from gtoc11.orbits.belt import Belt
+from gtoc11.orbits.edelbaum import arrival_mass_kg
+from gtoc11.parallel import Runner, batches
+from gtoc11.rules import ACTIVATION_DAYS, END_MJD, START_MJD, STATIONS, Ring
+from gtoc11.transfers.matching import ARRIVAL_MJD, DEPARTURE_MJD, ROW, STATION
+from gtoc11.transfers.off_phase import GUESS, Reach, fixed_arrivals
+
+_FLEET_REACH = Reach(days=260.0, stride_days=30.0, mass_share=0.7)
+# The flyby date is still open, so a transfer competes only with those that depart later.
+_BELT_REACH = Reach(days=240.0, stride_days=45.0, mass_share=0.75, rivals_days=0.0)
+_BELT_SPACING_DAYS = 40.0
+# Planning flight times are good to a fraction of a day, so a plan leaves this much slack.
+SLACK_DAYS = 0.3
+
+
+class Sampled(NamedTuple):
+    """Asteroids with their phasing samples for one ring."""
+
+    belt: Belt
+    samples: Floats
+    ring: Ring
+
+    def take(self, rows: Ints | slice) -> "Sampled":
+        return Sampled(self.belt.take(rows), self.samples[rows], self.ring)
+
+
+class Windows(NamedTuple):
+    """The stations in the order of building, with the dates between which each takes arrivals."""
+
+    stations: Ints
+    opens_mjd: Floats
+    closes_mjd: Floats
+    prices: Floats
+
+    def frame(self) -> pl.DataFrame:
+        columns = ("station", "opens_mjd", "closes_mjd", "price")
+        return pl.DataFrame(dict(zip(columns, self, strict=True))).with_row_index("window")
+
+
+def transfer_frame(belt: Belt, found: Floats) -> pl.DataFrame:
+    """Name the columns of phase matches or of fixed arrivals, and add the arrival mass."""
+    rows, days = found[:, ROW].astype(np.int64), found[:, ARRIVAL_MJD] - found[:, DEPARTURE_MJD]
+    frame = pl.DataFrame(
+        {
+            "asteroid_id": belt.ids[rows],
+            "station": found[:, STATION].astype(np.int64),
+            "departure_mjd": found[:, DEPARTURE_MJD],
+            "arrival_mjd": found[:, ARRIVAL_MJD],
+            "arrival_mass_kg": arrival_mass_kg(belt.mass_kg[rows], days),
+        }
+    )
+    if found.shape[1] > GUESS:
+        frame = frame.with_columns(guess=pl.Series(np.ascontiguousarray(found[:, GUESS:])))
+    return frame.filter(pl.col("arrival_mass_kg") > 0)
+
+
+def _solve_batch(part: Sampled, dates_mjd: Floats, earliest_mjd: Floats, reach: Reach, guesses: bool) -> pl.DataFrame:
+    found = fixed_arrivals(part.belt.orbits, part.samples, part.ring, dates_mjd, earliest_mjd, reach)
+    return transfer_frame(part.belt, found if guesses else found[:, :GUESS])
+
+
+def date_grid_mjd(step_days: float) -> Floats:
+    return np.arange(END_MJD, START_MJD, -step_days)[::-1].copy()
+
+
+def fleet_arrivals(visited: Sampled, flyby_mjd: Floats, step_days: float, run: Runner) -> pl.DataFrame:
+    """Return what visited asteroids can deliver to every station on every date of the grid."""
+    dates_mjd = np.tile(date_grid_mjd(step_days), (STATIONS, 1))
+    earliest_mjd = flyby_mjd + ACTIVATION_DAYS + SLACK_DAYS
+    jobs = [
+        partial(_solve_batch, visited.take(part), dates_mjd, earliest_mjd[part], _FLEET_REACH, True)
+        for part in batches(len(flyby_mjd), 24)
+    ]
+    return pl.concat(run("off-phase transfers", jobs))
+
+
+def belt_arrivals(sampled: Sampled, windows: Windows, run: Runner) -> pl.DataFrame:
+    """Return what any asteroid could deliver inside the windows, with each one's window."""
+    counts = np.ceil((windows.closes_mjd - windows.opens_mjd) / _BELT_SPACING_DAYS).astype(int) + 1
+    dates_mjd = np.full((STATIONS, counts.max()), np.inf)
+    for station, opens_mjd, closes_mjd, count in zip(*windows[:3], counts, strict=True):
+        dates_mjd[station - 1, :count] = np.linspace(opens_mjd, closes_mjd, count)
+    earliest_mjd = np.full(len(sampled.samples), START_MJD)
+    jobs = [
+        partial(_solve_batch, sampled.take(part), dates_mjd, earliest_mjd[part], _BELT_REACH, False)
+        for part in batches(len(earliest_mjd), 400)
+    ]
+    return in_windows(pl.concat(run("transfers into the windows", jobs)), windows)
+
+
+def in_windows(arrivals: pl.DataFrame, windows: Windows) -> pl.DataFrame:
+    inside = pl.col("arrival_mjd").is_between("opens_mjd", "closes_mjd")
+    joined = arrivals.join(windows.frame().drop("price"), on="station", maintain_order="left")
+    return joined.filter(inside).drop("opens_mjd", "closes_mjd")
+
+
+def best_per_window(arrivals: pl.DataFrame) -> pl.DataFrame:
+    """Keep each asteroid's heaviest arrival in each window."""
+    ranked = arrivals.sort("asteroid_id", "window", "arrival_mass_kg", "arrival_mjd")
+    return ranked.unique(["asteroid_id", "window"], keep="last", maintain_order=True)
+
+
+def mass_matrix(best: pl.DataFrame, owner: str, owners: Ints) -> Floats:
+    """Spread rows into [owner, window]; `owners` is sorted and holds all values of that column."""
+    mass_kg = np.zeros((len(owners), STATIONS))
+    rows = np.searchsorted(owners, best[owner].to_numpy())
+    np.maximum.at(mass_kg, (rows, best["window"].to_numpy()), best["arrival_mass_kg"].to_numpy())
+    return mass_kg

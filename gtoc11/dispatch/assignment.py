@@ -1,0 +1,125 @@
+"""Give asteroids to fixed windows so that the lightest station is as heavy as can be.
+
+`mass_kg[asteroid, window]` is the best arrival there, or zero.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+from scipy import sparse
+
+from gtoc11.arrays import Floats, Ints
+from gtoc11.dispatch.annealing import MASS_UNIT_KG
+from gtoc11.dispatch.highs import Programme, maximise
+from gtoc11.jit import kernel
+from gtoc11.rules import STATIONS
+
+UNUSED = -1
+_ROUNDS, _DRAWS_PER_ROUND = 100, 200_000
+_NODES = 1  # Measured: past the root, branching costs seconds and does not beat the annealed start.
+
+
+class Relaxation(NamedTuple):
+    """The optimum if asteroids could be split: an upper bound on any assignment."""
+
+    bound_kg: float
+    prices: Floats  # by window; they average 1
+    shares: Floats
+
+
+def _programme(mass: Floats) -> tuple[Programme, tuple[Ints, ...]]:
+    """The variables are the non-zero entries of `mass`, then the lightest station."""
+    entries = asteroids, windows = np.nonzero(mass)
+    count, columns = len(asteroids), np.arange(len(asteroids))
+    supply = sparse.coo_array((-mass[entries], (windows, columns)), shape=(STATIONS, count))
+    once = sparse.coo_array((np.ones(count), (asteroids, columns)), shape=(len(mass), count))
+    matrix = sparse.block_array([[supply, sparse.coo_array(np.ones((STATIONS, 1)))], [once, None]])
+    row_upper = np.append(np.zeros(STATIONS), np.ones(len(mass)))
+    gains, upper = np.append(np.zeros(count), 1.0), np.append(np.ones(count), np.inf)
+    return Programme(gains, upper, matrix, np.full(len(row_upper), -np.inf), row_upper), entries
+
+
+def relax(mass_kg: Floats) -> Relaxation:
+    programme, entries = _programme(mass_kg / MASS_UNIT_KG)
+    answer, shares = maximise(programme), np.zeros_like(mass_kg)
+    shares[entries] = answer.x[:-1]
+    duals = np.abs(answer.row_duals[:STATIONS])
+    return Relaxation(answer.objective * MASS_UNIT_KG, duals / duals.mean(), shares)
+
+
+def loads(mass: Floats, window_of: Ints) -> Floats:
+    used = np.flatnonzero(window_of != UNUSED)
+    return np.bincount(window_of[used], mass[used, window_of[used]], minlength=STATIONS)
+
+
+@kernel
+def _shuffle(mass: Floats, prices: Floats, movers: Ints, window_of: Ints, load: Floats, draws: Floats, levels: tuple[float, float, float], best: Ints) -> float:
+    """Anneal moves and swaps against each station's squared distance from the target."""
+    target, heat, record = levels
+    for draw in draws:
+        a, to = movers[int(draw[0] * len(movers))]
+        b, home = int(draw[1] * 1.1 * len(mass)), window_of[a]
+        if to == home:
+            continue
+        leaving, arriving = -mass[a, home], mass[a, to]
+        if b < len(mass):  # Swap with the next asteroid of the other window.
+            for _ in range(len(mass)):
+                if window_of[b] == to:
+                    break
+                b = b + 1 if b + 1 < len(mass) else 0
+            if window_of[b] != to:
+                continue
+            leaving, arriving = leaving + mass[b, home], arriving - mass[b, to]
+        cost = 0.0
+        for window, change in ((home, leaving), (to, arriving)):
+            short, now = max(target - load[window] - change, 0.0), max(target - load[window], 0.0)
+            cost += 4.0 * (short * short - now * now) - prices[window] * change
+        if cost > 0.0 and draw[2] > math.exp(-cost / heat):
+            continue
+        load[home] += leaving
+        load[to] += arriving
+        window_of[a] = to
+        if b < len(mass):
+            window_of[b] = home
+        if load.min() > record:
+            record = load.min()
+            for n in range(len(best)):
+                best[n] = window_of[n]
+    return record
+
+
+def _round(mass: Floats, relaxed: Relaxation, movers: Ints, rng: np.random.Generator) -> Ints:
+    window_of = np.argmax(relaxed.shares + 1e-6 * mass * relaxed.prices, axis=1)
+    best, load = window_of.copy(), loads(mass, window_of)
+    record, target = float(load.min()), relaxed.bound_kg / MASS_UNIT_KG
+    typical = target * STATIONS / len(mass)
+    for heat in typical * np.geomspace(0.015, 0.001, _ROUNDS):
+        draws = rng.random((_DRAWS_PER_ROUND, 3))
+        record = _shuffle(mass, relaxed.prices, movers, window_of, load, draws, (target, heat, record), best)
+    return np.where(mass[np.arange(len(mass)), best] > 0.0, best, UNUSED)
+
+
+def assign(mass_kg: Floats, seed: list[int]) -> Ints:
+    """Return each asteroid's window, or UNUSED.
+
+    Annealing rounds the relaxation. The integer programme starts from there, without the entries
+    whose reduced cost shows that they cannot be part of anything better.
+    """
+    relaxed, mass = relax(mass_kg), mass_kg / MASS_UNIT_KG
+    if relaxed.bound_kg <= 0.0:
+        return np.full(len(mass), UNUSED)
+    value = mass * relaxed.prices
+    regret = value.max(axis=1, keepdims=True) - value
+    movers = np.argwhere((mass > 0.0) & (regret <= 0.15 * value.max(axis=1).mean()))
+    window_of = _round(mass, relaxed, np.ascontiguousarray(movers), np.random.default_rng(seed))
+    lightest = loads(mass, window_of).min()
+    taken = window_of[:, None] == np.arange(STATIONS)
+    hopeful = regret <= STATIONS * (relaxed.bound_kg / MASS_UNIT_KG - lightest)
+    programme, entries = _programme(np.where(hopeful | taken, mass, 0.0))
+    start = np.append(taken[entries], lightest)
+    answer = maximise(programme, np.arange(len(start)) < len(start) - 1, start, _NODES)
+    chosen = answer.x[:-1] > 0.5
+    window_of = np.full(len(mass), UNUSED)
+    window_of[entries[0][chosen]] = entries[1][chosen]
+    return window_of

@@ -1,0 +1,200 @@
+"""The paper's dispatcher (section 4): first allocation, rebalancing and trimming, under GA and PSO.
+
+The variables are twelve keys that sort the stations, twelve counts, and the gap in days.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from gtoc11.arrays import Floats, Ints
+from gtoc11.evolution import genetic, populate, swarm
+from gtoc11.jit import helper, kernel
+from gtoc11.rules import DV_SCALE_KM_S, SHIPS, STATION_GAP_DAYS, STATIONS
+
+FREE = -1
+_MAX_ROUNDS = 400
+
+
+class Table(NamedTuple):
+    """The rendezvous table, sorted by station and arrival, with the visited asteroids counted from 0."""
+
+    starts: Ints  # station s (from 0) has entries starts[s] to starts[s + 1]
+    asteroid: Ints
+    arrival_mjd: Floats
+    mass_kg: Floats
+    ship: Ints  # by asteroid, from 0
+    dv_km_s: Floats  # by asteroid: its ship's delta-v if the chain ends there
+    ring_au: float
+
+
+class _Schedule(NamedTuple):
+    order: Ints
+    entry: Ints  # by asteroid: its entry in the table, or FREE
+    members: Ints  # [window, n]
+    count: Ints
+    load_kg: Floats
+    span_mjd: Floats  # [window, first or last]
+    ship_km_s: Floats
+
+
+@helper
+def _add(table: Table, plan: _Schedule, window: int, entry: int) -> None:
+    plan.entry[table.asteroid[entry]] = plan.members[window, plan.count[window]] = entry
+    plan.count[window] += 1
+    plan.load_kg[window] += table.mass_kg[entry]
+    plan.span_mjd[window, 0] = min(plan.span_mjd[window, 0], table.arrival_mjd[entry])
+    plan.span_mjd[window, 1] = max(plan.span_mjd[window, 1], table.arrival_mjd[entry])
+
+
+@helper
+def _first_after(table: Table, station: int, mjd: float) -> int:
+    low, high = table.starts[station], table.starts[station + 1]
+    while low < high:
+        middle = (low + high) // 2
+        low, high = (middle + 1, high) if table.arrival_mjd[middle] < mjd else (low, middle)
+    return low
+
+
+@helper
+def _allocate(table: Table, plan: _Schedule, variables: Floats) -> None:
+    """Give each station in turn the earliest arrivals that are still free."""
+    plan.entry.fill(FREE)
+    opens_mjd = -math.inf
+    for window in range(STATIONS):
+        station = plan.order[window]
+        plan.count[window], plan.load_kg[window] = 0, 0.0
+        plan.span_mjd[window, 0], plan.span_mjd[window, 1] = math.inf, -math.inf
+        for entry in range(_first_after(table, station, opens_mjd), table.starts[station + 1]):
+            if plan.count[window] >= int(variables[STATIONS + window]):
+                break
+            if plan.entry[table.asteroid[entry]] == FREE:
+                _add(table, plan, window, entry)
+        opens_mjd = max(opens_mjd, plan.span_mjd[window, 1] + variables[-1])
+
+
+@helper
+def _shed(table: Table, plan: _Schedule, window: int, level_kg: float) -> None:
+    """Free a station's lightest asteroids for as long as it stays above the level."""
+    members = plan.members[window]
+    while plan.load_kg[window] > level_kg:
+        lightest = 0
+        for n in range(plan.count[window]):
+            if table.mass_kg[members[n]] < table.mass_kg[members[lightest]]:
+                lightest = n
+        entry, count = members[lightest], plan.count[window] - 1
+        if plan.load_kg[window] - table.mass_kg[entry] < level_kg:
+            return
+        plan.entry[table.asteroid[entry]], members[lightest] = FREE, members[count]
+        plan.count[window], plan.load_kg[window] = 0, 0.0
+        plan.span_mjd[window, 0], plan.span_mjd[window, 1] = math.inf, -math.inf
+        for n in range(count):
+            _add(table, plan, window, members[n])
+
+
+@helper
+def _feed(table: Table, plan: _Schedule, window: int, gap_days: float) -> bool:
+    """Give a station the earliest free arrival that keeps the gaps to its neighbours."""
+    opens_mjd, closes_mjd, station = -math.inf, math.inf, plan.order[window]
+    for other in range(STATIONS):
+        if other < window:
+            opens_mjd = max(opens_mjd, plan.span_mjd[other, 1] + gap_days)
+        elif other > window:
+            closes_mjd = min(closes_mjd, plan.span_mjd[other, 0] - gap_days)
+    for entry in range(_first_after(table, station, opens_mjd), table.starts[station + 1]):
+        if table.arrival_mjd[entry] > closes_mjd:
+            break
+        if plan.entry[table.asteroid[entry]] == FREE:
+            _add(table, plan, window, entry)
+            return True
+    return False
+
+
+@helper
+def _rebalance(table: Table, plan: _Schedule, gap_days: float, trace_kg: Floats) -> None:
+    """Shed down to the mean, and to the minimum once that frees nothing that fits."""
+    to_minimum = False
+    for turn in range(_MAX_ROUNDS):
+        poorest, mean_kg = 0, 0.0
+        for window in range(STATIONS):
+            mean_kg += plan.load_kg[window] / STATIONS
+            if plan.load_kg[window] < plan.load_kg[poorest]:
+                poorest = window
+        trace_kg[turn, 0], trace_kg[turn, 1] = plan.load_kg[poorest], mean_kg
+        for window in range(STATIONS):
+            _shed(table, plan, window, max(plan.load_kg[poorest] if to_minimum else mean_kg, 1.0))
+        fed = _feed(table, plan, poorest, gap_days)
+        if to_minimum and not fed:
+            return
+        to_minimum = not fed
+
+
+@helper
+def _trimmed_score(table: Table, plan: _Schedule) -> float:
+    plan.ship_km_s.fill(0.0)
+    for asteroid, entry in enumerate(plan.entry):
+        if entry != FREE:
+            ship = table.ship[asteroid]
+            plan.ship_km_s[ship] = max(plan.ship_km_s[ship], table.dv_km_s[asteroid])
+    penalty, lightest_kg = 0.0, math.inf
+    for dv_km_s in plan.ship_km_s:
+        penalty += (1.0 + dv_km_s / DV_SCALE_KM_S) ** 2
+    for load_kg in plan.load_kg:
+        lightest_kg = min(lightest_kg, load_kg)
+    return 1e-10 * lightest_kg / (table.ring_au**2 * penalty)
+
+
+@kernel
+def _dispatch(table: Table, plan: _Schedule, members: Floats, orders: Ints, first: Ints, trace_kg: Floats, scores: Floats) -> None:
+    for n, variables in enumerate(members):
+        for window in range(STATIONS):
+            plan.order[window] = orders[n, window]
+        _allocate(table, plan, variables)
+        for asteroid in range(len(first)):
+            first[asteroid] = plan.entry[asteroid]
+        _rebalance(table, plan, variables[-1], trace_kg)
+        scores[n] = _trimmed_score(table, plan)
+
+
+class Outcome(NamedTuple):
+    """Scores for many sets of variables, and the details of the last."""
+
+    scores: Floats
+    first_entries: Ints  # after the first allocation
+    entries: Ints
+    trace_kg: Floats  # the lightest and the mean station at each turn of the rebalancing
+
+
+def dispatch(table: Table, members: Floats) -> Outcome:
+    count = len(table.ship)
+    plan = _Schedule(
+        order=np.zeros(STATIONS, np.int64),
+        entry=np.zeros(count, np.int64),
+        members=np.zeros((STATIONS, count), np.int64),
+        count=np.zeros(STATIONS, np.int64),
+        load_kg=np.zeros(STATIONS),
+        span_mjd=np.zeros((STATIONS, 2)),
+        ship_km_s=np.zeros(SHIPS),
+    )
+    first, trace_kg, scores = np.zeros(count, np.int64), np.full((_MAX_ROUNDS, 2), np.nan), np.empty(len(members))
+    orders = np.argsort(members[:, :STATIONS], axis=1, kind="stable")
+    _dispatch(table, plan, np.ascontiguousarray(members), orders, first, trace_kg, scores)
+    return Outcome(scores, first[first != FREE], plan.entry[plan.entry != FREE], trace_kg[~np.isnan(trace_kg[:, 0])])
+
+
+def optimise(table: Table, size: int, generations: int, seed: list[int]) -> tuple[Outcome, list[float]]:
+    """Run the GA, then the swarm from its population. Return the best, and the score by generation."""
+    rng, even = np.random.default_rng(seed), len(table.ship) / STATIONS
+    # The paper's 12 to 36 suits its 313 asteroids; a poorer fleet needs a lower floor.
+    low = [0.0] * STATIONS + [min(12.0, max(even / 2, 1.0))] * STATIONS + [STATION_GAP_DAYS + 1e-6]
+    high = [1.0] * STATIONS + [min(37.0, 1.5 * even + 2.0)] * STATIONS + [STATION_GAP_DAYS + 5.0]
+    bounds = np.array([low, high])
+
+    def fitness(members: Floats) -> Floats:
+        return dispatch(table, members).scores
+
+    population = populate(fitness, rng.uniform(*bounds, (size, bounds.shape[1])))
+    population = genetic(fitness, bounds, population, generations, rng)
+    population = swarm(fitness, bounds, population, generations, rng, max_speed=0.1)
+    return dispatch(table, population.members[:1]), population.history

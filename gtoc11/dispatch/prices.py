@@ -1,0 +1,115 @@
+"""Station prices: the duals of the max-min assignment for fixed windows.
+
+For any prices p, the lightest station weighs at most sum over asteroids of max over stations of
+p * mass, divided by sum(p). The least such bound is the optimum of the linear programme. Here it is
+approached by Newton steps on a softened maximum, fast enough to sit inside an annealing loop.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from gtoc11.arrays import Floats, Singles
+from gtoc11.jit import helper, inline
+from gtoc11.lanes import WIDTH, Lanes, load, store, total
+from gtoc11.rules import STATIONS
+
+_SQUARINGS = 6
+_POWER = 2**_SQUARINGS
+_MAX_LOG_MOVE = 0.03
+
+
+class Pricer(NamedTuple):
+    shares: Singles  # [window, asteroid]: softened assignment, times the root of the asteroid's value
+    value: Singles  # [0, asteroid]: that root
+    system: Floats
+
+
+def make_pricer(columns: int) -> Pricer:
+    shares, value = np.zeros((STATIONS, columns), np.float32), np.zeros((1, columns), np.float32)
+    return Pricer(shares, value, np.zeros((STATIONS, STATIONS + 1)))
+
+
+@inline
+def _best(masses: Singles, prices: Floats, column: int) -> Lanes:
+    best = load(masses, 0, column) * prices[0]
+    for window in range(1, STATIONS):
+        best = max(best, load(masses, window, column) * prices[window])
+    return best
+
+
+@helper
+def price_bound(masses: Singles, prices: Floats) -> float:
+    """Return the bound on the lightest station. The prices must average 1."""
+    value = 0.0
+    for column in range(0, masses.shape[1], WIDTH):
+        value += total(_best(masses, prices, column))
+    return value / STATIONS
+
+
+@helper
+def _soften(pricer: Pricer, masses: Singles, prices: Floats) -> None:
+    for column in range(0, masses.shape[1], WIDTH):
+        best = max(_best(masses, prices, column), 1e-6)
+        over_best, weight = 1.0 / best, 0.0 * best
+        for window in range(STATIONS):
+            share = max(load(masses, window, column) * prices[window] * over_best, 0.7)
+            for _ in range(_SQUARINGS):  # The floor above keeps denormal numbers away.
+                share = share * share
+            store(pricer.shares, window, column, share)
+            weight = weight + share
+        root = math.sqrt(best)
+        store(pricer.value, 0, column, root)
+        factor = root / weight
+        for window in range(STATIONS):
+            store(pricer.shares, window, column, load(pricer.shares, window, column) * factor)
+
+
+@inline
+def _product(a: Singles, a_row: int, b: Singles, b_row: int) -> float:
+    sums = load(a, a_row, 0) * load(b, b_row, 0)
+    for column in range(WIDTH, a.shape[1], WIDTH):
+        sums = sums + load(a, a_row, column) * load(b, b_row, column)
+    return total(sums)
+
+
+@helper
+def _solve(system: Floats) -> None:
+    """Eliminate in place; the matrix is diagonally dominant, so it needs no pivoting."""
+    for column in range(STATIONS):
+        for row in range(STATIONS):
+            factor = system[row, column] / system[column, column] if row != column else 0.0
+            for n in range(column, STATIONS + 1):
+                system[row, n] -= factor * system[column, n]
+
+
+@helper
+def improve_prices(pricer: Pricer, masses: Singles, prices: Floats) -> float:
+    """Take one Newton step toward equal stations, and return the largest change of a price."""
+    _soften(pricer, masses, prices)
+    system, level = pricer.system, 0.0
+    system.fill(0.0)
+    for a in range(STATIONS):
+        system[a, STATIONS] = _product(pricer.shares, a, pricer.value, 0)
+        level += system[a, STATIONS] / STATIONS
+        for b in range(a):
+            overlap = (_POWER - 1) * _product(pricer.shares, a, pricer.shares, b)
+            system[a, b] = system[b, a] = -overlap
+            system[a, a] += overlap
+            system[b, b] += overlap
+    for a in range(STATIONS):
+        system[a, STATIONS] = level * prices[a] - system[a, STATIONS]
+        system[a, a] += level * prices[a]
+    _solve(system)
+    largest, mean = 1e-12, 0.0
+    for a in range(STATIONS):
+        system[a, STATIONS] /= system[a, a]
+        largest = max(largest, abs(system[a, STATIONS]) * prices[a])
+    for a in range(STATIONS):
+        prices[a] *= 1.0 + max(system[a, STATIONS] * min(1.0, _MAX_LOG_MOVE / largest), -0.5)
+        prices[a] = max(prices[a], 1e-3)
+        mean += prices[a] / STATIONS
+    for a in range(STATIONS):
+        prices[a] /= mean
+    return largest

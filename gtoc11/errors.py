@@ -1,0 +1,9 @@
+"""The errors that reach users as one plain message."""
+
+
+class InputError(ValueError):
+    """A file, setting or argument cannot be used. The message names the cause."""
+
+
+class NoSolutionError(RuntimeError):
+    """The input is sound, but no valid answer was found. The message says why."""

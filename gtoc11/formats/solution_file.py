@@ -1,0 +1,148 @@
+"""Reading and writing the GTOC11 solution file."""
+
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+import polars as pl
+
+from gtoc11.arrays import Floats, Ints
+from gtoc11.errors import InputError
+from gtoc11.formats.atomic import replacing
+from gtoc11.formats.text import as_number, decode, numbered_lines, read_bytes
+from gtoc11.rules import SHIPS, Ring
+from gtoc11.solution import LAST, POSITION, PUSH, ROW_SIZE, VELOCITY, Ship, Solution, Transfer
+
+MAX_LINES = 6_000_000
+GRADER_LIMIT_BYTES = 100_000_000
+_CHUNK_ROWS = 200_000
+
+
+class MalformedSolutionError(InputError):
+    """The file was read, but it is not laid out as a solution."""
+
+
+class Parsed(NamedTuple):
+    solution: Solution
+    notes: list[str]  # what we accept but the official format would not
+
+
+class _Rows:
+    """The file's numbers, handed out block by block."""
+
+    def __init__(self, lines: pl.DataFrame) -> None:
+        self._lines: Ints = lines["line"].to_numpy()
+        self._counts = np.zeros(len(lines), np.int64)
+        self._numbers = np.zeros((len(lines), ROW_SIZE))
+        self._next = 0
+        for start in range(0, len(lines), _CHUNK_ROWS):
+            self._parse(lines["text"].slice(start, _CHUNK_ROWS), start)
+
+    def _parse(self, texts: pl.Series, start: int) -> None:
+        fields = texts.str.extract_all(r"\S+")
+        counts, flat = fields.list.len().to_numpy().astype(np.int64), fields.explode()
+        values = flat.to_frame().select(as_number(pl.col("text"))).to_series().to_numpy()
+        rows = np.repeat(np.arange(len(texts)), counts)
+        columns = np.arange(len(values)) - np.repeat(np.cumsum(counts) - counts, counts)
+        if len(bad := np.flatnonzero(~np.isfinite(values))):
+            where = f"line {self._lines[start + rows[bad[0]]]}, field {columns[bad[0]] + 1}"
+            raise MalformedSolutionError(f"{where}: {flat[int(bad[0])][:40]!r} is not a finite number")
+        self._counts[start : start + len(texts)] = counts
+        self._numbers[start + rows, np.minimum(columns, ROW_SIZE - 1)] = values
+
+    @property
+    def finished(self) -> bool:
+        return self._next == len(self._lines)
+
+    def fault(self, cause: str, back: int = 1) -> MalformedSolutionError:
+        line = self._lines[self._next - back] if len(self._lines) else 1
+        return MalformedSolutionError(f"line {line}: {cause}")
+
+    def take(self, rows: int, fields: int, what: str) -> Floats:
+        block = slice(self._next, self._next + rows)
+        self._next = min(block.stop, len(self._lines))
+        if len(wrong := np.flatnonzero(self._counts[block] != fields)):
+            count, back = self._counts[block][wrong[0]], self._next - block.start - wrong[0]
+            raise self.fault(f"{count} fields where {what} needs {fields}", back)
+        if block.stop > len(self._lines):
+            raise self.fault(f"the file ends here, {block.stop - self._next} row(s) short of {what}")
+        return self._numbers[block, :fields]
+
+    def whole_numbers(self, fields: int, what: str) -> list[int]:
+        numbers = self.take(1, fields, what)[0]
+        if np.any((numbers % 1 != 0) | (numbers < 0) | (numbers > 2**53)):
+            raise self.fault(f"{what} must hold whole numbers, none negative")
+        return [int(number) for number in numbers]
+
+
+def _read_ship(rows: _Rows, ship_id: int) -> Ship:
+    found_id, impulses, flybys = rows.whole_numbers(3, f"the header of ship {ship_id}")
+    if found_id != ship_id:
+        raise rows.fault(f"ship {found_id} stands where ship {ship_id} must")
+    events = rows.take(impulses + flybys, ROW_SIZE, f"the block of ship {ship_id}")
+    targets = events[:, LAST]
+    if len(bad := np.flatnonzero((targets % 1 != 0) | (targets < -1) | (targets > 2**53))):
+        raise rows.fault("the target must be -1, 0 or an asteroid id", len(events) - bad[0])
+    if (found := np.count_nonzero(targets > 0)) != flybys:
+        raise rows.fault(f"ship {ship_id} declares {flybys} flybys but has {found}", len(events) + 1)
+    return Ship(events)
+
+
+def _read_blocks(rows: _Rows) -> Solution:
+    ships = [_read_ship(rows, ship_id) for ship_id in range(1, SHIPS + 1)]
+    ring = Ring(*rows.take(1, 4, "the ring")[0].tolist())
+    (thrust_type,) = rows.whole_numbers(1, "the thrust type")
+    if thrust_type > 1:
+        raise rows.fault("the thrust type must be 0 or 1")
+    transfers = []
+    while not rows.finished:
+        asteroid_id, station, count = rows.whole_numbers(3, "the header of a transfer")
+        if count < 2:
+            raise rows.fault("a transfer needs two rows or more")
+        states = rows.take(count, ROW_SIZE, f"the block of asteroid {asteroid_id}")
+        transfers.append(Transfer(asteroid_id, station, states))
+    return Solution(ships, ring, thrust_type, transfers)
+
+
+def read_solution(path: Path) -> Parsed:
+    content = read_bytes(path)
+    plain, size = content.isascii() and b"\0" not in content, len(content)
+    try:
+        text = decode(content, path)
+    except InputError as error:
+        raise MalformedSolutionError(str(error)) from None
+    oddities = {
+        "is packed; the official format is plain text": path.is_file() and size != path.stat().st_size,
+        "is not plain ASCII, as the official format demands": not plain,
+        "ends its lines with a bare carriage return": b"\r" in content and b"\n" not in content,
+        "has blank lines, which the official format does not provide for": "\n\n" in text,
+        "has Fortran exponents, which the official format does not provide for": "D" in text or "d" in text,
+        "is larger than 100 MB, the limit of a public grader": size > GRADER_LIMIT_BYTES,
+    }
+    del content
+    solution = _read_blocks(_Rows(numbered_lines(text, path, MAX_LINES)))
+    return Parsed(solution, [f"The file {oddity}." for oddity, found in oddities.items() if found])
+
+
+def shortened(transfer: Transfer) -> Transfer:
+    """Round the inner rows to 10 m, 1 um/s and 1e-15 m/s^2, so that a file stays under 100 MB."""
+    states = transfer.states.copy()
+    for columns, decimals in ((POSITION, 2), (VELOCITY, 9), (PUSH, 15)):
+        states[1:-1, columns] = states[1:-1, columns].round(decimals)
+    return transfer._replace(states=states)
+
+
+def write_solution(solution: Solution, path: Path) -> None:
+    """Write every number so that it reads back exactly."""
+    with replacing(path) as draft, draft.open("w", encoding="ascii", newline="\n") as file:
+        for ship_id, ship in enumerate(solution.ships, 1):
+            flybys = len(ship.asteroid_ids)
+            print(ship_id, len(ship.events) - flybys, flybys, file=file)
+            for *numbers, target in ship.events.tolist():
+                print(*numbers, int(target), file=file)
+        print(*solution.ring, file=file)
+        print(solution.thrust_type, file=file)
+        for transfer in solution.transfers:
+            print(transfer.asteroid_id, transfer.station, len(transfer.states), file=file)
+            rows = pl.from_numpy(transfer.states, orient="row")
+            file.write(rows.write_csv(include_header=False, separator=" "))

@@ -1,0 +1,68 @@
+"""The decorators that compile kernels, and the cache behind them."""
+
+import functools
+import hashlib
+import os
+import re
+import tempfile
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any, TypeVar, cast
+
+import numba
+from numba.extending import register_jitable
+
+F = TypeVar("F", bound=Callable[..., Any])
+
+_SOURCE_ROOT = Path(__file__).parent.parent
+_IMPORT = re.compile(rb"^from (gtoc11\.[\w.]+) import", re.MULTILINE)
+# Fused multiply-add only: the other fast-math licences would remove the guards against NaN.
+_OPTIONS: dict[str, Any] = {"error_model": "numpy", "fastmath": {"contract"}}
+
+
+@functools.cache
+def _source_key(module: str) -> str:
+    """Hash a module with all that it imports: numba alone misses a change in a callee's file."""
+    source = (_SOURCE_ROOT / (module.replace(".", "/") + ".py")).read_bytes()
+    keys = "".join(_source_key(name.decode()) for name in _IMPORT.findall(source))
+    return hashlib.sha256(source + keys.encode()).hexdigest()[:16]
+
+
+@functools.cache
+def _cache_root() -> Path | None:
+    """Return a private, writable folder outside the installation, if there is one."""
+    home = os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache")
+    for folder in (
+        Path(os.environ.get("NUMBA_CACHE_DIR") or home) / "gtoc11",
+        Path(tempfile.gettempdir()) / f"gtoc11-kernels-{os.getuid()}",
+    ):
+        try:
+            folder.mkdir(mode=0o700, parents=True, exist_ok=True)
+            tempfile.TemporaryFile(dir=folder).close()
+        except OSError:
+            continue
+        if folder.stat().st_uid == os.getuid():
+            return folder
+    return None
+
+
+def kernel(function: F) -> F:
+    """Compile a function that Python may call. It is cached on disk and releases the GIL."""
+    root, users_folder = _cache_root(), numba.config.CACHE_DIR
+    if root is not None:
+        numba.config.CACHE_DIR = str(root / _source_key(function.__module__))
+    try:
+        return cast(F, numba.njit(cache=root is not None, nogil=True, **_OPTIONS)(function))
+    finally:
+        numba.config.CACHE_DIR = users_folder
+
+
+def helper(function: F) -> F:
+    """Compile a step that only kernels call. It can allocate nothing and counts no references."""
+    return cast(F, register_jitable(_nrt=False, no_cfunc_wrapper=True, **_OPTIONS)(function))
+
+
+def inline(function: F) -> F:
+    """Like `helper`, but always merged into its caller."""
+    options = {"_nrt": False, "no_cfunc_wrapper": True, "forceinline": True, **_OPTIONS}
+    return cast(F, register_jitable(**options)(function))

@@ -1,0 +1,1 @@
+"""The searches and refinements that give the ten ships their chains of flybys."""

@@ -1,0 +1,117 @@
+"""A ship's plan, and the rows of the solution file that it becomes."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from gtoc11.arrays import Floats, Ints, Vector
+from gtoc11.jit import helper, kernel
+from gtoc11.motherships.impulses import FLYBY_KM_S, LAUNCH_KM_S, best_flyby_velocity, clipped
+from gtoc11.orbits.belt import EARTH, Belt
+from gtoc11.orbits.kepler import coast, perihelion_km, state_at
+from gtoc11.orbits.lambert import solve_lambert
+from gtoc11.orbits.vectors import NAN, ZERO, add, read
+from gtoc11.rules import AU_KM, DAY_S, MIN_SUN_AU
+from gtoc11.solution import DEPARTURE, IMPULSE, LAST, MJD, POSITION, PUSH, VELOCITY, Ship
+
+# A kick is a change (km/s) to the direct arc's first velocity, then the share of the leg after
+# which a deep-space manoeuvre turns the ship back to its target.
+SHARE, KICK_SIZE = 3, 4
+_LEAST_IMPULSE_KM_S = 1e-12
+
+
+class Chain(NamedTuple):
+    asteroid_ids: Ints
+    epochs_mjd: Floats  # the launch, then each flyby
+
+    def bodies(self, belt: Belt) -> Floats:
+        """Return the orbit of each epoch's body."""
+        return np.vstack([EARTH, belt.orbits[belt.rows_of(self.asteroid_ids)]])
+
+    def first(self, flybys: int) -> "Chain":
+        return Chain(self.asteroid_ids[:flybys], self.epochs_mjd[: flybys + 1])
+
+
+def chain_of(ship: Ship) -> Chain:
+    return Chain(ship.asteroid_ids, np.append(ship.events[:1, 0], ship.flyby_mjd))
+
+
+@helper
+def _clears_sun(r_km: Vector, v_km_s: Vector) -> bool:
+    return perihelion_km(r_km, v_km_s) > (MIN_SUN_AU + 0.001) * AU_KM
+
+
+@helper
+def safe_arc(start_km: Vector, end_km: Vector, tof_days: float) -> tuple[Vector, Vector]:
+    """Return Lambert's velocities, or NaN if there are none or the orbit dips toward the Sun."""
+    leaving, arriving, _ = solve_lambert(start_km, end_km, tof_days * DAY_S)
+    return (leaving, arriving) if _clears_sun(start_km, leaving) else (NAN, NAN)
+
+
+@kernel
+def fly_leg(start_km: Vector, end_km: Vector, tof_days: float, kick: Floats) -> tuple[Vector, Vector, Vector, Vector, Vector]:
+    """Return the first and last velocity, then the manoeuvre's place and velocity before and after."""
+    leaving, arriving = safe_arc(start_km, end_km, tof_days)
+    if read(kick, 0) == ZERO:
+        return leaving, arriving, start_km, leaving, leaving
+    leaving = add(leaving, read(kick, 0))
+    if not _clears_sun(start_km, leaving):
+        return NAN, NAN, NAN, NAN, NAN
+    turn_km, before, _ = coast(start_km, leaving, kick[SHARE] * tof_days * DAY_S)
+    after, arriving = safe_arc(turn_km, end_km, (1.0 - kick[SHARE]) * tof_days)
+    return leaving, arriving, turn_km, before, after
+
+
+def _impulse(mjd: float, r_km: Vector, before: Floats, after: Floats) -> list[list[float]]:
+    if np.linalg.norm(after - before) < _LEAST_IMPULSE_KM_S:
+        return []
+    return [[mjd, *r_km, *before, *(after - before), IMPULSE]]
+
+
+def _vector(array: Floats) -> Vector:
+    return array[0], array[1], array[2]
+
+
+def build_ship(chain: Chain, belt: Belt, kicks: Floats | None = None, optimal: bool = True) -> Ship:
+    """Write out a chain's events. Unless `optimal`, a ship brakes no more than each flyby needs."""
+    count, epochs_mjd = len(chain.asteroid_ids), chain.epochs_mjd
+    if count == 0:
+        return Ship.unused()
+    kicks = np.zeros((count, KICK_SIZE)) if kicks is None else kicks
+    states = [state_at(body, mjd) for body, mjd in zip(chain.bodies(belt), epochs_mjd, strict=True)]
+    days = np.diff(epochs_mjd)
+    legs = np.array([fly_leg(states[n][0], states[n + 1][0], days[n], kicks[n]) for n in range(count)])
+
+    r_km, body_v = states[0]
+    excess = clipped(_vector(legs[0, 0] - body_v), LAUNCH_KM_S)
+    velocity = np.add(body_v, excess)
+    rows = [[epochs_mjd[0], *r_km, *velocity, *excess, DEPARTURE]]
+    for n, (leaving, arriving, turn_km, before, after) in enumerate(legs):
+        rows += _impulse(epochs_mjd[n], r_km, velocity, leaving)
+        rows += _impulse(epochs_mjd[n] + kicks[n, SHARE] * days[n], turn_km, before, after)
+        r_km, body_v = states[n + 1]
+        relative = _vector(arriving - body_v)
+        if optimal and n + 1 < count:
+            relative = best_flyby_velocity(relative, _vector(legs[n + 1, 0] - body_v))
+        velocity = np.add(body_v, clipped(relative, FLYBY_KM_S))
+        rows += _impulse(epochs_mjd[n + 1], r_km, arriving, velocity)
+        rows.append([epochs_mjd[n + 1], *r_km, *velocity, *ZERO, chain.asteroid_ids[n]])
+    return Ship(np.array(rows))
+
+
+def lambert_legs(chain: Chain, belt: Belt) -> Floats:
+    """Return a row for each leg: both dates, then both velocities of its direct arc."""
+    epochs_mjd, no_kick = chain.epochs_mjd, np.zeros(KICK_SIZE)
+    places = [state_at(body, mjd)[0] for body, mjd in zip(chain.bodies(belt), epochs_mjd, strict=True)]
+    arcs = [fly_leg(places[n], places[n + 1], days, no_kick)[:2] for n, days in enumerate(np.diff(epochs_mjd))]
+    return np.column_stack([epochs_mjd[:-1], epochs_mjd[1:], np.reshape(arcs, (-1, 6))])
+
+
+def path_of(ship: Ship, step_days: float = 10.0) -> Floats:
+    """Return rows of date and position (km) along a ship's coasts."""
+    rows = []
+    for event, next_mjd in zip(ship.events, ship.events[1:, MJD], strict=False):
+        velocity = _vector(event[VELOCITY] + event[PUSH] * (event[LAST] == IMPULSE))
+        for days in np.arange(0.0, next_mjd - event[MJD], step_days):
+            rows.append([event[MJD] + days, *coast(_vector(event[POSITION]), velocity, days * DAY_S)[0]])
+    return np.vstack([np.reshape(rows, (-1, 4)), ship.events[-1:, :4]])

@@ -1,0 +1,102 @@
+"""Epoch refinement by dynamic programming, on a grid that shrinks around the best path.
+
+A flyby's cost depends on three epochs in a row, so the state of the programme is a pair of epochs.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from gtoc11.arrays import Floats, Ints
+from gtoc11.jit import helper, kernel
+from gtoc11.motherships.chains import Chain, safe_arc
+from gtoc11.motherships.impulses import FLYBY_KM_S, LAUNCH_KM_S, excess_km_s, flyby_km_s
+from gtoc11.motherships.values import Values, value_at
+from gtoc11.orbits.belt import Belt
+from gtoc11.orbits.kepler import state_at
+from gtoc11.orbits.vectors import norm, read, sub, write
+from gtoc11.rules import START_MJD
+
+POINTS = 7
+_STEPS_DAYS = (12.0, 6.0, 4.0, 3.0, 2.0, 1.5, 1.0, 0.7, 0.5, 0.3, 0.2, 0.1)
+
+
+class _Grid(NamedTuple):
+    dates_mjd: Floats  # [epoch, point]
+    states: Floats  # [epoch, point, 6]
+    arcs: Floats  # [leg, from, to, 6]: velocities relative to both bodies
+    cost: Floats  # [leg, from, to]: the least cost of any path that ends with this arc
+    came_from: Ints  # [leg, from, to]
+
+
+@helper
+def _solve_arcs(grid: _Grid, leg: int) -> None:
+    for a in range(POINTS):
+        for b in range(POINTS):
+            start, end = grid.states[leg, a], grid.states[leg + 1, b]
+            days = grid.dates_mjd[leg + 1, b] - grid.dates_mjd[leg, a]
+            leaving, arriving = safe_arc(read(start, 0), read(end, 0), days)
+            write(grid.arcs[leg, a, b], 0, sub(leaving, read(start, 3)))
+            write(grid.arcs[leg, a, b], 3, sub(arriving, read(end, 3)))
+
+
+@helper
+def _cost_before(grid: _Grid, leg: int, a: int, b: int) -> float:
+    """Return the least cost up to and including the impulses that start an arc."""
+    leaving, best = read(grid.arcs[leg, a, b], 0), math.inf
+    if math.isnan(leaving[0]):
+        return best
+    if leg == 0:
+        return excess_km_s(leaving, LAUNCH_KM_S) if grid.dates_mjd[0, a] >= START_MJD else best
+    for earlier in range(POINTS):
+        arriving, so_far = read(grid.arcs[leg - 1, earlier, a], 3), grid.cost[leg - 1, earlier, a]
+        if so_far + norm(sub(leaving, arriving)) < best:
+            cost = so_far + flyby_km_s(arriving, leaving, True)
+            if cost < best:
+                best, grid.came_from[leg, a, b] = cost, earlier
+    return best
+
+
+@kernel
+def _best_path(grid: _Grid, bodies: Floats, rows: Ints, values: Values, price_kg: float, epochs_mjd: Floats) -> float:
+    """Move the epochs to the grid's best path, and return its delta-v less its value, in km/s."""
+    for n in range(len(bodies)):
+        for point in range(POINTS):
+            r_km, v_km_s = state_at(bodies[n], grid.dates_mjd[n, point])
+            write(grid.states[n, point], 0, r_km)
+            write(grid.states[n, point], 3, v_km_s)
+    last, best, end = len(rows) - 1, math.inf, (0, 0)
+    for leg in range(len(rows)):
+        _solve_arcs(grid, leg)
+        for b in range(POINTS):
+            value_km_s = value_at(values, rows[leg], grid.dates_mjd[leg + 1, b]) / price_kg
+            for a in range(POINTS):
+                cost = grid.cost[leg, a, b] = _cost_before(grid, leg, a, b) - value_km_s
+                cost += excess_km_s(read(grid.arcs[leg, a, b], 3), FLYBY_KM_S)
+                if leg == last and cost < best:
+                    best, end = cost, (a, b)
+    if best < math.inf:
+        a, b = end
+        for leg in range(last, -1, -1):
+            epochs_mjd[leg], epochs_mjd[leg + 1] = grid.dates_mjd[leg, a], grid.dates_mjd[leg + 1, b]
+            a, b = grid.came_from[leg, a, b], a
+    return best
+
+
+def refine_epochs(chain: Chain, belt: Belt, values: Values, price_kg: float) -> tuple[Chain, float]:
+    """Return the chain at its best epochs, and its value over the price less its delta-v (km/s)."""
+    rows, bodies, epochs_mjd = belt.rows_of(chain.asteroid_ids), chain.bodies(belt), chain.epochs_mjd.copy()
+    pairs = (len(rows), POINTS, POINTS)
+    grid = _Grid(
+        dates_mjd=np.empty((len(bodies), POINTS)),
+        states=np.empty((len(bodies), POINTS, 6)),
+        arcs=np.empty((*pairs, 6)),
+        cost=np.empty(pairs),
+        came_from=np.zeros(pairs, np.int64),
+    )
+    cost_km_s = 0.0
+    for step_days in _STEPS_DAYS if len(rows) else ():
+        grid.dates_mjd[:] = epochs_mjd[:, None] + step_days * (np.arange(POINTS) - POINTS // 2)
+        cost_km_s = _best_path(grid, bodies, rows, values, price_kg, epochs_mjd)
+    return Chain(chain.asteroid_ids, epochs_mjd), -cost_km_s

@@ -1,0 +1,154 @@
+"""The paper's beam search (section 2): by depth, with fixed leg times and Edelbaum's masses."""
+
+import math
+from functools import partial
+from typing import NamedTuple
+
+import numpy as np
+
+from gtoc11.arrays import Floats, Ints, Vector
+from gtoc11.jit import helper, kernel
+from gtoc11.motherships.chains import Chain, safe_arc
+from gtoc11.motherships.impulses import FLYBY_KM_S, LAUNCH_KM_S, clipped
+from gtoc11.orbits.belt import EARTH, Belt
+from gtoc11.orbits.edelbaum import arrival_mass_kg, edelbaum_days
+from gtoc11.orbits.kepler import coast, state_at, states_at
+from gtoc11.orbits.vectors import add, dot, norm, read, sub, write
+from gtoc11.parallel import Runner
+from gtoc11.rules import (
+    ACTIVATION_DAYS,
+    DAY_S,
+    DV_SCALE_KM_S,
+    END_MJD,
+    MU_KM3_S2,
+    SHIPS,
+    START_MJD,
+    STATIONS,
+    Ring,
+    score,
+)
+
+# Columns of a node: a ship just after it has braked for a flyby.
+_PARENT, _ROW, _MJD, _DV, _MASS, _POSITION, _VELOCITY, _NODE_SIZE = 0, 1, 2, 3, 4, 5, 8, 11
+_LAUNCH_SPACING_DAYS = 36.525
+
+
+class PaperBeam(NamedTuple):
+    width: int
+    first_leg_days: float
+    leg_days: tuple[float, ...]
+    max_leg_km_s: float
+    max_total_km_s: float
+
+
+class _Targets(NamedTuple):
+    orbits: Floats
+    mass_kg: Floats  # on arrival at the ring
+    last_mjd: Floats  # the last flyby that can still arrive in time
+
+
+@helper
+def _reach_km(r_km: Vector, days: float, dv_km_s: float) -> float:
+    """Bound how far an impulse can move a ship from its coast: tides stretch by at most sinh(x) / x."""
+    stretch = math.sqrt(2.0 * MU_KM3_S2 / norm(r_km) ** 3) * days * DAY_S
+    return 1.1 * dv_km_s * days * DAY_S * math.sinh(stretch) / stretch
+
+
+@kernel
+def _branch(nodes: Floats, parents: Ints, visited: Ints, targets: _Targets, mjd: float, limits_km_s: tuple[float, float], children: Floats) -> int:
+    """Fill `children` with the legs that end at `mjd` and pass the cuts; return how many there are."""
+    states, count = states_at(targets.orbits, mjd), 0
+    for parent in parents:
+        node = nodes[parent]
+        r_km, v_km_s, days = read(node, _POSITION), read(node, _VELOCITY), mjd - node[_MJD]
+        at_earth = node[_ROW] < 0
+        coasted_km = coast(r_km, v_km_s, days * DAY_S)[0]
+        reach_km = math.inf if at_earth else _reach_km(r_km, days, limits_km_s[0])
+        for row in range(len(states)):
+            target_km = states[row, 0], states[row, 1], states[row, 2]
+            miss_km = sub(target_km, coasted_km)
+            if dot(miss_km, miss_km) > reach_km**2 or mjd > targets.last_mjd[row]:
+                continue
+            leaving, arriving = safe_arc(r_km, target_km, days)
+            body_v = read(states[row], 3)
+            braked = add(body_v, clipped(sub(arriving, body_v), FLYBY_KM_S))
+            start_km_s, brake_km_s = norm(sub(leaving, v_km_s)), norm(sub(braked, arriving))
+            leg_km_s = brake_km_s if at_earth else start_km_s + brake_km_s
+            allowed = start_km_s <= LAUNCH_KM_S if at_earth else leg_km_s <= limits_km_s[0]
+            if not (allowed and node[_DV] + leg_km_s <= limits_km_s[1]) or row in visited[parent]:
+                continue
+            if count < len(children):
+                child = children[count]
+                child[_PARENT], child[_ROW], child[_MJD] = parent, row, mjd
+                child[_DV], child[_MASS] = node[_DV] + leg_km_s, node[_MASS] + targets.mass_kg[row]
+                write(child, _POSITION, target_km)
+                write(child, _VELOCITY, braked)
+            count += 1
+    return count
+
+
+def _index(nodes: Floats) -> Floats:
+    """Return the paper's ship index (its equation 2), without the constant factors."""
+    return nodes[:, _MASS] / (1.0 + nodes[:, _DV] / DV_SCALE_KM_S) ** 2
+
+
+def _best(nodes: Floats, width: int) -> Floats:
+    return nodes[np.argsort(-_index(nodes), kind="stable")[:width]]
+
+
+def _children(nodes: Floats, parents: Ints, visited: Ints, targets: _Targets, mjd: float, beam: PaperBeam) -> Floats:
+    limits_km_s, size = (beam.max_leg_km_s, beam.max_total_km_s), 64 * len(parents) + 1024
+    while True:
+        children = np.empty((size, _NODE_SIZE))
+        size = _branch(nodes, parents, visited, targets, mjd, limits_km_s, children)
+        if size <= len(children):
+            return _best(children[:size], beam.width)
+
+
+def _next_level(nodes: Floats, visited: Ints, targets: _Targets, beam: PaperBeam, run: Runner) -> Floats:
+    leg_days = (beam.first_leg_days,) if nodes[0, _ROW] < 0 else beam.leg_days
+    # Legs that end on one date share that date's ephemerides.
+    ends_mjd = np.round(nodes[:, _MJD, None] + np.array(leg_days), 6)
+    jobs = [
+        partial(_children, nodes, np.flatnonzero((ends_mjd == mjd).any(axis=1)), visited, targets, mjd, beam)
+        for mjd in np.unique(ends_mjd)
+    ]
+    return _best(np.concatenate(list(run("branch", jobs))), beam.width)
+
+
+def search_ship(belt: Belt, ring: Ring, launch_mjd: float, beam: PaperBeam, run: Runner) -> tuple[Chain, float, float]:
+    """Return the best chain, the mass in kg that it delivers, and its delta-v in km/s."""
+    days = edelbaum_days(belt.orbits, ring)
+    targets = _Targets(belt.orbits, arrival_mass_kg(belt.mass_kg, days), END_MJD - ACTIVATION_DAYS - days)
+    levels = [np.array([[-1, -1, launch_mjd, 0, 0, *np.ravel(state_at(EARTH, launch_mjd))]])]
+    visited = np.empty((1, 0), np.int64)
+    while len(nodes := _next_level(levels[-1], visited, targets, beam, run)):
+        parents, rows = nodes[:, [_PARENT, _ROW]].astype(np.int64).T
+        visited = np.ascontiguousarray(np.column_stack([visited[parents], rows]))
+        levels.append(nodes)
+    depth = int(np.argmax([_index(nodes)[0] for nodes in levels]))
+    path = [levels[depth][0]]
+    for nodes in reversed(levels[:depth]):
+        path.insert(0, nodes[int(path[0][_PARENT])])
+    steps = np.array(path)
+    chain = Chain(belt.ids[steps[1:, _ROW].astype(np.int64)], steps[:, _MJD].copy())
+    return chain, float(steps[-1, _MASS]), float(steps[-1, _DV])
+
+
+def launch_date_mjd(ship: int) -> float:
+    """Return the launch of a ship, counted from 0; the ten are spread evenly over a year."""
+    return START_MJD + ship * _LAUNCH_SPACING_DAYS
+
+
+def without(belt: Belt, chain: Chain) -> Belt:
+    return belt.take(~np.isin(belt.ids, chain.asteroid_ids))
+
+
+def campaign_index(belt: Belt, ring: Ring, beam: PaperBeam, run: Runner) -> float:
+    """Search all ten ships, and return J as if their mass were shared evenly by the stations."""
+    mass_kg, dvs_km_s = 0.0, []
+    for ship in range(SHIPS):
+        chain, ship_kg, dv_km_s = search_ship(belt, ring, launch_date_mjd(ship), beam, run)
+        belt, mass_kg = without(belt, chain), mass_kg + ship_kg
+        dvs_km_s.append(dv_km_s)
+    return score(mass_kg / STATIONS, ring.a_au, dvs_km_s)

@@ -1,0 +1,70 @@
+"""The paper's particle swarms (section 2.4): on each ship's epochs, then on the ring."""
+
+import math
+
+import numpy as np
+
+from gtoc11.arrays import Floats
+from gtoc11.evolution import populate, swarm
+from gtoc11.jit import kernel
+from gtoc11.motherships.chains import Chain, safe_arc
+from gtoc11.motherships.impulses import FLYBY_KM_S, LAUNCH_KM_S, excess_km_s, flyby_km_s
+from gtoc11.orbits.belt import Belt
+from gtoc11.orbits.edelbaum import arrival_mass_kg, edelbaum_days
+from gtoc11.orbits.kepler import state_at
+from gtoc11.orbits.vectors import ZERO, sub
+from gtoc11.rules import MIN_RING_AU, START_MJD, Ring
+
+_PARTICLES = 40
+_FREEDOM_DAYS = 60.0
+_UNFLYABLE_KM_S = 1e6
+
+
+@kernel
+def _dvs_km_s(bodies: Floats, epochs_mjd: Floats) -> Floats:
+    """Return the delta-v for each row of epochs, braking no more than each flyby needs."""
+    totals = np.empty(len(epochs_mjd))
+    for index, dates in enumerate(epochs_mjd):
+        (r_km, v_km_s), arrival, dv = state_at(bodies[0], dates[0]), ZERO, 0.0
+        for n in range(1, len(bodies)):
+            next_r, next_v = state_at(bodies[n], dates[n])
+            leaving, arriving = safe_arc(r_km, next_r, dates[n] - dates[n - 1])
+            if math.isnan(leaving[0]):
+                dv = _UNFLYABLE_KM_S
+                break
+            leaving = sub(leaving, v_km_s)
+            dv += excess_km_s(leaving, LAUNCH_KM_S) if n == 1 else flyby_km_s(arrival, leaving, False)
+            r_km, v_km_s, arrival = next_r, next_v, sub(arriving, next_v)
+        totals[index] = dv + excess_km_s(arrival, FLYBY_KM_S)
+    return totals
+
+
+def swarm_epochs(chain: Chain, belt: Belt, generations: int, seed: list[int]) -> Chain:
+    """Return the chain with the epochs of least delta-v that the swarm finds."""
+    if len(chain.asteroid_ids) == 0:
+        return chain
+    rng, bodies, epochs_mjd = np.random.default_rng(seed), chain.bodies(belt), chain.epochs_mjd
+    bounds = np.array([np.maximum(epochs_mjd - _FREEDOM_DAYS, START_MJD), epochs_mjd + _FREEDOM_DAYS])
+    members = np.clip(epochs_mjd + rng.normal(0.0, 3.0, (_PARTICLES, len(bodies))), *bounds)
+    members[0] = epochs_mjd
+
+    def fitness(rows: Floats) -> Floats:
+        return -_dvs_km_s(bodies, np.ascontiguousarray(rows))
+
+    flown = swarm(fitness, bounds, populate(fitness, members), generations, rng, max_speed=0.05)
+    return Chain(chain.asteroid_ids, flown.members[0].copy())
+
+
+def swarm_ring(visited: Belt, start: Ring, seed: list[int]) -> Ring:
+    """Return the radius and plane that make Edelbaum's mass over radius squared greatest."""
+    rng, bounds = np.random.default_rng(seed), np.array([[MIN_RING_AU, 0.0, 0.0], [2.0, 10.0, 360.0]])
+
+    def fitness(rows: Floats) -> Floats:
+        rings = [Ring(a_au, i_deg, raan_deg, 0.0) for a_au, i_deg, raan_deg in rows.tolist()]
+        masses = [arrival_mass_kg(visited.mass_kg, edelbaum_days(visited.orbits, ring)) for ring in rings]
+        return np.asarray(np.sum(masses, axis=1) / rows[:, 0] ** 2)
+
+    members = rng.uniform(*bounds, (_PARTICLES, 3))
+    members[0] = np.clip(start[:3], *bounds)
+    a_au, i_deg, raan_deg = swarm(fitness, bounds, populate(fitness, members), 100, rng).members[0].tolist()
+    return Ring(round(a_au, 3), round(i_deg, 2), round(raan_deg, 1), start.phase_deg)

@@ -1,0 +1,96 @@
+"""The belt in one slice of time, sorted into a grid so that a ship looks only at its neighbours.
+
+Asteroids are split into tiers by value, each with its own grid: a heavy one is worth a long detour,
+but few are heavy.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from gtoc11.arrays import Floats, Ints, Singles
+from gtoc11.jit import helper, inline
+from gtoc11.lanes import WIDTH
+from gtoc11.motherships.coasting import coast_asteroids, place
+from gtoc11.motherships.values import Values, value_at
+from gtoc11.orbits.kepler import state_at
+
+TIERS = 3
+_TIER_SHARES = (0.6, 0.35)  # of the best value
+CELLS, CELL_AU = 64, 0.125
+# Rows of the sorted table after position and velocity: value less the rank that a flyby must beat.
+MARGIN = 6
+_EXACT_EVERY = 32
+
+
+class Sky(NamedTuple):
+    orbits: Floats
+    values: Values
+    moving: Singles  # states in belt order
+    value_km_s: Floats  # in belt order
+    cell_of: Ints  # in belt order
+    starts: Ints  # first sorted column of each (tier, y, x) cell
+    table: Singles  # sorted
+    row_of: Ints  # sorted
+    tier_km_s: Floats  # the best value in each tier
+
+
+def make_sky(orbits: Floats, values: Values) -> Sky:
+    count = len(orbits)
+    return Sky(
+        orbits=orbits,
+        values=values,
+        moving=np.ones((6, count + WIDTH), np.float32),
+        value_km_s=np.zeros(count),
+        cell_of=np.zeros(count, np.int32),
+        starts=np.zeros(TIERS * CELLS * CELLS + 2, np.int32),
+        table=np.zeros((MARGIN + 1, count + WIDTH), np.float32),
+        row_of=np.zeros(count + WIDTH, np.int32),
+        tier_km_s=np.zeros(TIERS),
+    )
+
+
+@inline
+def cell(coordinate_au: float) -> int:
+    """Return the grid index; all that lies outside the grid falls into its rim."""
+    return int(min(max(coordinate_au * (1.0 / CELL_AU) + CELLS / 2, 0.0), CELLS - 1.0))
+
+
+@helper
+def _sort(sky: Sky, best_km_s: float) -> None:
+    starts = sky.starts
+    starts.fill(0)
+    sky.tier_km_s.fill(0.0)
+    for row, value_km_s in enumerate(sky.value_km_s):
+        if value_km_s > 0.0:
+            share = value_km_s / best_km_s
+            tier = (share < _TIER_SHARES[0]) + (share < _TIER_SHARES[1])
+            sky.tier_km_s[tier] = max(sky.tier_km_s[tier], value_km_s)
+            index = (tier * CELLS + cell(sky.moving[1, row])) * CELLS + cell(sky.moving[0, row])
+            sky.cell_of[row] = index
+            starts[index + 2] += 1
+    for index in range(2, len(starts)):
+        starts[index] += starts[index - 1]
+    for row, value_km_s in enumerate(sky.value_km_s):
+        if value_km_s > 0.0:
+            column = starts[sky.cell_of[row] + 1]
+            starts[sky.cell_of[row] + 1] += 1
+            sky.row_of[column], sky.table[MARGIN, column] = row, value_km_s
+            for axis in range(6):
+                sky.table[axis, column] = sky.moving[axis, row]
+
+
+@helper
+def turn_sky(sky: Sky, step: int, mjd: float, slice_days: float, price_kg: float) -> None:
+    """Bring the sky to its next slice; `step` counts the calls from zero."""
+    if step % _EXACT_EVERY == 0:
+        for row in range(len(sky.orbits)):
+            r_km, v_km_s = state_at(sky.orbits[row], mjd)
+            place(sky.moving, row, r_km, v_km_s)
+    else:
+        coast_asteroids(sky.moving, len(sky.orbits), slice_days)
+    best_km_s = 0.0
+    for row in range(len(sky.orbits)):
+        sky.value_km_s[row] = value_at(sky.values, row, mjd) * (1.0 / price_kg)
+        best_km_s = max(best_km_s, sky.value_km_s[row])
+    _sort(sky, best_km_s)

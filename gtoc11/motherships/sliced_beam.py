@@ -1,0 +1,223 @@
+"""The beam search in slices of time.
+
+Chains of equal depth end at different dates and cannot be ranked; chains that end in one slice can.
+Each slice collects offers from all ships that are still coasting, and only the best `width` offers
+get a Lambert solve. The last slice's cut-off is this one's floor, so weak ships look at few asteroids.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from gtoc11.arrays import Floats, Ints, Singles, Vector
+from gtoc11.jit import helper, kernel
+from gtoc11.lanes import WIDTH
+from gtoc11.motherships.chains import Chain, safe_arc
+from gtoc11.motherships.coasting import SHIP_ROWS, coast_ships, place_ship
+from gtoc11.motherships.impulses import FLYBY_KM_S, clipped, excess_km_s, flyby_km_s
+from gtoc11.motherships.launches import COST_KM_S, LAUNCH_MJD, ROW, SLICE, VELOCITY
+from gtoc11.motherships.offers import (
+    EMPTY,
+    MAX_FLYBYS,
+    NO_ROW,
+    SLOTS,
+    Offers,
+    free_slot,
+    make_offers,
+    scan_ship,
+    take_slot,
+)
+from gtoc11.motherships.sky import Sky, make_sky, turn_sky
+from gtoc11.motherships.values import Values
+from gtoc11.orbits.belt import Belt
+from gtoc11.orbits.kepler import OK, perihelion_km, state_at
+from gtoc11.orbits.lambert import solve_lambert
+from gtoc11.orbits.vectors import NAN, add, read, scale, sub, write
+from gtoc11.rules import ACTIVATION_DAYS, AU_KM, DAY_S, MIN_SUN_AU, START_MJD
+
+# Columns of a live ship's exact record: its last flyby, with the arrival relative to the asteroid.
+_POSITION, _BODY_VELOCITY, _ARRIVAL, _SCORE, _RECORD_SIZE = 0, 3, 6, 9, 10
+_FLOOR_STEP_KM_S = 0.04
+_MAX_LAG_KM_S = 4.0
+
+
+class Beam(NamedTuple):
+    """The settings of one search."""
+
+    width: int
+    slice_days: float
+    price_kg: float  # of one km/s
+    max_leg_days: float = 400.0
+    max_impulse_km_s: float = 1.5
+    cover: float = 0.3
+
+
+class _Tree(NamedTuple):
+    """Every kept flyby, at index slice * width + place."""
+
+    row: Ints
+    parent: Ints  # a flyby, or -1 - the index of a launch
+    score: Singles
+
+
+class _Live(NamedTuple):
+    """The ships that still coast, in a ring of slices."""
+
+    ships: Singles
+    records: Floats
+    history: Ints
+    depth: Ints
+    node: Ints
+    count: Ints  # by place in the ring
+
+
+@helper
+def _offer_launches(offers: Offers, sky: Sky, launches: Floats, first: int, index: int, floor: float, column_of: Ints) -> int:
+    """Offer this slice's launches, and return the first of the next slice."""
+    if first < len(launches):
+        for column in range(sky.starts[-1]):
+            column_of[sky.row_of[column]] = column
+    while first < len(launches) and launches[first, SLICE] <= index:
+        row, velocity = int(launches[first, ROW]), read(launches[first], VELOCITY)
+        rank = sky.value_km_s[row] - launches[first, COST_KM_S] - floor
+        if sky.value_km_s[row] > 0.0 and rank > 0.0:
+            column = np.int64(column_of[row])
+            slot = free_slot(offers, column, rank, velocity)
+            if slot >= 0:
+                take_slot(offers, sky, column, slot, rank, velocity, -1 - first)
+        first += 1
+    return first
+
+
+@helper
+def _offer_legs(offers: Offers, sky: Sky, live: _Live, beam: Beam, index: int, floor: float) -> None:
+    best_km_s = max(sky.tier_km_s[0], sky.tier_km_s[1], sky.tier_km_s[2])
+    for age in range(1, len(live.count)):
+        place = (index - age) % len(live.count)
+        first = place * beam.width
+        coast_ships(live.ships, first, live.count[place], beam.slice_days)
+        count = 0
+        for ship in range(first, first + live.count[place]):
+            slack = live.records[ship, _SCORE] - floor
+            if slack + best_km_s > 0.0:
+                count = ship - first + 1
+                scan_ship(offers, sky, live.ships, live.history, ship, slack)
+        live.count[place] = count
+
+
+@helper
+def _fly_leg(record: Floats, r_km: Vector, v_km_s: Vector, tof_days: float) -> tuple[Vector, float]:
+    """Solve a leg exactly. Return its relative arrival, and the score before the asteroid's value."""
+    leaving, arriving = safe_arc(read(record, _POSITION), r_km, tof_days)
+    if math.isnan(leaving[0]):
+        return NAN, math.nan
+    before, arrival = read(record, _ARRIVAL), sub(arriving, v_km_s)
+    cost_km_s = flyby_km_s(before, sub(leaving, read(record, _BODY_VELOCITY)), True)
+    # Braking is charged on arrival, and refunded once the pair of impulses is known.
+    cost_km_s += excess_km_s(arrival, FLYBY_KM_S) - excess_km_s(before, FLYBY_KM_S)
+    return arrival, record[_SCORE] - cost_km_s
+
+
+@helper
+def _keep(tree: _Tree, live: _Live, sky: Sky, launches: Floats, beam: Beam, index: int, row: int, source: int) -> None:
+    """Turn an offer into a flyby of the tree and a coasting ship."""
+    r_km, v_km_s = state_at(sky.orbits[row], START_MJD + index * beam.slice_days)
+    if source < 0:
+        launch = launches[-1 - source]
+        arrival, score = sub(read(launch, VELOCITY), v_km_s), -launch[COST_KM_S]
+        parent, depth = source, 0
+    else:
+        parent, depth = live.node[source], live.depth[source]
+        tof_days = (index - parent // beam.width) * beam.slice_days
+        arrival, score = _fly_leg(live.records[source], r_km, v_km_s, tof_days)
+    if math.isnan(score) or depth == MAX_FLYBYS:
+        return
+    place = index % len(live.count)
+    node, ship = index * beam.width + live.count[place], place * beam.width + live.count[place]
+    live.count[place] += 1
+    score += sky.value_km_s[row]
+    tree.row[node], tree.parent[node], tree.score[node] = row, parent, score
+    record = live.records[ship]
+    write(record, _POSITION, r_km)
+    write(record, _BODY_VELOCITY, v_km_s)
+    write(record, _ARRIVAL, arrival)
+    record[_SCORE], live.node[ship], live.depth[ship] = score, node, depth + 1
+    for n in range(MAX_FLYBYS):
+        live.history[ship, n] = live.history[source, n] if source >= 0 else NO_ROW
+    live.history[ship, depth] = row
+    place_ship(live.ships, ship, r_km, add(v_km_s, clipped(arrival, FLYBY_KM_S)))
+
+
+@kernel
+def _gather(live: _Live, sky: Sky, offers: Offers, launches: Floats, beam: Beam, cursor: tuple[int, int, float], column_of: Ints) -> int:
+    index, first_launch, floor = cursor
+    turn_sky(sky, index - int(launches[0, SLICE]), START_MJD + index * beam.slice_days, beam.slice_days, beam.price_kg)
+    offers.rank.fill(EMPTY)
+    _offer_legs(offers, sky, live, beam, index, floor)
+    return _offer_launches(offers, sky, launches, first_launch, index, floor, column_of)
+
+
+@kernel
+def _keep_all(tree: _Tree, live: _Live, sky: Sky, offers: Offers, launches: Floats, beam: Beam, index: int, chosen: Ints) -> None:
+    live.count[index % len(live.count)] = 0
+    for offer in chosen:
+        column, slot = divmod(offer, SLOTS)
+        row, source = np.int64(sky.row_of[column]), np.int64(offers.source[column, slot])
+        _keep(tree, live, sky, launches, beam, index, row, source)
+
+
+def _grow(belt: Belt, values: Values, launches: Floats, beam: Beam) -> _Tree:
+    last = int((values.until_mjd.max() - START_MJD) / beam.slice_days)
+    nodes, ring = (last + 1) * beam.width, int(beam.max_leg_days / beam.slice_days) + 1
+    tree = _Tree(np.zeros(nodes, np.int32), np.zeros(nodes, np.int32), np.full(nodes, EMPTY, np.float32))
+    size = ring * beam.width
+    live = _Live(
+        ships=np.ones((SHIP_ROWS, size + 3 * WIDTH), np.float32),
+        records=np.zeros((size, _RECORD_SIZE)),
+        history=np.zeros((size, MAX_FLYBYS), np.uint16),
+        depth=np.zeros(size, np.int64),
+        node=np.zeros(size, np.int64),
+        count=np.zeros(ring, np.int64),
+    )
+    sky, column_of = make_sky(belt.orbits, values), np.zeros(len(belt.ids), np.int32)
+    offers = make_offers(len(belt.ids), beam.cover, beam.max_impulse_km_s)
+    ranks, first_launch, floor, best = offers.rank.ravel(), 0, -10.0, -np.inf
+    for index in range(int(launches[0, SLICE]), last + 1):
+        first_launch = _gather(live, sky, offers, launches, beam, (index, first_launch, floor), column_of)
+        offered = np.flatnonzero(ranks > EMPTY)
+        chosen = offered[np.argsort(-ranks[offered], kind="stable")[: beam.width]]
+        _keep_all(tree, live, sky, offers, launches, beam, index, chosen)
+        if len(chosen):
+            best = max(best, floor + float(ranks[chosen[0]]))
+        floor += (float(ranks[chosen[-1]]) if len(chosen) == beam.width else 0.0) - _FLOOR_STEP_KM_S
+        floor = max(floor, best - _MAX_LAG_KM_S)
+    return tree
+
+
+def _trace(tree: _Tree, node: int, belt: Belt, launches: Floats, beam: Beam) -> Chain:
+    nodes = []
+    while node >= 0:
+        nodes.append(node)
+        node = int(tree.parent[node])
+    path = np.array(nodes[::-1])
+    flyby_mjd = START_MJD + path // beam.width * beam.slice_days
+    return Chain(belt.ids[tree.row[path]], np.append(launches[-1 - node, LAUNCH_MJD], flyby_mjd))
+
+
+def search_chains(belt: Belt, values: Values, launches: Floats, beam: Beam, count: int = 1) -> tuple[list[Chain], int]:
+    """Return up to `count` unlike chains, best first, and the number of flybys that were expanded."""
+    if len(launches) == 0 or len(values.value_kg) == 0:
+        return [], 0
+    beam = beam._replace(width=-(-beam.width // WIDTH) * WIDTH)
+    tree = _grow(belt, values, launches, beam)
+    kept = np.flatnonzero(tree.score > EMPTY)
+    chains: list[Chain] = []
+    for node in kept[np.argsort(-tree.score[kept], kind="stable")[: 1 + 300 * (count - 1)]]:
+        chain = _trace(tree, int(node), belt, launches, beam)
+        own = set(chain.asteroid_ids)
+        if all(len(own - set(other.asteroid_ids)) >= 2 for other in chains):
+            chains.append(chain)
+        if len(chains) == count:
+            break
+    return chains, len(kept)

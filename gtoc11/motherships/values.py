@@ -1,0 +1,37 @@
+"""What an asteroid is worth if a ship reaches it at a given date."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from gtoc11.arrays import Floats, Ints
+from gtoc11.jit import helper
+from gtoc11.rules import ACTIVATION_DAYS
+
+
+class Values(NamedTuple):
+    """A falling staircase for each row of a belt: steps bounds[row] to bounds[row + 1]."""
+
+    bounds: Ints
+    until_mjd: Floats  # the last flyby date that still allows the step's transfer
+    value_kg: Floats
+
+
+def staircases(count: int, rows: Ints, departure_mjd: Floats, value_kg: Floats) -> Values:
+    """Keep the transfers that no later departure of the same asteroid beats."""
+    order = np.lexsort((value_kg, departure_mjd, rows))
+    rows, departure_mjd, value_kg = rows[order], departure_mjd[order], value_kg[order]
+    # The offset lets one running maximum, taken from the end, start afresh at each asteroid.
+    level = value_kg / (2.0 * value_kg.max(initial=1.0)) - rows
+    later_best = np.append(np.maximum.accumulate(level[::-1])[::-1][1:], -np.inf)
+    keep = level > later_best[: len(level)]
+    bounds = np.searchsorted(rows[keep], np.arange(count + 1))
+    return Values(bounds, departure_mjd[keep] - ACTIVATION_DAYS, value_kg[keep])
+
+
+@helper
+def value_at(values: Values, row: int, flyby_mjd: float) -> float:
+    for step in range(values.bounds[row], values.bounds[row + 1]):
+        if flyby_mjd <= values.until_mjd[step]:
+            return values.value_kg[step]
+    return 0.0

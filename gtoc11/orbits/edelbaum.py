@@ -1,0 +1,35 @@
+"""Edelbaum's estimate of a transfer between circular orbits, and the mass that is left after it."""
+
+import math
+
+import numpy as np
+
+from gtoc11.arrays import Floats
+from gtoc11.jit import kernel
+from gtoc11.orbits.belt import A_KM, P_AXIS, Q_AXIS
+from gtoc11.orbits.vectors import cross, dot, read
+from gtoc11.rules import AU_KM, BURN_PER_DAY, DAY_S, MU_KM3_S2, THRUST_M_S2, Ring
+
+
+@kernel
+def edelbaum_days(orbits: Floats, ring: Ring) -> Floats:
+    """Return each orbit's flight time to the ring, as if the orbit were circular."""
+    i_rad, node_rad = math.radians(ring.i_deg), math.radians(ring.raan_deg)
+    sin_i = math.sin(i_rad)
+    pole = (sin_i * math.sin(node_rad), -sin_i * math.cos(node_rad), math.cos(i_rad))
+    end_km_s = math.sqrt(MU_KM3_S2 / (ring.a_au * AU_KM))
+    days = np.empty(len(orbits))
+    for row in range(len(orbits)):
+        orbit = orbits[row]
+        cos_tilt = dot(pole, cross(read(orbit, P_AXIS), read(orbit, Q_AXIS)))
+        # Past two radians the cheapest way is by escape, and the cost grows no more.
+        tilt_rad = min(math.acos(max(-1.0, min(cos_tilt, 1.0))), 2.0)
+        start_km_s = math.sqrt(MU_KM3_S2 / orbit[A_KM])
+        turn = 4.0 * start_km_s * end_km_s * math.sin(0.25 * math.pi * tilt_rad) ** 2
+        days[row] = math.sqrt((start_km_s - end_km_s) ** 2 + turn) / (1e-3 * THRUST_M_S2 * DAY_S)
+    return days
+
+
+def arrival_mass_kg(mass_kg: Floats | float, tof_days: Floats | float) -> Floats:
+    """Return the mass that is left after so many days under thrust."""
+    return np.asarray(mass_kg * np.maximum(1.0 - BURN_PER_DAY * tof_days, 0.0))

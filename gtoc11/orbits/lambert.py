@@ -1,0 +1,142 @@
+"""Lambert's problem: prograde, no full revolution.
+
+The method is that of D. Izzo, "Revisiting Lambert's problem" (2015). Here `lam` is his lambda, and
+`chord_ratio` = c / s = 1 - lam^2 is carried beside it because the difference would lose digits.
+"""
+
+import math
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from gtoc11.arrays import Floats, Ints, Vector
+from gtoc11.jit import inline, kernel
+from gtoc11.orbits.kepler import BAD_INPUT, MAX_STEPS, NOT_CONVERGED, OK
+from gtoc11.orbits.vectors import NAN, add, cross, dot, mix, norm, read, scale, sub, write
+from gtoc11.rules import MU_KM3_S2
+
+# Battin's series 4/3 * 2F1(3, 1; 5/2; z), highest power first; exact to rounding for |z| < 0.1.
+_SERIES = tuple(4 / 3 * math.prod((3 + j) / (2.5 + j) for j in range(n)) for n in range(16, -1, -1))
+
+
+@inline
+def _flight_time(x: float, y: float, lam: float, chord_ratio: float) -> float:
+    """Return the non-dimensional time T(x)."""
+    eta = chord_ratio / (y + lam * x) if lam * x > 0.0 else y - lam * x
+    z = 0.5 * (1.0 - lam - x * eta)
+    if abs(z) < 0.1:
+        series = 0.0
+        for coefficient in _SERIES:
+            series = series * z + coefficient
+        return 0.5 * eta * (eta * eta * series + 4.0 * lam)
+    energy = (1.0 - x) * (1.0 + x)
+    root = math.sqrt(abs(energy))
+    psi = math.atan2(root * eta, x * y + lam * energy) if energy > 0.0 else math.asinh(root * eta)
+    return (psi / root - x + lam * y) / energy
+
+
+@inline
+def _first_guess(time: float, lam: float, chord_ratio: float) -> float:
+    parabolic = 2.0 / 3.0 * (1.0 - lam**3)
+    if time < parabolic:
+        return 1.0 + 2.5 * parabolic * (parabolic - time) / (time * (1.0 - lam**5))
+    least_energy = math.acos(lam) + lam * math.sqrt(chord_ratio)
+    if time >= least_energy:
+        return (least_energy / time) ** (2.0 / 3.0) - 1.0
+    # Linear in 1 / T: as near as Izzo's power law, without its logarithms.
+    return parabolic * (least_energy - time) / (time * (least_energy - parabolic))
+
+
+@inline
+def _householder_step(x: float, y: float, lam: float, ratio: float, time: float, miss: float) -> float:
+    energy = (1.0 - x) * (1.0 + x)
+    if abs(energy) < 1e-4:  # The derivatives are 0 / 0 at the parabola.
+        return miss / (0.4 * (lam**5 - 1.0))
+    over_energy, lam_y = 1.0 / energy, lam / y
+    d1 = (3.0 * time * x - 2.0 + 2.0 * lam * lam * lam_y * x) * over_energy
+    d2 = (3.0 * time + 5.0 * x * d1 + 2.0 * ratio * lam_y**3) * over_energy
+    d3 = (7.0 * x * d2 + 8.0 * d1 - 6.0 * ratio * lam_y**5 * x) * over_energy
+    return miss * (d1 * d1 - 0.5 * miss * d2) / (d1 * (d1 * d1 - miss * d2) + d3 * miss * miss / 6)
+
+
+@inline
+def _find_x(time: float, lam: float, chord_ratio: float) -> float:
+    """Solve T(x) = time, or return NaN. T falls with x, so a bracket catches any wild step."""
+    x, low, high = _first_guess(time, lam, chord_ratio), -1.0, math.inf
+    for _ in range(MAX_STEPS):
+        y = math.sqrt(chord_ratio + lam * lam * x * x)
+        reached = _flight_time(x, y, lam, chord_ratio)
+        miss = reached - time
+        step = _householder_step(x, y, lam, chord_ratio, reached, miss)
+        # The step is of fourth order, except at the parabola.
+        if abs(miss) <= (1e-5 if abs(x - 1.0) > 1e-2 else 1e-12) * time:
+            return x - step
+        low, high = (x, high) if miss > 0.0 else (low, x)
+        x -= step
+        if not low < x < high:
+            x = 0.5 * (low + high) if high < math.inf else 2.0 * abs(low) + 1.0
+    return math.nan
+
+
+@inline
+def _short_way_normal(unit1: Vector, unit2: Vector) -> Vector:
+    # Crossing with the sum or the difference keeps every digit near 180 and 0 degrees.
+    normal = cross(unit1, add(unit2, unit1) if dot(unit1, unit2) < 0.0 else sub(unit2, unit1))
+    size = norm(normal)
+    if size < 1e-15:  # In line with the Sun, any plane will do.
+        pole = (0.0, 0.0, 1.0) if abs(unit1[2]) < 0.999999 else (1.0, 0.0, 0.0)
+        normal = mix(1.0, pole, -dot(pole, unit1), unit1)
+        size = norm(normal)
+    return scale(1.0 / size, normal)
+
+
+@kernel
+def solve_lambert(r1_km: Vector, r2_km: Vector, tof_s: float) -> tuple[Vector, Vector, int]:
+    """Return the velocities (km/s) at both ends and a status; NaN unless OK."""
+    radius1, radius2, chord = norm(r1_km), norm(r2_km), norm(sub(r2_km, r1_km))
+    semi = 0.5 * (radius1 + radius2 + chord)
+    if not (tof_s > 0.0 and min(radius1, radius2, chord) > 1e-14 * semi and math.isfinite(tof_s)):
+        return NAN, NAN, BAD_INPUT
+    unit1, unit2 = scale(1.0 / radius1, r1_km), scale(1.0 / radius2, r2_km)
+    normal = _short_way_normal(unit1, unit2)
+    way = 1.0 if normal[2] >= 0.0 else -1.0
+    # From the half angle: sqrt(1 - c / s) would lose half its digits near 180 degrees.
+    mean_radius = math.sqrt(radius1 * radius2)
+    lam = way * min(0.5 * mean_radius * norm(add(unit1, unit2)) / semi, 1.0)
+    gamma = math.sqrt(0.5 * MU_KM3_S2 * semi)
+    x = _find_x(2.0 * gamma * tof_s / (semi * semi), lam, chord / semi)
+    y = math.sqrt(chord / semi + lam * lam * x * x)
+    rho = (radius1 - radius2) / chord
+    across = way * mean_radius * norm(sub(unit1, unit2)) / chord * (y + lam * x)
+    minus, plus = lam * y - x, lam * y + x
+    v1 = scale(gamma / radius1, mix(minus - rho * plus, unit1, across, cross(normal, unit1)))
+    v2 = scale(gamma / radius2, mix(-minus - rho * plus, unit2, across, cross(normal, unit2)))
+    if not math.isfinite(dot(v1, v2)):
+        return NAN, NAN, NOT_CONVERGED
+    return v1, v2, OK
+
+
+@kernel
+def solve_lamberts(r1_km: Floats, r2_km: Floats, tof_s: Floats) -> tuple[Floats, Ints]:
+    """Solve a batch. Return rows of both velocities (km/s), and the statuses."""
+    velocities, statuses = np.empty((len(tof_s), 6)), np.empty(len(tof_s), np.int8)
+    for n in range(len(tof_s)):
+        v1, v2, statuses[n] = solve_lambert(read(r1_km[n], 0), read(r2_km[n], 0), tof_s[n])
+        write(velocities[n], 0, v1)
+        write(velocities[n], 3, v2)
+    return velocities, statuses
+
+
+def checked_lambert(r1_km: ArrayLike, r2_km: ArrayLike, tof_s: float) -> tuple[Floats, Floats]:
+    """Solve one problem, and raise ValueError with the cause if it has no answer."""
+    r1, r2 = np.asarray(r1_km, dtype=float), np.asarray(r2_km, dtype=float)
+    if r1.shape != (3,) or r2.shape != (3,) or not np.isfinite([r1, r2]).all():
+        raise ValueError("r1_km and r2_km must each be three finite numbers")
+    if not 0.0 < tof_s < math.inf:
+        raise ValueError(f"tof_s must be finite and above zero, not {tof_s}")
+    v1, v2, status = solve_lambert((r1[0], r1[1], r1[2]), (r2[0], r2[1], r2[2]), float(tof_s))
+    if status == BAD_INPUT:
+        raise ValueError("the positions must differ from each other and from the Sun's centre")
+    if status != OK:
+        raise ValueError(f"no arc of {tof_s} s between these positions can be resolved")
+    return np.array(v1), np.array(v2)

@@ -1,0 +1,1 @@
+"""Low-thrust transfers from asteroids to the ring."""

@@ -1,0 +1,139 @@
+"""Minimum-time transfers to the ring's orbit, for departures spread over one asteroid period."""
+
+import math
+
+import numpy as np
+
+from gtoc11.arrays import Floats
+from gtoc11.jit import helper, kernel
+from gtoc11.orbits.belt import A_KM, EQUINOCTIAL, MOTION_RAD_DAY
+from gtoc11.orbits.edelbaum import edelbaum_days
+from gtoc11.rules import AU_KM, START_MJD, Ring
+from gtoc11.transfers.dynamics import EFFORT, THRUST, TIME, TIME_DAYS
+from gtoc11.transfers.shooting import (
+    ARRIVAL,
+    DEPARTURE,
+    ENERGY,
+    FREE_PHASE,
+    GUESS_SIZE,
+    Shooter,
+    copy,
+    longitude_rad,
+    make_shooter,
+    shoot,
+)
+
+# A sample is a solved guess, then its flight time in days (NaN if it failed) and departure MJD.
+TOF_DAYS, DEPARTURE_MJD, SAMPLE_SIZE = GUESS_SIZE, GUESS_SIZE + 1, GUESS_SIZE + 2
+PHASES = 16
+_COLD_STRETCHES = (1.0, 1.2, 1.5, 0.85, 2.0, 3.0)
+
+
+@helper
+def _linear_costates(shooter: Shooter, orbit: Floats, days: float, guess: Floats) -> None:
+    """Guess from the linearised energy problem: lambda = -(integral of B B')^-1 (change in x).
+
+    Averaged over a near-circular orbit midway down, B B' is diagonal.
+    """
+    start_p, end_p, time = orbit[EQUINOCTIAL], shooter.target[0], days / TIME_DAYS
+    p = math.sqrt(start_p * end_p)
+    gains = (4.0 * p * start_p**1.5 * math.sqrt(p), 2.5 * p, 2.5 * p, p / 8.0, p / 8.0)
+    for n in range(5):
+        guess[n] = (orbit[EQUINOCTIAL + n] - shooter.target[n]) / (gains[n] * THRUST * time)
+    guess[5] = 0.0
+    # The speed changes evenly, and the mean motion is its cube.
+    start, end = math.sqrt(AU_KM / orbit[A_KM]), 1.0 / math.sqrt(end_p)
+    guess[ARRIVAL] = guess[DEPARTURE] + time * (start + end) * (start**2 + end**2) / 4.0
+
+
+@helper
+def _solve_cold(shooter: Shooter, orbit: Floats, estimate_days: float, sample: Floats) -> None:
+    """Solve a sample from nothing: linear costates, then least energy, then least time."""
+    for stretch in _COLD_STRETCHES:
+        days = stretch * max(estimate_days, 200.0)
+        _linear_costates(shooter, orbit, days, sample)
+        if math.isnan(shoot(shooter, orbit, sample, np.int64(ENERGY), days, np.int64(25))):
+            continue
+        # Move toward the flight time at which the mean thrust is the real one.
+        ratio = math.sqrt(shooter.table[EFFORT, 0] / shooter.table[TIME, 0])
+        sample[ARRIVAL] += (ratio - 1.0) * (sample[ARRIVAL] - sample[DEPARTURE])
+        shoot(shooter, orbit, sample, np.int64(ENERGY), days * ratio, np.int64(8))
+        sample[TOF_DAYS] = shoot(shooter, orbit, sample, np.int64(FREE_PHASE), 0.0, np.int64(40))
+        if not math.isnan(sample[TOF_DAYS]):
+            return
+
+
+@helper
+def _continue_to(shooter: Shooter, orbit: Floats, known: Floats, end_rad: float, guess: Floats) -> float:
+    """Carry a solution to another departure longitude, in more steps if one is not enough."""
+    for parts in (1, 4):
+        copy(guess, known)
+        step_rad, days = (end_rad - known[DEPARTURE]) / parts, math.nan
+        for _ in range(parts):
+            guess[DEPARTURE] += step_rad
+            guess[ARRIVAL] += step_rad
+            days = shoot(shooter, orbit, guess, np.int64(FREE_PHASE), 0.0, np.int64(20))
+            if math.isnan(days):
+                break
+        if not math.isnan(days):
+            return days
+    return math.nan
+
+
+@helper
+def _improve_from(shooter: Shooter, orbit: Floats, samples: Floats, n: int, way: int, guess: Floats) -> bool:
+    """Solve sample n from its neighbour, and keep the answer if it is new or shorter."""
+    count = len(samples)
+    known, sample = samples[(n - way) % count], samples[n]
+    if math.isnan(known[TOF_DAYS]):
+        return False
+    turn_rad = 0.0 if 0 <= n - way < count else way * math.tau
+    days = _continue_to(shooter, orbit, known, sample[DEPARTURE] + turn_rad, guess)
+    if math.isnan(days) or days > sample[TOF_DAYS] - 0.5:
+        return False
+    guess[DEPARTURE], guess[ARRIVAL] = sample[DEPARTURE], guess[ARRIVAL] - turn_rad
+    copy(sample, guess)
+    sample[TOF_DAYS] = days
+    return True
+
+
+@helper
+def _is_break(samples: Floats, n: int) -> bool:
+    """Say whether sample n and the next may lie on different branches of solutions."""
+    here, after = samples[n], samples[(n + 1) % len(samples)]
+    turn_rad = (after[ARRIVAL] - after[DEPARTURE]) - (here[ARRIVAL] - here[DEPARTURE])
+    return not abs(turn_rad) < 0.8
+
+
+@helper
+def _sample_asteroid(shooter: Shooter, orbit: Floats, estimate_days: float, samples: Floats, guess: Floats) -> None:
+    count, forward, backward = len(samples), np.int64(1), np.int64(-1)
+    for n in range(count):
+        samples[n, DEPARTURE_MJD] = START_MJD + n * math.tau / (count * orbit[MOTION_RAD_DAY])
+        samples[n, DEPARTURE] = longitude_rad(orbit, samples[n, DEPARTURE_MJD])
+    for n in range(count):
+        if not _improve_from(shooter, orbit, samples, n, forward, guess):
+            _solve_cold(shooter, orbit, estimate_days, samples[n])
+    # Continuation can outstay a branch's turn as the shortest: close the loop, and look back.
+    for n in range(count):
+        if not _improve_from(shooter, orbit, samples, n, forward, guess):
+            break
+    improved = False
+    for back in range(count + count // 2):
+        n = (-1 - back) % count
+        if improved or (back < count and _is_break(samples, n)):
+            improved = _improve_from(shooter, orbit, samples, n, backward, guess)
+
+
+@kernel
+def _sample_all(shooter: Shooter, orbits: Floats, estimates_days: Floats, samples: Floats, guess: Floats) -> None:
+    for row in range(len(orbits)):
+        _sample_asteroid(shooter, orbits[row], estimates_days[row], samples[row], guess)
+
+
+def sample_phasing(orbits: Floats, ring: Ring, phases: int = PHASES) -> Floats:
+    """Return samples by asteroid and phase. The first departs at START_MJD."""
+    samples = np.full((len(orbits), phases, SAMPLE_SIZE), np.nan)
+    estimates_days = edelbaum_days(orbits, ring)
+    _sample_all(make_shooter(ring), orbits, estimates_days, samples, np.empty(GUESS_SIZE))
+    return samples

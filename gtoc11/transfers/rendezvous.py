@@ -1,0 +1,133 @@
+"""The exact rendezvous, and the rows that describe it."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from gtoc11.arrays import Floats, Vector
+from gtoc11.jit import helper, kernel
+from gtoc11.lanes import add_scaled
+from gtoc11.orbits.belt import EQUINOCTIAL, Belt
+from gtoc11.orbits.edelbaum import arrival_mass_kg
+from gtoc11.orbits.vectors import cross, mix, scale, write
+from gtoc11.rules import AU_KM, DAY_S, MIN_SUN_AU, START_MJD, STATIONS, THRUST_M_S2, Ring
+from gtoc11.solution import LAST, MJD, POSITION, PUSH, ROW_SIZE, Transfer
+from gtoc11.transfers.dynamics import SPEED_KM_S, THRUST, TIME_DAYS, State, rates
+from gtoc11.transfers.matching import ARRIVAL_MJD, DEPARTURE_MJD
+from gtoc11.transfers.off_phase import BURN_OUT_DAYS, GUESS, Reach, aim, fixed_arrivals
+from gtoc11.transfers.phasing import sample_phasing
+from gtoc11.transfers.shooting import DEPARTURE, FIXED_ARRIVAL, make_shooter, shoot
+
+_STEPS_DAYS = (0.9999, 0.5, 0.25, 0.1)
+_MAX_DRIFT_KM = 3.0
+
+
+class Order(NamedTuple):
+    """A planned transfer, and the limits within which it may be repaired."""
+
+    asteroid_id: int
+    station: int
+    arrival_mjd: float
+    guess: Floats
+    earliest_mjd: float
+    opens_mjd: float
+    closes_mjd: float
+
+
+@helper
+def _write_row(row: Floats, x: State, longitude_rad: float, thrust: Vector) -> None:
+    p, f, g, h, k = x[:5]
+    cos, sin, over_s2 = math.cos(longitude_rad), math.sin(longitude_rad), 1.0 / (1.0 + h * h + k * k)
+    f_axis = scale(over_s2, (1.0 + h * h - k * k, 2.0 * h * k, -2.0 * k))
+    g_axis = scale(over_s2, (2.0 * h * k, 1.0 - h * h + k * k, 2.0 * h))
+    radial, transverse = mix(cos, f_axis, sin, g_axis), mix(-sin, f_axis, cos, g_axis)
+    write(row, 1, scale(AU_KM * p / (1.0 + f * cos + g * sin), radial))
+    write(row, 4, scale(SPEED_KM_S / math.sqrt(p), mix(-sin - g, f_axis, cos + f, g_axis)))
+    in_plane = mix(thrust[0], radial, thrust[1], transverse)
+    write(row, 7, scale(THRUST_M_S2 / THRUST, mix(1.0, in_plane, thrust[2], cross(radial, transverse))))
+
+
+@kernel
+def _fill_rows(orbit: Floats, guess: Floats, rows: Floats) -> None:
+    """Fly a solved guess in time, and write its state and thrust at the rows' dates."""
+    e, c = orbit[EQUINOCTIAL:], guess
+    x = (e[0], e[1], e[2], e[3], e[4], 0.0, c[0], c[1], c[2], c[3], c[4], c[5], 0.0)
+    longitude = guess[DEPARTURE]
+    for n in range(len(rows)):
+        half = 0.5 * (rows[min(n + 1, len(rows) - 1), MJD] - rows[n, MJD]) / TIME_DAYS
+        probe, end, probe_l, end_l = x, x, longitude, longitude
+        for stage in range(4):
+            change, l_rate, thrust = rates(probe, math.cos(probe_l), math.sin(probe_l), True)
+            if stage == 0:
+                _write_row(rows[n], x, longitude, thrust)
+            weight, ahead = half * (2 / 3 if 0 < stage < 3 else 1 / 3), half * (2.0 if stage == 2 else 1.0)
+            end, end_l = add_scaled(end, weight, change), end_l + weight * l_rate
+            probe, probe_l = add_scaled(x, ahead, change), longitude + ahead * l_rate
+        x, longitude = end, end_l
+
+
+def _interpolation_drift_km(rows: Floats) -> float:
+    """Estimate how far a reader strays who draws cubics through the thrust.
+
+    A cubic's mean error over a step is 11/720 of the fourth difference, and an error in velocity
+    grows into about three times itself over the time that is left.
+    """
+    step_s = (rows[1, MJD] - rows[0, MJD]) * DAY_S
+    fourth = np.diff(rows[:, PUSH], 4, axis=0) * (1e-3 * step_s / 720)
+    ends = np.linalg.norm(fourth[0]) * 30  # The first step's stencil is one-sided.
+    error_km_s = np.linalg.norm(np.cumsum(11 * fourth, axis=0), axis=1) + ends
+    return float(3.0 * error_km_s.sum() * step_s)
+
+
+def solve_exactly(asteroid: Belt, ring: Ring, station: int, arrival_mjd: float, guess: Floats) -> Transfer | None:
+    """Return the rendezvous near a guess, or None if there is none that a reader could fly."""
+    shooter, guess, orbit = make_shooter(ring, exact=True), np.array(guess), asteroid.orbits[0]
+    aim(shooter, guess, station, arrival_mjd)
+    days = shoot(shooter, orbit, guess, FIXED_ARRIVAL, arrival_mjd, 30)
+    if not days < BURN_OUT_DAYS:
+        return None
+    for step_days in _STEPS_DAYS:
+        rows = np.empty((max(math.ceil(days / step_days), 8) + 1, ROW_SIZE))
+        rows[:, MJD] = np.linspace(arrival_mjd - days, arrival_mjd, len(rows))
+        rows[:, LAST] = arrival_mass_kg(asteroid.mass_kg[0], rows[-1, MJD] - rows[0, MJD])
+        _fill_rows(orbit, guess, rows)
+        if np.linalg.norm(rows[:, POSITION], axis=1).min() < (MIN_SUN_AU + 0.01) * AU_KM:
+            return None
+        if _interpolation_drift_km(rows) < _MAX_DRIFT_KM:
+            return Transfer(int(asteroid.ids[0]), station, rows)
+    return None
+
+
+def shortest_rendezvous(asteroid: Belt, ring: Ring, station: int, arrivals_mjd: Floats, earliest_mjd: float = START_MJD) -> Transfer | None:
+    """Search every family of transfers for the shortest that arrives on one of the dates."""
+    dates_mjd = np.full((STATIONS, len(arrivals_mjd)), np.inf)
+    dates_mjd[station - 1] = arrivals_mjd
+    found = []
+    for phases, stride_days in ((24, 15.0), (61, 4.0)):
+        samples, reach = sample_phasing(asteroid.orbits, ring, phases), Reach(900.0, stride_days, 0.0)
+        found.append(fixed_arrivals(asteroid.orbits, samples, ring, dates_mjd, np.array([earliest_mjd - 2.0]), reach))
+    options = np.concatenate(found)
+    for option in options[np.argsort(options[:, ARRIVAL_MJD] - options[:, DEPARTURE_MJD], kind="stable")]:
+        transfer = solve_exactly(asteroid, ring, station, option[ARRIVAL_MJD], option[GUESS:])
+        if transfer is not None and transfer.departure_mjd >= earliest_mjd:
+            return transfer
+    return None
+
+
+def fulfil(order: Order, belt: Belt, ring: Ring) -> Transfer | None:
+    """Fly an order on its own date, or failing that on the best other date of its window.
+
+    The arrival is what is held fixed, so no transfer can drift into the gap between two stations.
+    """
+    asteroid = belt.only(np.array([order.asteroid_id]))
+    transfer = solve_exactly(asteroid, ring, order.station, order.arrival_mjd, order.guess)
+    if transfer is not None and transfer.departure_mjd >= order.earliest_mjd:
+        return transfer
+    count = 2 + int((order.closes_mjd - order.opens_mjd) / 2.0)
+    dates_mjd = np.unique(np.linspace(order.opens_mjd, order.closes_mjd, count))
+    return shortest_rendezvous(asteroid, ring, order.station, dates_mjd, order.earliest_mjd)
+
+
+def fulfil_all(orders: list[Order], belt: Belt, ring: Ring) -> list[Transfer | None]:
+    return [fulfil(order, belt, ring) for order in orders]

@@ -1,0 +1,1 @@
+"""The verifier. It shares the rules' constants with the solvers, and no dynamics."""

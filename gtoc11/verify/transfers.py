@@ -1,0 +1,83 @@
+"""The rules for asteroid transfers."""
+
+from collections.abc import Iterator, Mapping
+
+import numpy as np
+
+from gtoc11 import rules
+from gtoc11.arrays import Floats
+from gtoc11.solution import LAST, MJD, PUSH, Solution, Transfer
+from gtoc11.verify.faults import ROUNDING_DAYS, TOLERANCE_KG, Fault, Inspector
+from gtoc11.verify.flight import LANES, fly
+from gtoc11.verify.reference import body_state, perihelion_km, station_state
+
+MAX_STEP_DAYS = 1.001  # The organisers' own example has steps of this length.
+_THRUST_TOLERANCE_M_S2 = 1e-10  # Over the longest burn, this adds up to the tolerance on speed.
+_STENCILS = {0: (1,), 1: (4, 6, 8)}
+_STATE = slice(1, 7)
+
+
+def _inspector(transfer: Transfer) -> Inspector:
+    return Inspector(f"asteroid {transfer.asteroid_id}")
+
+
+def _check_rows(transfer: Transfer, thrust_type: int) -> Iterator[Fault]:
+    """Check all that must hold before a transfer can be flown."""
+    check, rows = _inspector(transfer), transfer.states
+    yield from check.within_mission(rows[:, MJD])
+    days = np.diff(rows[:, MJD])
+    for row in np.flatnonzero(days <= 0.0)[:1]:
+        yield check.fault("time-order", row + 1, "is not later than the row before", float(days[row]))
+    yield from check.at_most("step-length", days, MAX_STEP_DAYS, "follows a step of", "days", 1)
+    # The last row of type 0 starts no step, so its thrust means nothing.
+    thrust = np.linalg.norm(rows[: len(rows) - (thrust_type == 0), PUSH], axis=1)
+    off = abs(thrust - rules.THRUST_M_S2)
+    yield from check.at_most("thrust", off, _THRUST_TOLERANCE_M_S2, "thrust differs from 1e-4 by", "m/s^2")
+
+
+def _check_ends(transfer: Transfer, solution: Solution, elements: Floats) -> Iterator[Fault]:
+    check, rows = _inspector(transfer), transfer.states
+    orbit = body_state(elements, transfer.departure_mjd)
+    yield from check.same_state("start", rows[0, _STATE], orbit, "the asteroid's own orbit")
+    station = station_state(solution.ring, transfer.station, transfer.arrival_mjd)
+    yield from check.same_state("arrival", rows[-1, _STATE], station, f"station {transfer.station}", len(rows) - 1)
+    burn_kg_day = elements[-1] * rules.BURN_PER_DAY
+    mass_kg = elements[-1] - burn_kg_day * (transfer.arrival_mjd - transfer.departure_mjd)
+    yield from check.at_most("mass", -mass_kg, 0.0, "burns more than its mass by", "kg", len(rows) - 1)
+    limit_kg = TOLERANCE_KG + burn_kg_day * ROUNDING_DAYS
+    yield from check.at_most("mass", abs(rows[-1, LAST] - mass_kg), limit_kg, "arrival mass is off by", "kg", len(rows) - 1)
+
+
+def _check_flight(transfer: Transfer, solution: Solution, points: int, flown: Floats) -> Iterator[Fault]:
+    check, last = _inspector(transfer), len(flown) - 1
+    how = "constant thrust" if points == 1 else f"thrust through {points} rows"
+    yield from check.same_state("flight", transfer.states[:, _STATE], flown, f"the flight with {how}")
+    station = station_state(solution.ring, transfer.station, transfer.arrival_mjd)
+    yield from check.same_state("arrival", flown[-1], station, f"the station, flown with {how},", last)
+    closest_km = np.linalg.norm(flown[:, :3], axis=1)
+    outward = (flown[:, :3] * flown[:, 3:]).sum(axis=1)
+    turning = np.flatnonzero((outward[:-1] < 0.0) & (outward[1:] > 0.0))
+    closest_km[turning] = perihelion_km(flown[turning])
+    inside_au = np.nan_to_num(rules.MIN_SUN_AU - closest_km / rules.AU_KM)
+    yield from check.at_most("sun-distance", inside_au, 0.0, "comes too near the Sun by", "AU")
+
+
+def check_transfers(solution: Solution, elements: Mapping[int, Floats]) -> Iterator[Fault]:
+    flights = []
+    for transfer in solution.transfers:
+        check = _inspector(transfer)
+        faults = list(_check_rows(transfer, solution.thrust_type))
+        if transfer.asteroid_id not in elements:
+            faults.append(check.fault("unknown-asteroid", 0, "is not in the catalogue"))
+        if not 1 <= transfer.station <= rules.STATIONS:
+            faults.append(check.fault("unknown-station", 0, f"goes to station {transfer.station}, not 1 to 12"))
+        yield from faults
+        if not faults and solution.ring.a_au > 0.0:
+            yield from _check_ends(transfer, solution, elements[transfer.asteroid_id])
+            flights += [(transfer, points) for points in _STENCILS[solution.thrust_type]]
+    flights.sort(key=lambda flight: len(flight[0].states))
+    for start in range(0, len(flights), LANES):
+        group = flights[start : start + LANES]
+        flown = fly([(transfer.states, points) for transfer, points in group])
+        for (transfer, points), states in zip(group, flown, strict=True):
+            yield from _check_flight(transfer, solution, points, states)

@@ -1,0 +1,25 @@
+-- Every asteroid, ring, run, station and chain that a row names exists.
+WITH asteroid_users AS (
+    SELECT asteroid_id FROM candidates UNION SELECT asteroid_id FROM phasing_samples
+    UNION SELECT asteroid_id FROM opportunities UNION SELECT asteroid_id FROM flybys
+    UNION SELECT asteroid_id FROM lambert_legs UNION SELECT asteroid_id FROM assignments
+    UNION SELECT asteroid_id FROM transfers
+),
+ring_users AS (
+    SELECT ring_id FROM runs UNION SELECT ring_id FROM phasing_samples
+    UNION SELECT ring_id FROM opportunities UNION SELECT ring_id FROM ring_trials
+),
+run_users AS (
+    SELECT run_id FROM candidates UNION SELECT run_id FROM chains UNION SELECT run_id FROM station_windows
+    UNION SELECT run_id FROM assignments UNION SELECT run_id FROM transfers UNION SELECT run_id FROM rounds
+),
+station_users AS (
+    SELECT station FROM opportunities UNION SELECT station FROM assignments UNION SELECT station FROM transfers
+)
+SELECT 'asteroid' AS missing, asteroid_id AS id FROM asteroid_users ANTI JOIN asteroids USING (asteroid_id)
+UNION ALL SELECT 'ring', ring_id FROM ring_users ANTI JOIN rings USING (ring_id)
+UNION ALL SELECT 'run', run_id FROM run_users ANTI JOIN runs USING (run_id)
+UNION ALL SELECT 'station', station FROM station_users WHERE station NOT BETWEEN 1 AND 12
+UNION ALL SELECT 'chain of a flyby', ship FROM flybys ANTI JOIN chains USING (run_id, step, ship)
+UNION ALL SELECT 'chain of an impulse', ship FROM impulses ANTI JOIN chains USING (run_id, step, ship)
+UNION ALL SELECT 'rows of a transfer', asteroid_id FROM transfers ANTI JOIN transfer_states USING (run_id, asteroid_id);

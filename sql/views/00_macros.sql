@@ -1,0 +1,31 @@
+CREATE OR REPLACE MACRO mjd_to_date(mjd) AS
+    TIMESTAMP '1858-11-17' + to_microseconds(round(mjd::DOUBLE * 86400e6)::BIGINT);
+COMMENT ON MACRO mjd_to_date IS 'The timestamp of an MJD.';
+
+CREATE OR REPLACE MACRO date_to_mjd(moment) AS epoch_us(moment::TIMESTAMP) / 86400e6 + 40587;
+COMMENT ON MACRO date_to_mjd IS 'The MJD of a date, a timestamp or ISO text.';
+
+CREATE OR REPLACE MACRO plane_angle_deg(i_deg, raan_deg, other_i_deg, other_raan_deg) AS
+    degrees(acos(greatest(-1, least(1,
+        cos(radians(i_deg)) * cos(radians(other_i_deg))
+        + sin(radians(i_deg)) * sin(radians(other_i_deg)) * cos(radians(raan_deg - other_raan_deg))
+    ))));
+COMMENT ON MACRO plane_angle_deg IS 'The angle between two orbital planes (degrees).';
+
+CREATE OR REPLACE MACRO edelbaum_days(a_au, ring_au, tilt_deg) AS
+    sqrt(1.32712440018e11 / 1.49597870691e8 * greatest(0,
+        1 / a_au + 1 / ring_au
+        - 2 / sqrt(a_au::DOUBLE * ring_au) * cos(pi() / 2 * least(radians(tilt_deg), 2))
+    )) / 1e-7 / 86400;
+COMMENT ON MACRO edelbaum_days IS 'Edelbaum''s flight time between two circular orbits (days).';
+
+CREATE OR REPLACE MACRO mass_left_kg(mass_kg, tof_days) AS
+    mass_kg * greatest(0, 1 - 6e-9 * 86400 * tof_days);
+COMMENT ON MACRO mass_left_kg IS 'The mass that is left after so many days under thrust (kg).';
+
+CREATE OR REPLACE MACRO gtoc_score(lightest_kg, ring_au, dvs_km_s) AS
+    1e-10 * lightest_kg / (ring_au::DOUBLE * ring_au * (
+        coalesce(list_aggregate([pow(1 + dv / 50, 2) FOR dv IN dvs_km_s], 'sum'), 0)
+        + 10 - len(dvs_km_s)
+    ));
+COMMENT ON MACRO gtoc_score IS 'J, from a list of the ships'' delta-v; missing ships count as unused.';

@@ -1,0 +1,36 @@
+CREATE OR REPLACE VIEW run_scores AS
+WITH ships AS (
+    SELECT run_id, ship, sum(sqrt(dvx_km_s ** 2 + dvy_km_s ** 2 + dvz_km_s ** 2)) AS dv_km_s
+    FROM impulses
+    WHERE step = 'final' AND NOT is_launch
+    GROUP BY run_id, ship
+),
+fleets AS (SELECT run_id, list(dv_km_s ORDER BY ship) AS dvs_km_s FROM ships GROUP BY run_id),
+built AS (
+    SELECT run_id, min(mass_kg) AS lightest_kg, sum(asteroids)::BIGINT AS asteroids
+    FROM station_masses
+    GROUP BY run_id
+)
+SELECT
+    run_id,
+    CASE
+        WHEN status = 'invalid' THEN 0
+        ELSE gtoc_score(lightest_kg, a_au, coalesce(dvs_km_s, []))
+    END AS score,
+    label,
+    lightest_kg,
+    asteroids,
+    coalesce(list_aggregate(dvs_km_s, 'sum'), 0) AS dv_km_s,
+    a_au AS ring_au,
+    (SELECT synthetic FROM catalogue) AS synthetic
+FROM built JOIN runs USING (run_id) JOIN rings USING (ring_id) LEFT JOIN fleets USING (run_id);
+
+COMMENT ON VIEW run_scores IS 'J for each solution, computed from its impulses and transfers.';
+COMMENT ON COLUMN run_scores.run_id IS 'The run; see runs.';
+COMMENT ON COLUMN run_scores.score IS 'The score J, or 0 for a solution that breaks a rule (no unit).';
+COMMENT ON COLUMN run_scores.label IS 'The name that the user gave the run.';
+COMMENT ON COLUMN run_scores.lightest_kg IS 'Mass of the lightest station (kg).';
+COMMENT ON COLUMN run_scores.asteroids IS 'Asteroids transferred (count).';
+COMMENT ON COLUMN run_scores.dv_km_s IS 'Delta-v of all ships (km/s).';
+COMMENT ON COLUMN run_scores.ring_au IS 'Ring radius (AU).';
+COMMENT ON COLUMN run_scores.synthetic IS 'True if the score is on the synthetic belt.';

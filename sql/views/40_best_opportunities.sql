@@ -1,0 +1,15 @@
+CREATE OR REPLACE VIEW best_opportunities AS
+SELECT ring_id, asteroid_id, station, departure_mjd, arrival_mjd, tof_days, arrival_mass_kg
+FROM opportunities
+QUALIFY row_number() OVER (
+    PARTITION BY ring_id, asteroid_id, station ORDER BY arrival_mass_kg DESC, arrival_mjd
+) = 1;
+
+COMMENT ON VIEW best_opportunities IS 'The heaviest arrival of each asteroid at each station.';
+COMMENT ON COLUMN best_opportunities.ring_id IS 'The ring; see rings.';
+COMMENT ON COLUMN best_opportunities.asteroid_id IS 'The catalogue id of the asteroid.';
+COMMENT ON COLUMN best_opportunities.station IS 'The station, 1 to 12.';
+COMMENT ON COLUMN best_opportunities.departure_mjd IS 'When the thrust starts (MJD).';
+COMMENT ON COLUMN best_opportunities.arrival_mjd IS 'When the asteroid meets the station (MJD).';
+COMMENT ON COLUMN best_opportunities.tof_days IS 'Time under thrust (days).';
+COMMENT ON COLUMN best_opportunities.arrival_mass_kg IS 'Mass on arrival (kg).';

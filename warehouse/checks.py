@@ -1,0 +1,26 @@
+"""The data tests of sql/checks/. Each selects the rows that break its rule."""
+
+from collections.abc import Iterator
+from pathlib import Path
+from typing import NamedTuple
+
+from warehouse.output import rows_of
+from warehouse.reader import answer
+from warehouse.statements import statements
+
+
+class Check(NamedTuple):
+    name: str
+    rule: str
+    failures: int
+    example: dict[str, object]
+
+
+def run_checks(path: Path) -> Iterator[Check]:
+    for name, sql in statements("checks").items():
+        with answer(path, sql, {}) as cursor:
+            names, rows = rows_of(cursor)
+            first = next(rows, None)
+            failures = (first is not None) + sum(1 for _ in rows)
+        rule = sql.partition("\n")[0].removeprefix("-- ")
+        yield Check(name, rule, failures, dict(zip(names, first or (), strict=False)))

@@ -1,0 +1,89 @@
+"""Query results as text and as files."""
+
+import csv
+import json
+import math
+import re
+from collections.abc import Iterable, Iterator, Sequence
+from decimal import Decimal
+from pathlib import Path
+from typing import TextIO
+
+from gtoc11.errors import InputError
+from gtoc11.formats.atomic import replacing
+from warehouse.connection import Connection
+
+Row = Sequence[object]
+_TABLE_ROWS = 1000
+_FORMULA_MARKS = ("=", "+", "-", "@", "\t", "\r")
+
+
+def rows_of(cursor: Connection) -> tuple[list[str], Iterator[Row]]:
+    rows = (row for chunk in iter(lambda: cursor.fetchmany(10_000), []) for row in chunk)
+    return [column[0] for column in cursor.description], rows
+
+
+def _inert(value: object) -> object:
+    """Keep a spreadsheet from running text as a formula."""
+    return f"'{value}" if isinstance(value, str) and value.startswith(_FORMULA_MARKS) else value
+
+
+def write_csv(names: list[str], rows: Iterable[Row], file: TextIO) -> None:
+    writer = csv.writer(file, lineterminator="\n")
+    writer.writerow(map(_inert, names))
+    writer.writerows(map(_inert, row) for row in rows)
+
+
+def _plain(value: object) -> object:
+    if isinstance(value, Decimal):
+        return float(value)
+    if isinstance(value, list | tuple):
+        return [_plain(item) for item in value]
+    if isinstance(value, dict):
+        return {str(key): _plain(item) for key, item in value.items()}
+    return None if isinstance(value, float) and not math.isfinite(value) else value
+
+
+def write_json(names: list[str], rows: Iterable[Row], file: TextIO) -> None:
+    file.write("[")
+    for n, row in enumerate(rows):
+        file.write(",\n" * (n > 0) + json.dumps(dict(zip(names, map(_plain, row), strict=True)), default=str))
+    file.write("]\n")
+
+
+def _cell(value: object) -> str:
+    text = "" if value is None else f"{value:.9g}" if isinstance(value, float) else str(value)
+    return re.sub(r"[\x00-\x1f\x7f-\x9f]", " ", text)  # Control codes would steer the terminal.
+
+
+def write_table(names: list[str], rows: Iterable[Row], file: TextIO) -> None:
+    remaining = iter(rows)
+    shown = [row for _, row in zip(range(_TABLE_ROWS), remaining, strict=False)]
+    cells = [[_cell(value) for value in row] for row in (names, *shown)]
+    widths = [max(map(len, column)) for column in zip(*cells, strict=True)]
+    pads = [str.ljust if any(isinstance(row[n], str) for row in shown) else str.rjust for n in range(len(names))]
+    cells.insert(1, ["-" * width for width in widths])
+    for line in cells:
+        print("  ".join(pad(cell, width) for pad, cell, width in zip(pads, line, widths, strict=True)).rstrip(), file=file)
+    if next(remaining, None) is not None:
+        print(f"(the first {_TABLE_ROWS} rows; --format csv gives all)", file=file)
+
+
+WRITERS = {"table": write_table, "csv": write_csv, "json": write_json}
+
+
+def export(cursor: Connection, path: Path) -> None:
+    """Write a result as Parquet or CSV, by the file's ending."""
+    if path.suffix.lower() not in (".csv", ".parquet"):
+        raise InputError(f"{path} must end in .parquet or .csv")
+    with replacing(path) as draft:
+        if path.suffix.lower() == ".csv":
+            with draft.open("w", encoding="utf-8", newline="") as file:
+                write_csv(*rows_of(cursor), file)
+            return
+        from pyarrow import parquet  # Slow to import, and only needed here.
+
+        batches = cursor.to_arrow_reader()
+        with draft.open("wb") as packed, parquet.ParquetWriter(packed, batches.schema, compression="zstd") as writer:
+            for batch in batches:
+                writer.write_batch(batch)

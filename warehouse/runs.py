@@ -1,0 +1,57 @@
+"""The life of a row of `runs`."""
+
+from pathlib import Path
+
+import numpy as np
+
+from gtoc11 import __version__
+from gtoc11.errors import InputError
+from gtoc11.formats.solution_file import read_solution
+from gtoc11.rules import STATIONS, Ring
+from gtoc11.verify.campaign import Verdict, verify
+from warehouse.solutions import store_ships, store_transfers
+from warehouse.statements import statement
+from warehouse.store import Change, Store, printable
+
+INGESTED = "ingested"
+
+
+def add_run(change: Change, label: str, preset: str, seed: int, settings_json: str, ring: Ring, thrust_type: int = 1) -> int:
+    row = {"label": printable(label), "preset": preset, "seed": seed, "settings": settings_json, "thrust_type": thrust_type}
+    return int(change.execute(statement("pipeline/add_run"), **row, version=__version__, ring=change.ring_id(ring))[0][0])
+
+
+def update_run(change: Change, run_id: int, **columns: object) -> None:
+    assignments = ", ".join(f"{name} = ${name}" for name in columns)
+    change.execute(f"UPDATE runs SET {assignments} WHERE run_id = $run", run=run_id, **columns)
+
+
+def stage_seconds(store: Store, run_id: int) -> dict[str, float]:
+    """Return the finished stages in order."""
+    return dict(store.frame("SELECT stage, seconds FROM stage_times WHERE run_id = $run ORDER BY stage_order", run=run_id).rows())
+
+
+def store_stage_seconds(change: Change, run_id: int, seconds: dict[str, float]) -> None:
+    sql = "UPDATE runs SET stage_seconds = map($stages::VARCHAR[], $seconds::DOUBLE[]) WHERE run_id = $run"
+    change.execute(sql, run=run_id, stages=list(seconds), seconds=list(seconds.values()))
+
+
+def ingest_solution(store: Store, path: Path, label: str) -> tuple[int, Verdict]:
+    """Store anyone's solution file as a run. One that breaks a rule is kept, marked invalid."""
+    if store.is_synthetic() is None:
+        raise InputError(f"{store.path} has no catalogue yet; ingest the solution's catalogue first")
+    try:
+        solution, notes = read_solution(path)
+    except InputError as error:
+        raise InputError(str(error) if str(path) in str(error) else f"{path}: {error}") from None
+    moved = np.array([transfer.asteroid_id for transfer in solution.transfers], np.int64)
+    verdict = verify(solution, store.asteroids(np.concatenate([moved, *(ship.asteroid_ids for ship in solution.ships)])))
+    for fault in verdict.faults:
+        if fault.rule in ("unknown-asteroid", "unknown-station", "repeat-transfer", "mission-dates", "time-order", "ring-radius"):
+            raise InputError(f"{path} cannot be stored as {STATIONS} stations of this catalogue: {fault}")
+    with store.change() as change:
+        run_id = add_run(change, label, INGESTED, 0, "{}", solution.ring, solution.thrust_type)
+        store_ships(change, run_id, "final", solution.ships)
+        store_transfers(change, run_id, solution.transfers)
+        update_run(change, run_id, status="finished" if verdict.valid else "invalid", verified_score=verdict.score)
+    return run_id, verdict._replace(notes=notes + verdict.notes)

@@ -1,0 +1,69 @@
+"""Creating a warehouse, and bringing an older one up to date."""
+
+import math
+import os
+import uuid
+from contextlib import suppress
+from pathlib import Path
+
+import duckdb
+
+from gtoc11.errors import InputError
+from gtoc11.formats.atomic import ensure_writable
+from warehouse.connection import reading, require_duckdb_file, writing
+from warehouse.statements import statements
+
+
+def migrate(path: Path, migrations: list[str], views: list[str]) -> None:
+    """Apply the missing migrations and define the views anew, in one transaction."""
+    with writing(path) as connection:
+        for version, script in list(enumerate(migrations, 1))[_version(connection) :]:
+            connection.execute(script)
+            connection.execute("INSERT INTO gtoc11_format VALUES (?, make_timestamp(epoch_us(now())))", [version])
+        for script in views:
+            connection.execute(script)
+
+
+def _version(connection: duckdb.DuckDBPyConnection) -> int:
+    if not connection.execute("FROM duckdb_tables() WHERE table_name = 'gtoc11_format'").fetchall():
+        return 0
+    return int(connection.execute("SELECT coalesce(max(version), 0) FROM gtoc11_format").fetchall()[0][0])
+
+
+def _scripts() -> tuple[list[str], list[str]]:
+    return list(statements("migrations").values()), list(statements("views").values())
+
+
+def create(path: Path) -> None:
+    """Make the warehouse unless it exists. It appears whole or not at all."""
+    ensure_writable(path.parent)
+    if path.exists():
+        return
+    draft = path.with_name(f".{uuid.uuid4().hex}.duckdb")
+    try:
+        migrate(draft, *_scripts())
+        with suppress(FileExistsError):  # Another process was quicker.
+            try:
+                os.link(draft, path)
+            except PermissionError:  # Some file systems have no hard links.
+                draft.rename(path)
+    finally:
+        draft.unlink(missing_ok=True)
+        Path(f"{draft}.wal").unlink(missing_ok=True)
+
+
+def bring_up_to_date(path: Path, patience_s: float = math.inf) -> None:
+    """Upgrade an older warehouse; refuse, untouched, a newer one or a file that is not ours."""
+    require_duckdb_file(path)
+    migrations, views = _scripts()
+    with reading(path, patience_s) as connection:
+        version = _version(connection)
+    if version == 0:
+        raise InputError(f"{path} is a DuckDB file but not a gtoc11 warehouse; it was left untouched")
+    if version > len(migrations):
+        raise InputError(
+            f"{path} has format {version}, from a newer gtoc11 (this one knows {len(migrations)}); "
+            "it was left untouched. Upgrade gtoc11 to open it."
+        )
+    if version < len(migrations):
+        migrate(path, migrations, views)

@@ -1,0 +1,113 @@
+"""Ships, schedules and transfers, to and from their tables."""
+
+from typing import NamedTuple
+
+import numpy as np
+import polars as pl
+
+from gtoc11.dispatch.arrivals import Windows
+from gtoc11.errors import InputError
+from gtoc11.motherships.chains import Chain, lambert_legs, path_of
+from gtoc11.orbits.belt import Belt
+from gtoc11.rules import SHIPS
+from gtoc11.solution import DEPARTURE, Ship, Solution, Transfer
+from warehouse.samples import with_flight_time
+from warehouse.statements import statement
+from warehouse.store import Change, Store
+
+_STATE = ["x_km", "y_km", "z_km", "vx_km_s", "vy_km_s", "vz_km_s"]
+_IMPULSE = ["dvx_km_s", "dvy_km_s", "dvz_km_s"]
+
+
+def store_ships(change: Change, run_id: int, step: str, ships: list[Ship]) -> None:
+    """Store the ships after a step; any that are missing from the ten are unused."""
+    ships, key = ships + [Ship.unused()] * (SHIPS - len(ships)), {"run_id": run_id, "step": step}
+    totals = [(n, len(ship.asteroid_ids), ship.dv_km_s) for n, ship in enumerate(ships, 1)]
+    change.replace("chains", pl.DataFrame(totals, ["ship", "flybys", "dv_km_s"], orient="row"), **key)
+    events = pl.concat(
+        pl.from_numpy(ship.events, ["mjd", *_STATE, *_IMPULSE, "target"], orient="row").with_row_index("event", 1).with_columns(ship=n)
+        for n, ship in enumerate(ships, 1)
+    )
+    target = pl.col("target")
+    flybys = events.filter(target > 0).drop(_IMPULSE).rename({"mjd": "flyby_mjd", "target": "asteroid_id"})
+    impulses = events.filter(target <= 0).with_columns(is_launch=target == DEPARTURE).drop("target")
+    change.replace("flybys", flybys, **key)
+    change.replace("impulses", impulses.rename({"mjd": "impulse_mjd"}), **key)
+    if step == "final":
+        paths = [pl.from_numpy(path_of(ship), ["mjd", *_STATE[:3]], orient="row").with_columns(ship=n) for n, ship in enumerate(ships, 1)]
+        change.replace("ship_states", pl.concat(paths), run_id=run_id)
+
+
+def read_ships(store: Store, run_id: int, step: str) -> list[Ship]:
+    rows = store.frame(statement("pipeline/ship_events"), run=run_id, step=step).to_numpy()
+    return [Ship(rows[rows[:, 0] == ship, 2:].astype(np.float64, order="C")) for ship in range(1, SHIPS + 1)]
+
+
+def store_legs(change: Change, run_id: int, chains: list[Chain], belt: Belt) -> None:
+    velocities = [f"{end}_v{axis}_km_s" for end in ("departure", "arrival") for axis in "xyz"]
+    legs = pl.concat(
+        pl.from_numpy(lambert_legs(chain, belt), ["departure_mjd", "arrival_mjd", *velocities], orient="row")
+        .with_columns(ship=ship, asteroid_id=chain.asteroid_ids, from_asteroid_id=pl.Series(chain.asteroid_ids).shift())
+        .with_row_index("leg", 1)
+        for ship, chain in enumerate(chains, 1)
+    )
+    change.replace("lambert_legs", legs, run_id=run_id)
+
+
+class Schedule(NamedTuple):
+    windows: Windows
+    assignments: pl.DataFrame  # transfers, with a `guess`
+    upper_bound_kg: float | None
+    off_phase: pl.DataFrame
+
+
+def store_schedule(change: Change, run_id: int, schedule: Schedule) -> None:
+    windows = schedule.windows.frame().with_columns(pl.col("price").fill_nan(None), build_order=pl.col("window") + 1)
+    change.replace("station_windows", windows.drop("window"), run_id=run_id)
+    chosen = schedule.assignments
+    change.replace("assignments", with_flight_time(chosen).with_columns(chosen["guess"].arr.to_list()), run_id=run_id)
+    change.replace("off_phase_transfers", with_flight_time(schedule.off_phase), run_id=run_id)
+    lightest_kg = chosen.group_by("station").agg(pl.col("arrival_mass_kg").sum())["arrival_mass_kg"].min()
+    totals = pl.DataFrame({"lightest_kg": [lightest_kg], "upper_bound_kg": [schedule.upper_bound_kg]})
+    change.replace("schedules", totals, run_id=run_id)
+
+
+def read_windows(store: Store, run_id: int) -> Windows:
+    rows = store.frame("FROM station_windows WHERE run_id = $run ORDER BY build_order", run=run_id)
+    floats = (rows[name].to_numpy() for name in ("opens_mjd", "closes_mjd", "price"))
+    return Windows(rows["station"].cast(pl.Int64).to_numpy(), *floats)
+
+
+def store_transfers(change: Change, run_id: int, transfers: list[Transfer]) -> None:
+    names = ["asteroid_id", "station", "departure_mjd", "arrival_mjd", "arrival_mass_kg"]
+    ends = pl.DataFrame({name: [getattr(transfer, name) for transfer in transfers] for name in names})
+    change.replace("transfers", with_flight_time(ends) if transfers else ends, run_id=run_id)
+    columns = ["mjd", *_STATE, "ax_m_s2", "ay_m_s2", "az_m_s2"]
+    states = [
+        pl.from_numpy(transfer.states[:, :-1], columns, orient="row").with_columns(asteroid_id=pl.lit(transfer.asteroid_id, pl.Int64))
+        for transfer in transfers
+    ]
+    change.replace("transfer_states", pl.concat(states, rechunk=True) if states else pl.DataFrame(), run_id=run_id)
+
+
+def read_solution(store: Store, run_id: int) -> Solution:
+    run = store.frame("FROM runs SEMI JOIN run_scores USING (run_id) WHERE run_id = $run", run=run_id)
+    if len(run) == 0:
+        raise InputError(f"there is no run {run_id} with a solution; `gtoc11 query runs` lists the runs")
+    rows = store.frame(statement("pipeline/transfer_rows"), run=run_id)
+    transfers = [
+        Transfer(part["asteroid_id"][0], part["station"][0], part.drop("asteroid_id", "station").to_numpy(order="c"))
+        for part in rows.partition_by("asteroid_id")
+    ]
+    return Solution(read_ships(store, run_id, "final"), store.ring(run["ring_id"][0]), run["thrust_type"][0], transfers)
+
+
+def store_pool(change: Change, run_id: int, pool: list[Chain], fleet: list[int]) -> None:
+    rows = [(n + 1, chain.asteroid_ids.tolist(), chain.epochs_mjd.tolist(), n in fleet) for n, chain in enumerate(pool)]
+    change.replace("chain_pool", pl.DataFrame(rows, ["chain", "asteroid_ids", "epochs_mjd", "chosen"], orient="row"), run_id=run_id)
+
+
+def read_pool(store: Store, run_id: int) -> tuple[list[Chain], list[int]]:
+    rows = store.frame("FROM chain_pool WHERE run_id = $run ORDER BY chain", run=run_id)
+    pool = [Chain(np.array(ids), np.array(epochs_mjd)) for ids, epochs_mjd in rows.select("asteroid_ids", "epochs_mjd").rows()]
+    return pool, rows["chosen"].arg_true().to_list()
