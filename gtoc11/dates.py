@@ -18,14 +18,20 @@ def parse_mjd(text: str) -> float:
         try:
             moment = datetime.fromisoformat(text.strip())
         except ValueError:
-            raise InputError(f"{text!r} is neither an MJD nor an ISO date such as 2131-06-30") from None
+            raise InputError(
+                f"{text!r} is neither an MJD nor an ISO date such as 2131-06-30"
+            ) from None
         return (moment.replace(tzinfo=moment.tzinfo or UTC) - _MJD_ZERO) / timedelta(days=1)
     if not math.isfinite(number) or number > 1e7:
         raise InputError(f"{text} is not an MJD; write an ISO date with dashes, as in 2131-06-30")
     if number > 1e6:
-        raise InputError(f"{text} looks like a Julian date (JD); as an MJD it is {number - _JD_OFFSET_DAYS:.10g}")
+        raise InputError(
+            f"{text} looks like a Julian date (JD); as an MJD it is {number - _JD_OFFSET_DAYS:.10g}"
+        )
     if number < _EARLIEST_MJD:
-        raise InputError(f"{text} looks like an MJD2000; as an MJD it is {number + _MJD2000_OFFSET_DAYS:.10g}")
+        raise InputError(
+            f"{text} looks like an MJD2000; as an MJD it is {number + _MJD2000_OFFSET_DAYS:.10g}"
+        )
     return number
 
 

@@ -5,5 +5,9 @@ class InputError(ValueError):
     """A file, setting or argument cannot be used. The message names the cause."""
 
 
+class PoorCatalogueError(InputError):
+    """The catalogue has too few useful asteroids for twelve stations."""
+
+
 class NoSolutionError(RuntimeError):
     """The input is sound, but no valid answer was found. The message says why."""

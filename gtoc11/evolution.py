@@ -52,7 +52,9 @@ def populate(fitness: Fitness, members: Floats) -> Population:
     return _ranked(members, fitness(members), len(members), [])
 
 
-def genetic(fitness: Fitness, bounds: Floats, start: Population, generations: int, rng: np.random.Generator) -> Population:
+def genetic(
+    fitness: Fitness, bounds: Floats, start: Population, generations: int, rng: np.random.Generator
+) -> Population:
     """Evolve by tournament, crossover and mutation, and keep the best of parents and children.
 
     pygmo's GA has no batch interface, so it only breeds: its children are noted, then judged at once.
@@ -69,14 +71,23 @@ def genetic(fitness: Fitness, bounds: Floats, start: Population, generations: in
         breeder = pygmo.sga(gen=1, m=mutation, param_m=5.0, seed=int(rng.integers(2**31)))
         pygmo.algorithm(breeder).evolve(_for_pygmo(population, note, bounds))
         born = np.concatenate(children)
-        born = np.unique(born[~(born[:, None] == population.members).all(axis=2).any(axis=1)], axis=0)
+        born = np.unique(
+            born[~(born[:, None] == population.members).all(axis=2).any(axis=1)], axis=0
+        )
         merits = np.append(population.merits, fitness(born) if len(born) else [])
         members = np.vstack([population.members, born])
         population = _ranked(members, merits, len(start.members), population.history)
     return population
 
 
-def swarm(fitness: Fitness, bounds: Floats, start: Population, generations: int, rng: np.random.Generator, max_speed: float = 0.3) -> Population:
+def swarm(
+    fitness: Fitness,
+    bounds: Floats,
+    start: Population,
+    generations: int,
+    rng: np.random.Generator,
+    max_speed: float = 0.3,
+) -> Population:
     """Fly a particle swarm from the population. The speed is a share of the bounds."""
     history = list(start.history)
 

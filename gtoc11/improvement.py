@@ -1,6 +1,5 @@
 """Repeated search against the schedule's prices, into a pool from which ten chains are chosen."""
 
-from collections.abc import Callable
 from functools import partial
 from typing import NamedTuple
 
@@ -12,12 +11,12 @@ from gtoc11.dispatch.arrivals import mass_matrix
 from gtoc11.dispatch.fleet import Offer, choose_fleet
 from gtoc11.motherships.chains import Chain, build_ship
 from gtoc11.motherships.epochs import refine_epochs
-from gtoc11.motherships.ground import Ground, visited_ids
+from gtoc11.motherships.ground import Ground, dv_price_kg, visited_ids
 from gtoc11.motherships.sliced_beam import Beam
 from gtoc11.motherships.values import Values, staircases
 from gtoc11.orbits.belt import Belt
 from gtoc11.parallel import Runner
-from gtoc11.rules import ACTIVATION_DAYS, DV_SCALE_KM_S, SHIPS, STATIONS, score, ship_penalty
+from gtoc11.rules import ACTIVATION_DAYS, STATIONS
 
 _MARGIN_DAYS = 1.0  # between a flyby's last allowed date and the one that is planned
 _CHAINS_PER_SEARCH = 4
@@ -28,13 +27,15 @@ class Effort(NamedTuple):
     searches: int  # side by side in each step
     beam: Beam
     noise: float  # spread of the factors on the asteroids' values, so that searches differ
-    steal: float = 0.0
+    freed: int  # ships that each search replaces
 
 
 def values_of(belt: Belt, options: pl.DataFrame, prices: Floats) -> Values:
     value_kg = options["arrival_mass_kg"].to_numpy() * prices[options["window"].to_numpy()]
     latest_mjd = options["departure_mjd"].to_numpy() - _MARGIN_DAYS
-    return staircases(len(belt.ids), belt.rows_of(options["asteroid_id"].to_numpy()), latest_mjd, value_kg)
+    return staircases(
+        len(belt.ids), belt.rows_of(options["asteroid_id"].to_numpy()), latest_mjd, value_kg
+    )
 
 
 def _offers(chains: list[Chain], belt: Belt, options: pl.DataFrame) -> list[Offer]:
@@ -42,22 +43,28 @@ def _offers(chains: list[Chain], belt: Belt, options: pl.DataFrame) -> list[Offe
     flyby_mjd = np.concatenate([chain.epochs_mjd[1:] for chain in chains])
     flybys = pl.DataFrame({"asteroid_id": ids, "flyby_mjd": flyby_mjd}).with_row_index("flyby")
     in_time = pl.col("departure_mjd") >= pl.col("flyby_mjd") + ACTIVATION_DAYS
-    mass_kg = mass_matrix(flybys.join(options, on="asteroid_id").filter(in_time), "flyby", np.arange(len(ids)))
+    mass_kg = mass_matrix(
+        flybys.join(options, on="asteroid_id").filter(in_time), "flyby", np.arange(len(ids))
+    )
     parts = np.split(mass_kg, np.cumsum([len(chain.asteroid_ids) for chain in chains]))
-    return [Offer(c.asteroid_ids, part, build_ship(c, belt).dv_km_s) for c, part in zip(chains, parts, strict=False)]
+    return [
+        Offer(c.asteroid_ids, part, build_ship(c, belt).dv_km_s)
+        for c, part in zip(chains, parts, strict=False)
+    ]
 
 
-def _search(ground: Ground, others: list[Chain], effort: Effort, seed: list[int]) -> list[Chain]:
-    rng = np.random.default_rng(seed)
-    factors = np.exp(rng.normal(0.0, effort.noise, len(ground.belt.ids)))
-    found = ground.reweighted(factors).without(visited_ids(others)).search(effort.beam, _CHAINS_PER_SEARCH)
-    return [refine_epochs(chain, ground.belt, ground.values, effort.beam.price_kg)[0] for chain in found]
-
-
-def _dv_price_kg(lightest_kg: float, dvs_km_s: list[float]) -> float:
-    """Return the delivered mass that one km/s is worth in J."""
-    slope = 2.0 * (1.0 + float(np.mean(dvs_km_s)) / DV_SCALE_KM_S) / DV_SCALE_KM_S
-    return STATIONS * lightest_kg * slope / (sum(map(ship_penalty, dvs_km_s)) + SHIPS - len(dvs_km_s))
+def _search(ground: Ground, others: list[Chain], effort: Effort, price_kg: float, seed: list[int]) -> list[Chain]:
+    """Fill the places that the other ships leave, one after another; return runners-up too."""
+    rng, others, found = np.random.default_rng(seed), list(others), list[Chain]()
+    for _ in range(effort.freed):
+        factors = np.exp(rng.normal(0.0, effort.noise, len(ground.belt.ids)))
+        left = ground.without(visited_ids(others))
+        chains = left.reweighted(factors).search(effort.beam, price_kg, _CHAINS_PER_SEARCH)
+        refined = [refine_epochs(chain, ground.belt, ground.values, price_kg) for chain in chains]
+        ranked = [chain for chain, _ in sorted(refined, key=lambda pair: -pair[1])]
+        others += ranked[:1]
+        found += ranked
+    return found
 
 
 def improve_fleet(
@@ -81,17 +88,19 @@ def improve_fleet(
     for step in range(effort.steps):
         # Prices are damped, or every search would rush to the same starved station.
         prices = 0.5 * (prices + relaxed.prices)
-        price_kg = _dv_price_kg(relaxed.bound_kg, [offers[n].dv_km_s for n in fleet])
+        price_kg = dv_price_kg(STATIONS * relaxed.bound_kg, [offers[n].dv_km_s for n in fleet])
         ground = Ground(belt, values_of(belt, options, prices), launches)
-        priced = effort._replace(beam=effort.beam._replace(price_kg=price_kg))
+        merits = [(offers[n].mass_kg * prices).max(axis=1).sum() / price_kg - offers[n].dv_km_s for n in fleet]
         jobs = []
         for search in range(effort.searches):
-            turns = [n for n in turns if n in fleet] or rng.permutation(fleet).tolist()
-            freed = turns.pop()
-            jobs.append(partial(_search, ground, [pool[n] for n in fleet if n != freed], priced, [*seed, step, search]))
+            # Every ship has its turn, the weakest first.
+            turns = [n for n in turns if n in fleet] or [fleet[n] for n in np.argsort(merits)]
+            first = turns.pop(0)
+            freed = [first, *rng.permutation([n for n in fleet if n != first])][: effort.freed]
+            others = [pool[n] for n in fleet if n not in freed]
+            jobs.append(partial(_search, ground, others, effort, price_kg, [*seed, step, search]))
         if found := [chain for chains in run("chain searches", jobs) for chain in chains]:
             pool += found
             offers += _offers(found, belt, options)
             fleet, relaxed = choose_fleet(offers, fleet)
-        print(step, round(score(relaxed.bound_kg, 1.08, [offers[n].dv_km_s for n in fleet])), [round((o.mass_kg*relaxed.prices).max(1).sum()/price_kg-o.dv_km_s,1) for o in [offers[n] for n in fleet]+offers[-8::4]], relaxed.prices.round(2).tolist(), flush=True)
     return pool, fleet

@@ -140,7 +140,9 @@ def add_scaled(_typing: Any, base: Any, factor: Any, rates: Any) -> Any:
     def emit(context: Any, builder: Any, _signature: Any, args: Any) -> Any:
         pairs = zip(*(cgutils.unpack_tuple(builder, args[n]) for n in (0, 2)), strict=True)
         fused = ("contract",)
-        sums = [builder.fadd(a, builder.fmul(args[1], b, flags=fused), flags=fused) for a, b in pairs]
+        sums = [
+            builder.fadd(a, builder.fmul(args[1], b, flags=fused), flags=fused) for a, b in pairs
+        ]
         return context.make_tuple(builder, base, sums)
 
     return (base(base, factor, rates), emit) if base == rates and base.dtype == factor else None

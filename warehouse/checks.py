@@ -18,8 +18,8 @@ class Check(NamedTuple):
 
 def run_checks(path: Path) -> Iterator[Check]:
     for name, sql in statements("checks").items():
-        with answer(path, sql, {}) as cursor:
-            names, rows = rows_of(cursor)
+        with answer(path, sql, {}) as result:
+            names, rows = rows_of(result)
             first = next(rows, None)
             failures = (first is not None) + sum(1 for _ in rows)
         rule = sql.partition("\n")[0].removeprefix("-- ")

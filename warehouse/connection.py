@@ -14,6 +14,7 @@ import duckdb
 from gtoc11.errors import InputError
 
 Connection = duckdb.DuckDBPyConnection
+Result = duckdb.DuckDBPyRelation
 _log = logging.getLogger("gtoc11")
 # One process cannot hold a file both read-only and writable.
 _IN_USE = threading.RLock()
@@ -32,7 +33,9 @@ def require_duckdb_file(path: Path) -> None:
         with _IN_USE, path.open("rb") as file:
             magic = file.read(12)[8:]
     except FileNotFoundError:
-        raise InputError(f"there is no warehouse at {path}; `gtoc11 run` or `gtoc11 ingest` makes one") from None
+        raise InputError(
+            f"there is no warehouse at {path}; `gtoc11 run` or `gtoc11 ingest` makes one"
+        ) from None
     except OSError as error:
         raise InputError(f"cannot read {path}: {error.strerror}") from None
     if magic != b"DUCK":
@@ -48,7 +51,10 @@ def _open(path: Path, write: bool, patience_s: float) -> Connection:
             if "Conflicting lock" not in str(error):
                 raise InputError(f"cannot open {path}: {error}") from None
             found = re.search(r"PID \d+", str(error))
-        holder, waited_s = f"another process{f' ({found[0]})' if found else ''}", time.monotonic() - started
+        holder, waited_s = (
+            f"another process{f' ({found[0]})' if found else ''}",
+            time.monotonic() - started,
+        )
         if waited_s > patience_s:
             raise InputError(f"{holder} holds {path} open for writing; close it and try again")
         if waited_s > _QUIET_SECONDS and not told:

@@ -13,7 +13,10 @@ from warehouse.statements import statements
 # The kinds whose default is looked up: the query for it, and for whether a given value exists.
 _LOOKUPS = {
     "run": ("SELECT max(run_id) FROM chains WHERE step = 'final'", "FROM runs WHERE run_id = ?"),
-    "ring": ("SELECT arg_max(ring_id, run_id) FROM runs SEMI JOIN opportunities USING (ring_id)", "FROM rings WHERE ring_id = ?"),
+    "ring": (
+        "SELECT arg_max(ring_id, run_id) FROM runs SEMI JOIN opportunities USING (ring_id)",
+        "FROM rings WHERE ring_id = ?",
+    ),
 }
 
 
@@ -47,7 +50,9 @@ def find_query(name: str) -> NamedQuery:
     queries = named_queries()
     if (key := name.replace("-", "_")) not in queries:
         nearest = difflib.get_close_matches(key, queries, 1, 0.0)[0]
-        raise InputError(f"there is no query {name!r}; did you mean {nearest}? `gtoc11 query` lists them")
+        raise InputError(
+            f"there is no query {name!r}; did you mean {nearest}? `gtoc11 query` lists them"
+        )
     return queries[key]
 
 
@@ -56,7 +61,9 @@ def _value(parameter: Parameter, given: object, connection: Connection) -> float
     if given is None and kind in _LOOKUPS:
         given = connection.execute(_LOOKUPS[kind][0]).fetchall()[0][0]
         if given is None:
-            raise InputError(f"this warehouse has no {kind} with results yet; `gtoc11 run` makes one")
+            raise InputError(
+                f"this warehouse has no {kind} with results yet; `gtoc11 run` makes one"
+            )
     if given is None and not default:
         raise InputError(f"the parameter {name} is missing")
     text = default if given is None else str(given).strip()
@@ -69,7 +76,9 @@ def _value(parameter: Parameter, given: object, connection: Connection) -> float
     return int(text)
 
 
-def bind(query: NamedQuery, given: Mapping[str, object], connection: Connection) -> dict[str, object]:
+def bind(
+    query: NamedQuery, given: Mapping[str, object], connection: Connection
+) -> dict[str, object]:
     """Return a checked value for each of the query's parameters."""
     if unknown := sorted(set(given) - {parameter.name for parameter in query.parameters}):
         takes = " ".join(map(str, query.parameters)) or "none"

@@ -11,16 +11,16 @@ from typing import TextIO
 
 from gtoc11.errors import InputError
 from gtoc11.formats.atomic import replacing
-from warehouse.connection import Connection
+from warehouse.connection import Result
 
 Row = Sequence[object]
 _TABLE_ROWS = 1000
 _FORMULA_MARKS = ("=", "+", "-", "@", "\t", "\r")
 
 
-def rows_of(cursor: Connection) -> tuple[list[str], Iterator[Row]]:
-    rows = (row for chunk in iter(lambda: cursor.fetchmany(10_000), []) for row in chunk)
-    return [column[0] for column in cursor.description], rows
+def rows_of(result: Result) -> tuple[list[str], Iterator[Row]]:
+    rows = (row for chunk in iter(lambda: result.fetchmany(10_000), []) for row in chunk)
+    return [column[0] for column in result.description], rows
 
 
 def _inert(value: object) -> object:
@@ -47,7 +47,10 @@ def _plain(value: object) -> object:
 def write_json(names: list[str], rows: Iterable[Row], file: TextIO) -> None:
     file.write("[")
     for n, row in enumerate(rows):
-        file.write(",\n" * (n > 0) + json.dumps(dict(zip(names, map(_plain, row), strict=True)), default=str))
+        file.write(
+            ",\n" * (n > 0)
+            + json.dumps(dict(zip(names, map(_plain, row), strict=True)), default=str)
+        )
     file.write("]\n")
 
 
@@ -61,10 +64,18 @@ def write_table(names: list[str], rows: Iterable[Row], file: TextIO) -> None:
     shown = [row for _, row in zip(range(_TABLE_ROWS), remaining, strict=False)]
     cells = [[_cell(value) for value in row] for row in (names, *shown)]
     widths = [max(map(len, column)) for column in zip(*cells, strict=True)]
-    pads = [str.ljust if any(isinstance(row[n], str) for row in shown) else str.rjust for n in range(len(names))]
+    pads = [
+        str.ljust if any(isinstance(row[n], str) for row in shown) else str.rjust
+        for n in range(len(names))
+    ]
     cells.insert(1, ["-" * width for width in widths])
     for line in cells:
-        print("  ".join(pad(cell, width) for pad, cell, width in zip(pads, line, widths, strict=True)).rstrip(), file=file)
+        print(
+            "  ".join(
+                pad(cell, width) for pad, cell, width in zip(pads, line, widths, strict=True)
+            ).rstrip(),
+            file=file,
+        )
     if next(remaining, None) is not None:
         print(f"(the first {_TABLE_ROWS} rows; --format csv gives all)", file=file)
 
@@ -72,18 +83,21 @@ def write_table(names: list[str], rows: Iterable[Row], file: TextIO) -> None:
 WRITERS = {"table": write_table, "csv": write_csv, "json": write_json}
 
 
-def export(cursor: Connection, path: Path) -> None:
+def export(result: Result, path: Path) -> None:
     """Write a result as Parquet or CSV, by the file's ending."""
     if path.suffix.lower() not in (".csv", ".parquet"):
         raise InputError(f"{path} must end in .parquet or .csv")
     with replacing(path) as draft:
         if path.suffix.lower() == ".csv":
             with draft.open("w", encoding="utf-8", newline="") as file:
-                write_csv(*rows_of(cursor), file)
+                write_csv(*rows_of(result), file)
             return
         from pyarrow import parquet  # Slow to import, and only needed here.
 
-        batches = cursor.to_arrow_reader()
-        with draft.open("wb") as packed, parquet.ParquetWriter(packed, batches.schema, compression="zstd") as writer:
+        batches = result.to_arrow_reader()
+        with (
+            draft.open("wb") as packed,
+            parquet.ParquetWriter(packed, batches.schema, compression="zstd") as writer,
+        ):
             for batch in batches:
                 writer.write_batch(batch)

@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING
 import duckdb
 
 from gtoc11.errors import InputError
-from warehouse.connection import Connection, reading
+from warehouse.connection import Result, reading
 from warehouse.named_queries import bind, find_query
 from warehouse.schema import bring_up_to_date
 
@@ -23,8 +23,10 @@ _READING = (duckdb.StatementType.SELECT, duckdb.StatementType.EXPLAIN)
 
 
 @contextmanager
-def answer(path: Path, text: str, parameters: Mapping[str, object], named: bool = False) -> Iterator[Connection]:
-    """Run a user's SQL, or the query of that name, and yield the cursor with its rows."""
+def answer(
+    path: Path, text: str, parameters: Mapping[str, object], named: bool = False
+) -> Iterator[Result]:
+    """Run a user's SQL, or the query of that name, and yield its result."""
     query = find_query(text) if named else None
     with reading(path, _PATIENCE_S) as connection:
         try:
@@ -32,8 +34,10 @@ def answer(path: Path, text: str, parameters: Mapping[str, object], named: bool 
                 text, parameters = query.sql, bind(query, parameters, connection)
             parts = connection.extract_statements(text)
             if len(parts) != 1 or parts[0].type not in _READING:
-                raise InputError("give one statement that only reads, such as SELECT; the warehouse is read-only here")
-            yield connection.execute(text, dict(parameters))
+                raise InputError(
+                    "give one statement that only reads, such as SELECT; the warehouse is read-only here"
+                )
+            yield connection.sql(text, params=dict(parameters))
         except duckdb.Error as error:
             raise InputError(str(error)) from None
 
@@ -56,10 +60,10 @@ class Reader:
 
     def sql(self, text: str, /, **parameters: object) -> pl.DataFrame:
         """Run one reading statement; each keyword binds a `$name` in it."""
-        with answer(self._path, text, parameters) as cursor:
-            return cursor.pl()
+        with answer(self._path, text, parameters) as result:
+            return result.pl()
 
     def query(self, name: str, /, **parameters: object) -> pl.DataFrame:
         """Run one of the queries that `gtoc11 query` lists."""
-        with answer(self._path, name, parameters, named=True) as cursor:
-            return cursor.pl()
+        with answer(self._path, name, parameters, named=True) as result:
+            return result.pl()

@@ -16,9 +16,27 @@ from warehouse.store import Change, Store, printable
 INGESTED = "ingested"
 
 
-def add_run(change: Change, label: str, preset: str, seed: int, settings_json: str, ring: Ring, thrust_type: int = 1) -> int:
-    row = {"label": printable(label), "preset": preset, "seed": seed, "settings": settings_json, "thrust_type": thrust_type}
-    return int(change.execute(statement("pipeline/add_run"), **row, version=__version__, ring=change.ring_id(ring))[0][0])
+def add_run(
+    change: Change,
+    label: str,
+    preset: str,
+    seed: int,
+    settings_json: str,
+    ring: Ring,
+    thrust_type: int = 1,
+) -> int:
+    row = {
+        "label": printable(label),
+        "preset": preset,
+        "seed": seed,
+        "settings": settings_json,
+        "thrust_type": thrust_type,
+    }
+    return int(
+        change.execute(
+            statement("pipeline/add_run"), **row, version=__version__, ring=change.ring_id(ring)
+        )[0][0]
+    )
 
 
 def update_run(change: Change, run_id: int, **columns: object) -> None:
@@ -28,7 +46,12 @@ def update_run(change: Change, run_id: int, **columns: object) -> None:
 
 def stage_seconds(store: Store, run_id: int) -> dict[str, float]:
     """Return the finished stages in order."""
-    return dict(store.frame("SELECT stage, seconds FROM stage_times WHERE run_id = $run ORDER BY stage_order", run=run_id).rows())
+    return dict(
+        store.frame(
+            "SELECT stage, seconds FROM stage_times WHERE run_id = $run ORDER BY stage_order",
+            run=run_id,
+        ).rows()
+    )
 
 
 def store_stage_seconds(change: Change, run_id: int, seconds: dict[str, float]) -> None:
@@ -39,19 +62,58 @@ def store_stage_seconds(change: Change, run_id: int, seconds: dict[str, float]) 
 def ingest_solution(store: Store, path: Path, label: str) -> tuple[int, Verdict]:
     """Store anyone's solution file as a run. One that breaks a rule is kept, marked invalid."""
     if store.is_synthetic() is None:
-        raise InputError(f"{store.path} has no catalogue yet; ingest the solution's catalogue first")
+        raise InputError(
+            f"{store.path} has no catalogue yet; ingest the solution's catalogue first"
+        )
     try:
         solution, notes = read_solution(path)
     except InputError as error:
         raise InputError(str(error) if str(path) in str(error) else f"{path}: {error}") from None
     moved = np.array([transfer.asteroid_id for transfer in solution.transfers], np.int64)
-    verdict = verify(solution, store.asteroids(np.concatenate([moved, *(ship.asteroid_ids for ship in solution.ships)])))
+    verdict = verify(
+        solution,
+        store.asteroids(np.concatenate([moved, *(ship.asteroid_ids for ship in solution.ships)])),
+    )
     for fault in verdict.faults:
-        if fault.rule in ("unknown-asteroid", "unknown-station", "repeat-transfer", "mission-dates", "time-order", "ring-radius"):
-            raise InputError(f"{path} cannot be stored as {STATIONS} stations of this catalogue: {fault}")
+        if fault.rule in (
+            "unknown-asteroid",
+            "unknown-station",
+            "repeat-transfer",
+            "mission-dates",
+            "time-order",
+            "ring-radius",
+        ):
+            raise InputError(
+                f"{path} cannot be stored as {STATIONS} stations of this catalogue: {fault}"
+            )
     with store.change() as change:
         run_id = add_run(change, label, INGESTED, 0, "{}", solution.ring, solution.thrust_type)
         store_ships(change, run_id, "final", solution.ships)
         store_transfers(change, run_id, solution.transfers)
-        update_run(change, run_id, status="finished" if verdict.valid else "invalid", verified_score=verdict.score)
+        update_run(
+            change,
+            run_id,
+            status="finished" if verdict.valid else "invalid",
+            verified_score=verdict.score,
+        )
     return run_id, verdict._replace(notes=notes + verdict.notes)
+
+
+def summary(store: Store, run_id: int) -> list[str]:
+    """Return a few lines on how the run stands. They hold no text of the user's."""
+    seconds, scores = (
+        stage_seconds(store, run_id),
+        store.frame(statement("pipeline/summary"), run=run_id).to_dicts(),
+    )
+    if not scores:
+        return [
+            f"Run {run_id} has no verified solution yet; it has finished: {', '.join(seconds) or 'nothing'}"
+        ]
+    row = scores[0]
+    belt = " on the synthetic belt, not comparable with the competition" * row["synthetic"]
+    standing = "breaks the rules" if row["status"] == "invalid" else "passes our verifier"
+    lines = [
+        f"Run {run_id}: J = {row['score']:.3f}{belt}; {standing}",
+        f"{row['asteroids']} asteroids, lightest station {row['lightest_kg']:.5e} kg, {row['dv_km_s']:.2f} km/s, ring {row['ring_au']:.4g} AU",
+    ]
+    return lines + [f"{sum(seconds.values()):.0f} s in {len(seconds)} stages"] * bool(seconds)

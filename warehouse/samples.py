@@ -8,7 +8,11 @@ from gtoc11.dispatch.arrivals import Sampled
 from gtoc11.transfers.phasing import PHASES, SAMPLE_SIZE
 from warehouse.store import Change, Store
 
-_OF_SOLUTION = [*(f"costate_{element}" for element in "pfghkl"), "arrival_longitude_rad", "tof_days"]
+_OF_SOLUTION = [
+    *(f"costate_{element}" for element in "pfghkl"),
+    "arrival_longitude_rad",
+    "tof_days",
+]
 _COLUMNS = [*_OF_SOLUTION[:6], "departure_longitude_rad", *_OF_SOLUTION[6:], "departure_mjd"]
 
 
@@ -24,7 +28,9 @@ def sample_frame(asteroid_ids: Ints, samples: Floats) -> pl.DataFrame:
 
 def read_sampled(store: Store, ring_id: int, asteroid_ids: Ints) -> Sampled:
     sql = "FROM phasing_samples SEMI JOIN wanted USING (asteroid_id) WHERE ring_id = $ring"
-    rows = store.frame(sql, asteroid_ids, ring=ring_id).sort("asteroid_id", "sample").select(_COLUMNS)
+    rows = (
+        store.frame(sql, asteroid_ids, ring=ring_id).sort("asteroid_id", "sample").select(_COLUMNS)
+    )
     samples = np.array(rows.to_numpy(), order="C").reshape(len(asteroid_ids), PHASES, SAMPLE_SIZE)
     return Sampled(store.belt(asteroid_ids), samples, store.ring(ring_id))
 
@@ -38,11 +44,19 @@ def lacking(store: Store, table: str, ring_id: int, asteroid_ids: Ints) -> Ints:
 def add_batch(change: Change, table: str, ring_id: int, rows: pl.DataFrame) -> None:
     """Store a batch, without the asteroids that another run of a sweep has stored meanwhile."""
     sql = f"SELECT DISTINCT asteroid_id FROM {table} WHERE ring_id = $ring AND asteroid_id BETWEEN $low AND $high"
-    stored = change.execute(sql, ring=ring_id, low=rows["asteroid_id"].min(), high=rows["asteroid_id"].max())
-    change.insert(table, rows.filter(~pl.col("asteroid_id").is_in([id_ for (id_,) in stored])), ring_id=ring_id)
+    stored = change.execute(
+        sql, ring=ring_id, low=rows["asteroid_id"].min(), high=rows["asteroid_id"].max()
+    )
+    change.insert(
+        table,
+        rows.filter(~pl.col("asteroid_id").is_in([id_ for (id_,) in stored])),
+        ring_id=ring_id,
+    )
 
 
 def with_flight_time(transfers: pl.DataFrame) -> pl.DataFrame:
     """Return the columns that all tables of transfers share."""
     days = pl.col("arrival_mjd") - pl.col("departure_mjd")
-    return transfers.select("asteroid_id", "station", "departure_mjd", "arrival_mjd", "arrival_mass_kg", tof_days=days)
+    return transfers.select(
+        "asteroid_id", "station", "departure_mjd", "arrival_mjd", "arrival_mass_kg", tof_days=days
+    )

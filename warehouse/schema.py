@@ -19,7 +19,9 @@ def migrate(path: Path, migrations: list[str], views: list[str]) -> None:
     with writing(path) as connection:
         for version, script in list(enumerate(migrations, 1))[_version(connection) :]:
             connection.execute(script)
-            connection.execute("INSERT INTO gtoc11_format VALUES (?, make_timestamp(epoch_us(now())))", [version])
+            connection.execute(
+                "INSERT INTO gtoc11_format VALUES (?, make_timestamp(epoch_us(now())))", [version]
+            )
         for script in views:
             connection.execute(script)
 
@@ -27,7 +29,9 @@ def migrate(path: Path, migrations: list[str], views: list[str]) -> None:
 def _version(connection: duckdb.DuckDBPyConnection) -> int:
     if not connection.execute("FROM duckdb_tables() WHERE table_name = 'gtoc11_format'").fetchall():
         return 0
-    return int(connection.execute("SELECT coalesce(max(version), 0) FROM gtoc11_format").fetchall()[0][0])
+    return int(
+        connection.execute("SELECT coalesce(max(version), 0) FROM gtoc11_format").fetchall()[0][0]
+    )
 
 
 def _scripts() -> tuple[list[str], list[str]]:
@@ -59,7 +63,9 @@ def bring_up_to_date(path: Path, patience_s: float = math.inf) -> None:
     with reading(path, patience_s) as connection:
         version = _version(connection)
     if version == 0:
-        raise InputError(f"{path} is a DuckDB file but not a gtoc11 warehouse; it was left untouched")
+        raise InputError(
+            f"{path} is a DuckDB file but not a gtoc11 warehouse; it was left untouched"
+        )
     if version > len(migrations):
         raise InputError(
             f"{path} has format {version}, from a newer gtoc11 (this one knows {len(migrations)}); "

@@ -23,31 +23,51 @@ def store_ships(change: Change, run_id: int, step: str, ships: list[Ship]) -> No
     """Store the ships after a step; any that are missing from the ten are unused."""
     ships, key = ships + [Ship.unused()] * (SHIPS - len(ships)), {"run_id": run_id, "step": step}
     totals = [(n, len(ship.asteroid_ids), ship.dv_km_s) for n, ship in enumerate(ships, 1)]
-    change.replace("chains", pl.DataFrame(totals, ["ship", "flybys", "dv_km_s"], orient="row"), **key)
+    change.replace(
+        "chains", pl.DataFrame(totals, ["ship", "flybys", "dv_km_s"], orient="row"), **key
+    )
     events = pl.concat(
-        pl.from_numpy(ship.events, ["mjd", *_STATE, *_IMPULSE, "target"], orient="row").with_row_index("event", 1).with_columns(ship=n)
+        pl.from_numpy(ship.events, ["mjd", *_STATE, *_IMPULSE, "target"], orient="row")
+        .with_row_index("event", 1)
+        .with_columns(ship=n)
         for n, ship in enumerate(ships, 1)
     )
     target = pl.col("target")
-    flybys = events.filter(target > 0).drop(_IMPULSE).rename({"mjd": "flyby_mjd", "target": "asteroid_id"})
+    flybys = (
+        events.filter(target > 0)
+        .drop(_IMPULSE)
+        .rename({"mjd": "flyby_mjd", "target": "asteroid_id"})
+    )
     impulses = events.filter(target <= 0).with_columns(is_launch=target == DEPARTURE).drop("target")
     change.replace("flybys", flybys, **key)
     change.replace("impulses", impulses.rename({"mjd": "impulse_mjd"}), **key)
     if step == "final":
-        paths = [pl.from_numpy(path_of(ship), ["mjd", *_STATE[:3]], orient="row").with_columns(ship=n) for n, ship in enumerate(ships, 1)]
+        paths = [
+            pl.from_numpy(path_of(ship), ["mjd", *_STATE[:3]], orient="row").with_columns(ship=n)
+            for n, ship in enumerate(ships, 1)
+        ]
         change.replace("ship_states", pl.concat(paths), run_id=run_id)
 
 
 def read_ships(store: Store, run_id: int, step: str) -> list[Ship]:
     rows = store.frame(statement("pipeline/ship_events"), run=run_id, step=step).to_numpy()
-    return [Ship(rows[rows[:, 0] == ship, 2:].astype(np.float64, order="C")) for ship in range(1, SHIPS + 1)]
+    return [
+        Ship(rows[rows[:, 0] == ship, 2:].astype(np.float64, order="C"))
+        for ship in range(1, SHIPS + 1)
+    ]
 
 
 def store_legs(change: Change, run_id: int, chains: list[Chain], belt: Belt) -> None:
     velocities = [f"{end}_v{axis}_km_s" for end in ("departure", "arrival") for axis in "xyz"]
     legs = pl.concat(
-        pl.from_numpy(lambert_legs(chain, belt), ["departure_mjd", "arrival_mjd", *velocities], orient="row")
-        .with_columns(ship=ship, asteroid_id=chain.asteroid_ids, from_asteroid_id=pl.Series(chain.asteroid_ids).shift())
+        pl.from_numpy(
+            lambert_legs(chain, belt), ["departure_mjd", "arrival_mjd", *velocities], orient="row"
+        )
+        .with_columns(
+            ship=ship,
+            asteroid_id=chain.asteroid_ids,
+            from_asteroid_id=pl.Series(chain.asteroid_ids).shift(),
+        )
         .with_row_index("leg", 1)
         for ship, chain in enumerate(chains, 1)
     )
@@ -62,13 +82,23 @@ class Schedule(NamedTuple):
 
 
 def store_schedule(change: Change, run_id: int, schedule: Schedule) -> None:
-    windows = schedule.windows.frame().with_columns(pl.col("price").fill_nan(None), build_order=pl.col("window") + 1)
+    windows = schedule.windows.frame().with_columns(
+        pl.col("price").fill_nan(None), build_order=pl.col("window") + 1
+    )
     change.replace("station_windows", windows.drop("window"), run_id=run_id)
     chosen = schedule.assignments
-    change.replace("assignments", with_flight_time(chosen).with_columns(chosen["guess"].arr.to_list()), run_id=run_id)
+    change.replace(
+        "assignments",
+        with_flight_time(chosen).with_columns(chosen["guess"].arr.to_list()),
+        run_id=run_id,
+    )
     change.replace("off_phase_transfers", with_flight_time(schedule.off_phase), run_id=run_id)
-    lightest_kg = chosen.group_by("station").agg(pl.col("arrival_mass_kg").sum())["arrival_mass_kg"].min()
-    totals = pl.DataFrame({"lightest_kg": [lightest_kg], "upper_bound_kg": [schedule.upper_bound_kg]})
+    lightest_kg = (
+        chosen.group_by("station").agg(pl.col("arrival_mass_kg").sum())["arrival_mass_kg"].min()
+    )
+    totals = pl.DataFrame(
+        {"lightest_kg": [lightest_kg], "upper_bound_kg": [schedule.upper_bound_kg]}
+    )
     change.replace("schedules", totals, run_id=run_id)
 
 
@@ -80,34 +110,65 @@ def read_windows(store: Store, run_id: int) -> Windows:
 
 def store_transfers(change: Change, run_id: int, transfers: list[Transfer]) -> None:
     names = ["asteroid_id", "station", "departure_mjd", "arrival_mjd", "arrival_mass_kg"]
-    ends = pl.DataFrame({name: [getattr(transfer, name) for transfer in transfers] for name in names})
+    ends = pl.DataFrame(
+        {name: [getattr(transfer, name) for transfer in transfers] for name in names}
+    )
     change.replace("transfers", with_flight_time(ends) if transfers else ends, run_id=run_id)
     columns = ["mjd", *_STATE, "ax_m_s2", "ay_m_s2", "az_m_s2"]
     states = [
-        pl.from_numpy(transfer.states[:, :-1], columns, orient="row").with_columns(asteroid_id=pl.lit(transfer.asteroid_id, pl.Int64))
+        pl.from_numpy(transfer.states[:, :-1], columns, orient="row").with_columns(
+            asteroid_id=pl.lit(transfer.asteroid_id, pl.Int64)
+        )
         for transfer in transfers
     ]
-    change.replace("transfer_states", pl.concat(states, rechunk=True) if states else pl.DataFrame(), run_id=run_id)
+    change.replace(
+        "transfer_states",
+        pl.concat(states, rechunk=True) if states else pl.DataFrame(),
+        run_id=run_id,
+    )
 
 
 def read_solution(store: Store, run_id: int) -> Solution:
-    run = store.frame("FROM runs SEMI JOIN run_scores USING (run_id) WHERE run_id = $run", run=run_id)
+    run = store.frame(
+        "FROM runs SEMI JOIN run_scores USING (run_id) WHERE run_id = $run", run=run_id
+    )
     if len(run) == 0:
-        raise InputError(f"there is no run {run_id} with a solution; `gtoc11 query runs` lists the runs")
+        raise InputError(
+            f"there is no run {run_id} with a solution; `gtoc11 query runs` lists the runs"
+        )
     rows = store.frame(statement("pipeline/transfer_rows"), run=run_id)
     transfers = [
-        Transfer(part["asteroid_id"][0], part["station"][0], part.drop("asteroid_id", "station").to_numpy(order="c"))
+        Transfer(
+            part["asteroid_id"][0],
+            part["station"][0],
+            part.drop("asteroid_id", "station").to_numpy(order="c"),
+        )
         for part in rows.partition_by("asteroid_id")
     ]
-    return Solution(read_ships(store, run_id, "final"), store.ring(run["ring_id"][0]), run["thrust_type"][0], transfers)
+    return Solution(
+        read_ships(store, run_id, "final"),
+        store.ring(run["ring_id"][0]),
+        run["thrust_type"][0],
+        transfers,
+    )
 
 
 def store_pool(change: Change, run_id: int, pool: list[Chain], fleet: list[int]) -> None:
-    rows = [(n + 1, chain.asteroid_ids.tolist(), chain.epochs_mjd.tolist(), n in fleet) for n, chain in enumerate(pool)]
-    change.replace("chain_pool", pl.DataFrame(rows, ["chain", "asteroid_ids", "epochs_mjd", "chosen"], orient="row"), run_id=run_id)
+    rows = [
+        (n + 1, chain.asteroid_ids.tolist(), chain.epochs_mjd.tolist(), n in fleet)
+        for n, chain in enumerate(pool)
+    ]
+    change.replace(
+        "chain_pool",
+        pl.DataFrame(rows, ["chain", "asteroid_ids", "epochs_mjd", "chosen"], orient="row"),
+        run_id=run_id,
+    )
 
 
 def read_pool(store: Store, run_id: int) -> tuple[list[Chain], list[int]]:
     rows = store.frame("FROM chain_pool WHERE run_id = $run ORDER BY chain", run=run_id)
-    pool = [Chain(np.array(ids), np.array(epochs_mjd)) for ids, epochs_mjd in rows.select("asteroid_ids", "epochs_mjd").rows()]
+    pool = [
+        Chain(np.array(ids), np.array(epochs_mjd))
+        for ids, epochs_mjd in rows.select("asteroid_ids", "epochs_mjd").rows()
+    ]
     return pool, rows["chosen"].arg_true().to_list()

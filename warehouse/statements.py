@@ -14,4 +14,7 @@ def statement(name: str) -> str:
 
 def statements(folder: str) -> dict[str, str]:
     """Return a folder's files by name, in order."""
-    return {path.stem: path.read_text(encoding="utf-8") for path in sorted((_ROOT / folder).glob("*.sql"))}
+    return {
+        path.stem: path.read_text(encoding="utf-8")
+        for path in sorted((_ROOT / folder).glob("*.sql"))
+    }

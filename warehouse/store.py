@@ -34,12 +34,16 @@ class Change:
         return self._connection.execute(sql, parameters).fetchall()
 
     def insert(self, table: str, rows: pl.DataFrame, **constants: object) -> None:
-        self._connection.register("new_rows", rows.with_columns(**{k: pl.lit(v) for k, v in constants.items()}).to_arrow())
+        self._connection.register(
+            "new_rows", rows.with_columns(**{k: pl.lit(v) for k, v in constants.items()}).to_arrow()
+        )
         self._connection.execute(f"INSERT INTO {table} BY NAME FROM new_rows")
 
     def replace(self, table: str, rows: pl.DataFrame, **key: object) -> None:
         """Put the rows in the place of all that have the key."""
-        self.execute(f"DELETE FROM {table} WHERE {' AND '.join(f'{name} = ${name}' for name in key)}", **key)
+        self.execute(
+            f"DELETE FROM {table} WHERE {' AND '.join(f'{name} = ${name}' for name in key)}", **key
+        )
         if len(rows):
             self.insert(table, rows, **key)
 
@@ -64,7 +68,7 @@ class Store:
         with reading(self.path) as connection:
             if wanted is not None:
                 connection.register("wanted", pl.DataFrame({"asteroid_id": wanted}).to_arrow())
-            return connection.execute(sql, parameters).pl()
+            return connection.sql(sql, params=parameters).pl()
 
     def ids(self, sql: str, wanted: Ints | None = None, **parameters: object) -> Ints:
         return self.frame(sql, wanted, **parameters)["asteroid_id"].sort().to_numpy()
@@ -98,14 +102,22 @@ class Store:
             fcntl.flock(file, fcntl.LOCK_EX | fcntl.LOCK_NB)
         except BlockingIOError:
             file.close()
-            raise InputError(f"another run is working in {self.path}; wait for it, or use another --warehouse") from None
+            raise InputError(
+                f"another run is working in {self.path}; wait for it, or use another --warehouse"
+            ) from None
         return file
 
     def ring(self, ring_id: int) -> Ring:
-        return Ring(*self.frame("SELECT * EXCLUDE ring_id FROM rings WHERE ring_id = $ring", ring=ring_id).row(0))
+        return Ring(
+            *self.frame(
+                "SELECT * EXCLUDE ring_id FROM rings WHERE ring_id = $ring", ring=ring_id
+            ).row(0)
+        )
 
     def asteroids(self, asteroid_ids: Ints) -> pl.DataFrame:
-        return self.frame("FROM asteroids SEMI JOIN wanted USING (asteroid_id) ORDER BY asteroid_id", asteroid_ids)
+        return self.frame(
+            "FROM asteroids SEMI JOIN wanted USING (asteroid_id) ORDER BY asteroid_id", asteroid_ids
+        )
 
     def belt(self, asteroid_ids: Ints) -> Belt:
         table = self.asteroids(asteroid_ids)
@@ -124,9 +136,16 @@ class Store:
             with self.change() as change:
                 if not (stored := change.execute("SELECT fingerprint, source FROM catalogue")):
                     change.insert("asteroids", catalogue)
-                    change.execute("INSERT INTO catalogue VALUES ($a, $b, $c)", a=mark, b=printable(source), c=synthetic)
+                    change.execute(
+                        "INSERT INTO catalogue VALUES ($a, $b, $c)",
+                        a=mark,
+                        b=printable(source),
+                        c=synthetic,
+                    )
         if stored and stored[0][0] != mark:
-            raise InputError(f"{self.path} already holds a different catalogue ({stored[0][1]}); use another --warehouse")
+            raise InputError(
+                f"{self.path} already holds a different catalogue ({stored[0][1]}); use another --warehouse"
+            )
 
 
 def printable(text: str) -> str:

@@ -91,7 +91,14 @@ def _settle(pricer: Pricer, state: _State, needed: float, steps: int) -> float:
 
 
 @kernel
-def _anneal(table: Singles, gap: int, states: tuple[_State, _State, _State], pricer: Pricer, draws: Floats, heat: Floats) -> float:
+def _anneal(
+    table: Singles,
+    gap: int,
+    states: tuple[_State, _State, _State],
+    pricer: Pricer,
+    draws: Floats,
+    heat: Floats,
+) -> float:
     current, trial, best = states
     for window in range(STATIONS):
         _fill_window(table, current, window, gap)
@@ -103,7 +110,10 @@ def _anneal(table: Singles, gap: int, states: tuple[_State, _State, _State], pri
             continue
         for window in range(STATIONS):
             new, old = trial.layout, current.layout
-            same = new[ORDER, window] == old[ORDER, window] and new[CLOSE, window] == old[CLOSE, window]
+            same = (
+                new[ORDER, window] == old[ORDER, window]
+                and new[CLOSE, window] == old[CLOSE, window]
+            )
             if not (same and _opening(new, window, gap) == _opening(old, window, gap)):
                 _fill_window(table, trial, window, gap)
         needed = level * (1.0 + heat[step] * math.log(1.0 - draws[step, 4]))
@@ -117,7 +127,9 @@ def _anneal(table: Singles, gap: int, states: tuple[_State, _State, _State], pri
     return _settle(pricer, best, 0.0, np.int64(20 * _PRICE_STEPS))
 
 
-def mass_table(stations: Ints, dates: Ints, columns: Ints, mass_kg: Floats, date_count: int) -> Singles:
+def mass_table(
+    stations: Ints, dates: Ints, columns: Ints, mass_kg: Floats, date_count: int
+) -> Singles:
     """Arrange arrivals as [station from 0, date, asteroid], padded for the lanes."""
     width = (int(columns.max(initial=0)) // WIDTH + 1) * WIDTH
     table = np.zeros((STATIONS, date_count, width), np.float32)
@@ -133,12 +145,16 @@ def _even_layout(table: Singles, gap: int, rng: np.random.Generator) -> Ints:
     return np.array([rng.permutation(STATIONS), last - pitch * np.arange(STATIONS)[::-1]])
 
 
-def anneal(table: Singles, gap: int, steps: int, seed: list[int], start: Plan | None = None) -> Plan:
+def anneal(
+    table: Singles, gap: int, steps: int, seed: list[int], start: Plan | None = None
+) -> Plan:
     """Return the best plan found. `gap` is in dates; a given start is only warmed, not melted."""
     rng = np.random.default_rng(seed)
     layout = _even_layout(table, gap, rng) if start is None else start.layout
     shape = (STATIONS, table.shape[2])
-    a, b, best = (_State(layout.copy(), np.ones(STATIONS), np.zeros(shape, np.float32)) for _ in range(3))
+    a, b, best = (
+        _State(layout.copy(), np.ones(STATIONS), np.zeros(shape, np.float32)) for _ in range(3)
+    )
     heat = np.geomspace(2.5e-3 if start is None else 6e-4, 1e-4, steps)
     bound = _anneal(table, gap, (a, b, best), make_pricer(shape[1]), rng.random((steps, 5)), heat)
     return Plan(best.layout, best.prices, bound * MASS_UNIT_KG)

@@ -11,8 +11,9 @@ from gtoc11.orbits.belt import Belt
 from gtoc11.orbits.edelbaum import arrival_mass_kg
 from gtoc11.parallel import Runner, batches
 from gtoc11.rules import ACTIVATION_DAYS, END_MJD, START_MJD, STATIONS, Ring
-from gtoc11.transfers.matching import ARRIVAL_MJD, DEPARTURE_MJD, ROW, STATION
+from gtoc11.transfers.matching import ARRIVAL_MJD, DEPARTURE_MJD, ROW, STATION, guess_at
 from gtoc11.transfers.off_phase import GUESS, Reach, fixed_arrivals
+from gtoc11.transfers.shooting import GUESS_SIZE
 
 _FLEET_REACH = Reach(days=260.0, stride_days=30.0, mass_share=0.7)
 # The flyby date is still open, so a transfer competes only with those that depart later.
@@ -63,8 +64,12 @@ def transfer_frame(belt: Belt, found: Floats) -> pl.DataFrame:
     return frame.filter(pl.col("arrival_mass_kg") > 0)
 
 
-def _solve_batch(part: Sampled, dates_mjd: Floats, earliest_mjd: Floats, reach: Reach, guesses: bool) -> pl.DataFrame:
-    found = fixed_arrivals(part.belt.orbits, part.samples, part.ring, dates_mjd, earliest_mjd, reach)
+def _solve_batch(
+    part: Sampled, dates_mjd: Floats, earliest_mjd: Floats, reach: Reach, guesses: bool
+) -> pl.DataFrame:
+    found = fixed_arrivals(
+        part.belt.orbits, part.samples, part.ring, dates_mjd, earliest_mjd, reach
+    )
     return transfer_frame(part.belt, found if guesses else found[:, :GUESS])
 
 
@@ -72,7 +77,9 @@ def date_grid_mjd(step_days: float) -> Floats:
     return np.arange(END_MJD, START_MJD, -step_days)[::-1].copy()
 
 
-def fleet_arrivals(visited: Sampled, flyby_mjd: Floats, step_days: float, run: Runner) -> pl.DataFrame:
+def fleet_arrivals(
+    visited: Sampled, flyby_mjd: Floats, step_days: float, run: Runner
+) -> pl.DataFrame:
     """Return what visited asteroids can deliver to every station on every date of the grid."""
     dates_mjd = np.tile(date_grid_mjd(step_days), (STATIONS, 1))
     earliest_mjd = flyby_mjd + ACTIVATION_DAYS + SLACK_DAYS
@@ -115,3 +122,14 @@ def mass_matrix(best: pl.DataFrame, owner: str, owners: Ints) -> Floats:
     rows = np.searchsorted(owners, best[owner].to_numpy())
     np.maximum.at(mass_kg, (rows, best["window"].to_numpy()), best["arrival_mass_kg"].to_numpy())
     return mass_kg
+
+
+def with_guesses(matches: pl.DataFrame, sampled: Sampled) -> pl.DataFrame:
+    """Add to each phase match the interpolated guess from which its exact solve starts."""
+    guesses, rows = (
+        np.empty((len(matches), GUESS_SIZE)),
+        sampled.belt.rows_of(matches["asteroid_id"].to_numpy()),
+    )
+    for row, departure_mjd, guess in zip(rows, matches["departure_mjd"], guesses, strict=True):
+        guess_at(sampled.belt.orbits[row], sampled.samples[row], departure_mjd, guess)
+    return matches.with_columns(guess=pl.Series(guesses))

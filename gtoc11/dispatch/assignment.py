@@ -54,7 +54,16 @@ def loads(mass: Floats, window_of: Ints) -> Floats:
 
 
 @kernel
-def _shuffle(mass: Floats, prices: Floats, movers: Ints, window_of: Ints, load: Floats, draws: Floats, levels: tuple[float, float, float], best: Ints) -> float:
+def _shuffle(
+    mass: Floats,
+    prices: Floats,
+    movers: Ints,
+    window_of: Ints,
+    load: Floats,
+    draws: Floats,
+    levels: tuple[float, float, float],
+    best: Ints,
+) -> float:
     """Anneal moves and swaps against each station's squared distance from the target."""
     target, heat, record = levels
     for draw in draws:
@@ -96,7 +105,9 @@ def _round(mass: Floats, relaxed: Relaxation, movers: Ints, rng: np.random.Gener
     typical = target * STATIONS / len(mass)
     for heat in typical * np.geomspace(0.015, 0.001, _ROUNDS):
         draws = rng.random((_DRAWS_PER_ROUND, 3))
-        record = _shuffle(mass, relaxed.prices, movers, window_of, load, draws, (target, heat, record), best)
+        record = _shuffle(
+            mass, relaxed.prices, movers, window_of, load, draws, (target, heat, record), best
+        )
     return np.where(mass[np.arange(len(mass)), best] > 0.0, best, UNUSED)
 
 

@@ -52,7 +52,12 @@ def choose_fleet(pool: list[Offer], current: list[int]) -> tuple[list[int], Rela
     for _ in range(_MAX_CUTS):
         worth_kg = [(offer.mass_kg * relaxed.prices).max(axis=1).sum() for offer in pool]
         cuts.append(np.array(worth_kg) / (STATIONS * MASS_UNIT_KG))
-        matrix = sparse.block_array([[packing, None], [sparse.coo_array(-np.array(cuts)), sparse.coo_array(np.ones((len(cuts), 1)))]])
+        matrix = sparse.block_array(
+            [
+                [packing, None],
+                [sparse.coo_array(-np.array(cuts)), sparse.coo_array(np.ones((len(cuts), 1)))],
+            ]
+        )
         row_upper = np.append(limits, np.zeros(len(cuts)))
         gains, upper = np.append(-ratio * extra, 1.0), np.append(np.ones(len(pool)), np.inf)
         programme = Programme(gains, upper, matrix, np.full(len(row_upper), -np.inf), row_upper)

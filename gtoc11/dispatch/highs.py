@@ -26,7 +26,9 @@ class Answer(NamedTuple):
     column_duals: Floats
 
 
-def maximise(programme: Programme, whole: Bools | None = None, start: Floats | None = None, nodes: int = 1) -> Answer:
+def maximise(
+    programme: Programme, whole: Bools | None = None, start: Floats | None = None, nodes: int = 1
+) -> Answer:
     """Solve a feasible programme. An integer one needs a feasible start, and may stop at `nodes`."""
     model, matrix = highspy.HighsLp(), sparse.csc_array(programme.matrix)
     model.num_row_, model.num_col_ = matrix.shape

@@ -7,8 +7,10 @@ import math
 from typing import NamedTuple
 
 import numpy as np
+import polars as pl
 
 from gtoc11.arrays import Floats, Ints
+from gtoc11.dispatch.arrivals import Windows
 from gtoc11.evolution import genetic, populate, swarm
 from gtoc11.jit import helper, kernel
 from gtoc11.rules import DV_SCALE_KM_S, SHIPS, STATION_GAP_DAYS, STATIONS
@@ -146,7 +148,15 @@ def _trimmed_score(table: Table, plan: _Schedule) -> float:
 
 
 @kernel
-def _dispatch(table: Table, plan: _Schedule, members: Floats, orders: Ints, first: Ints, trace_kg: Floats, scores: Floats) -> None:
+def _dispatch(
+    table: Table,
+    plan: _Schedule,
+    members: Floats,
+    orders: Ints,
+    first: Ints,
+    trace_kg: Floats,
+    scores: Floats,
+) -> None:
     for n, variables in enumerate(members):
         for window in range(STATIONS):
             plan.order[window] = orders[n, window]
@@ -177,13 +187,24 @@ def dispatch(table: Table, members: Floats) -> Outcome:
         span_mjd=np.zeros((STATIONS, 2)),
         ship_km_s=np.zeros(SHIPS),
     )
-    first, trace_kg, scores = np.zeros(count, np.int64), np.full((_MAX_ROUNDS, 2), np.nan), np.empty(len(members))
+    first, trace_kg, scores = (
+        np.zeros(count, np.int64),
+        np.full((_MAX_ROUNDS, 2), np.nan),
+        np.empty(len(members)),
+    )
     orders = np.argsort(members[:, :STATIONS], axis=1, kind="stable")
     _dispatch(table, plan, np.ascontiguousarray(members), orders, first, trace_kg, scores)
-    return Outcome(scores, first[first != FREE], plan.entry[plan.entry != FREE], trace_kg[~np.isnan(trace_kg[:, 0])])
+    return Outcome(
+        scores,
+        first[first != FREE],
+        plan.entry[plan.entry != FREE],
+        trace_kg[~np.isnan(trace_kg[:, 0])],
+    )
 
 
-def optimise(table: Table, size: int, generations: int, seed: list[int]) -> tuple[Outcome, list[float]]:
+def optimise(
+    table: Table, size: int, generations: int, seed: list[int]
+) -> tuple[Outcome, list[float]]:
     """Run the GA, then the swarm from its population. Return the best, and the score by generation."""
     rng, even = np.random.default_rng(seed), len(table.ship) / STATIONS
     # The paper's 12 to 36 suits its 313 asteroids; a poorer fleet needs a lower floor.
@@ -198,3 +219,26 @@ def optimise(table: Table, size: int, generations: int, seed: list[int]) -> tupl
     population = genetic(fitness, bounds, population, generations, rng)
     population = swarm(fitness, bounds, population, generations, rng, max_speed=0.1)
     return dispatch(table, population.members[:1]), population.history
+
+
+def make_table(reachable: pl.DataFrame, chain_ends: pl.DataFrame, ring_au: float) -> Table:
+    """Both frames come sorted: the first by station and arrival, the second by asteroid."""
+    return Table(
+        starts=np.searchsorted(reachable["station"].to_numpy(), np.arange(1, STATIONS + 2)),
+        asteroid=np.searchsorted(
+            chain_ends["asteroid_id"].to_numpy(), reachable["asteroid_id"].to_numpy()
+        ),
+        arrival_mjd=reachable["arrival_mjd"].to_numpy(writable=True),
+        mass_kg=reachable["arrival_mass_kg"].to_numpy(writable=True),
+        ship=chain_ends["ship"].to_numpy().astype(np.int64) - 1,
+        dv_km_s=chain_ends["dv_km_s"].to_numpy(writable=True),
+        ring_au=ring_au,
+    )
+
+
+def windows_of(chosen: pl.DataFrame) -> Windows:
+    """Return windows that just hold the chosen arrivals."""
+    arrival = pl.col("arrival_mjd")
+    spans = chosen.group_by("station").agg(opens=arrival.min(), closes=arrival.max()).sort("opens")
+    stations, opens_mjd, closes_mjd = (column.to_numpy() for column in spans)
+    return Windows(stations, opens_mjd, closes_mjd, np.full(len(spans), np.nan))

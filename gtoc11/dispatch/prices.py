@@ -21,7 +21,9 @@ _MAX_LOG_MOVE = 0.03
 
 
 class Pricer(NamedTuple):
-    shares: Singles  # [window, asteroid]: softened assignment, times the root of the asteroid's value
+    shares: (
+        Singles  # [window, asteroid]: softened assignment, times the root of the asteroid's value
+    )
     value: Singles  # [0, asteroid]: that root
     system: Floats
 

@@ -7,7 +7,13 @@ import numpy as np
 import polars as pl
 
 from gtoc11.dispatch.annealing import CLOSE, ORDER, Plan, anneal, mass_table
-from gtoc11.dispatch.arrivals import Windows, best_per_window, date_grid_mjd, in_windows, mass_matrix
+from gtoc11.dispatch.arrivals import (
+    Windows,
+    best_per_window,
+    date_grid_mjd,
+    in_windows,
+    mass_matrix,
+)
 from gtoc11.dispatch.assignment import UNUSED, assign, loads, relax
 from gtoc11.parallel import Runner
 from gtoc11.rules import START_MJD, STATION_GAP_DAYS
@@ -26,7 +32,13 @@ class Planned(NamedTuple):
     restart_bounds_kg: list[float]
 
 
-def plan_windows(arrivals: pl.DataFrame, effort: Effort, seed: list[int], run: Runner, start: Windows | None = None) -> Planned:
+def plan_windows(
+    arrivals: pl.DataFrame,
+    effort: Effort,
+    seed: list[int],
+    run: Runner,
+    start: Windows | None = None,
+) -> Planned:
     """Anneal from random layouts, and from `start` if given; then warm the best few once more."""
     dates_mjd, gap = date_grid_mjd(effort.step_days), round(STATION_GAP_DAYS / effort.step_days)
     _, columns = np.unique(arrivals["asteroid_id"].to_numpy(), return_inverse=True)
@@ -34,13 +46,18 @@ def plan_windows(arrivals: pl.DataFrame, effort: Effort, seed: list[int], run: R
     mass_kg = arrivals["arrival_mass_kg"].to_numpy()
     table = mass_table(arrivals["station"].to_numpy(), dates, columns, mass_kg, len(dates_mjd))
 
-    jobs = [partial(anneal, table, gap, effort.steps, [*seed, 0, n]) for n in range(effort.restarts)]
+    jobs = [
+        partial(anneal, table, gap, effort.steps, [*seed, 0, n]) for n in range(effort.restarts)
+    ]
     plans = list(run("window annealing", jobs))
     warm = sorted(plans, key=lambda plan: -plan.bound_kg)[:2]
     if start is not None:
         layout = np.array([start.stations - 1, np.searchsorted(dates_mjd, start.closes_mjd)])
         warm = [*warm[:1], *[Plan(layout, start.prices, 0.0)] * 3]
-    jobs = [partial(anneal, table, gap, effort.steps, [*seed, 1, n], plan) for n, plan in enumerate(warm)]
+    jobs = [
+        partial(anneal, table, gap, effort.steps, [*seed, 1, n], plan)
+        for n, plan in enumerate(warm)
+    ]
     plans += run("window annealing", jobs)
 
     best = max(plans, key=lambda plan: plan.bound_kg)
@@ -48,10 +65,14 @@ def plan_windows(arrivals: pl.DataFrame, effort: Effort, seed: list[int], run: R
     opens_mjd = np.append(START_MJD, closes_mjd[:-1] + STATION_GAP_DAYS)
     windows = Windows(best.layout[ORDER] + 1, opens_mjd, closes_mjd, best.prices)
     inside = in_windows(arrivals, windows)
-    relaxed = relax(mass_matrix(inside, "asteroid_id", np.unique(arrivals["asteroid_id"].to_numpy())))
+    relaxed = relax(
+        mass_matrix(inside, "asteroid_id", np.unique(arrivals["asteroid_id"].to_numpy()))
+    )
     if len(inside):
         opens_mjd[0] = min(inside["arrival_mjd"].to_numpy().min(), closes_mjd[0])
-    return Planned(windows._replace(prices=relaxed.prices), relaxed.bound_kg, [plan.bound_kg for plan in plans])
+    return Planned(
+        windows._replace(prices=relaxed.prices), relaxed.bound_kg, [plan.bound_kg for plan in plans]
+    )
 
 
 def _drop_costly_tails(best: pl.DataFrame, ships: list[Ship]) -> pl.DataFrame:
@@ -71,13 +92,17 @@ def _drop_costly_tails(best: pl.DataFrame, ships: list[Ship]) -> pl.DataFrame:
     return best
 
 
-def fill_windows(arrivals: pl.DataFrame, windows: Windows, ships: list[Ship], seed: list[int], run: Runner) -> pl.DataFrame:
+def fill_windows(
+    arrivals: pl.DataFrame, windows: Windows, ships: list[Ship], seed: list[int], run: Runner
+) -> pl.DataFrame:
     """Return the arrivals to fly, at most one for each asteroid."""
     best = _drop_costly_tails(best_per_window(in_windows(arrivals, windows)), ships)
     ids = np.unique(best["asteroid_id"].to_numpy())
     mass_kg = mass_matrix(best, "asteroid_id", ids)
     tries = run("integer programme", [partial(assign, mass_kg, [*seed, n]) for n in range(2)])
     window_of = max(tries, key=lambda tried: loads(mass_kg, tried).min())
-    chosen = pl.DataFrame({"asteroid_id": ids, "window": window_of}).filter(pl.col("window") != UNUSED)
+    chosen = pl.DataFrame({"asteroid_id": ids, "window": window_of}).filter(
+        pl.col("window") != UNUSED
+    )
     keys = ["asteroid_id", "window"]
     return best.join(chosen.cast({"window": pl.UInt32}), on=keys, how="semi").sort("asteroid_id")

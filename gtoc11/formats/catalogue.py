@@ -28,12 +28,24 @@ _NAMES = {
     "mass_kg": "mass masskg",
 }
 COLUMNS = tuple(_NAMES)
-_UNITS = {"epoch_mjd": "mjd", "a_au": "au", "mass_kg": "kg"} | {n: "deg" for n in COLUMNS if n.endswith("_deg")}
-_NUMBER = re.compile(r"[-+\N{MINUS SIGN}]?([\d.,]*\d[\d.,]*([eEdD][-+]?\d+)?|nan|inf)", re.IGNORECASE)
+_UNITS = {"epoch_mjd": "mjd", "a_au": "au", "mass_kg": "kg"} | {
+    n: "deg" for n in COLUMNS if n.endswith("_deg")
+}
+_NUMBER = re.compile(
+    r"[-+\N{MINUS SIGN}]?([\d.,]*\d[\d.,]*([eEdD][-+]?\d+)?|nan|inf)", re.IGNORECASE
+)
 _CHECKS = (
-    ("asteroid_id", (pl.col("asteroid_id") % 1 != 0) | ~pl.col("asteroid_id").is_between(1, 2**53), "must be a whole number from 1"),
+    (
+        "asteroid_id",
+        (pl.col("asteroid_id") % 1 != 0) | ~pl.col("asteroid_id").is_between(1, 2**53),
+        "must be a whole number from 1",
+    ),
     ("asteroid_id", ~pl.col("asteroid_id").is_first_distinct(), "is a duplicate id"),
-    ("epoch_mjd", pl.col("epoch_mjd") > 1e6, "looks like a Julian date; subtract 2400000.5 to get the MJD"),
+    (
+        "epoch_mjd",
+        pl.col("epoch_mjd") > 1e6,
+        "looks like a Julian date; subtract 2400000.5 to get the MJD",
+    ),
     ("a_au", pl.col("a_au") <= 0, "must be above zero"),
     ("a_au", pl.col("a_au") > 1e5, "looks like km; divide by 149597870.691 to get AU"),
     ("e", (pl.col("e") < 0) | (pl.col("e") >= 1), "must be at least 0 and below 1"),
@@ -60,7 +72,10 @@ def _places(titles: list[str]) -> list[int]:
     named = [_column_named(title) for title in titles]
     if all(named.count(column) == 1 for column in COLUMNS):
         return [named.index(column) for column in COLUMNS]
-    in_order = all(name in (None, column, "mean_anomaly_deg") for name, column in zip(named, COLUMNS, strict=False))
+    in_order = all(
+        name in (None, column, "mean_anomaly_deg")
+        for name, column in zip(named, COLUMNS, strict=False)
+    )
     if len(titles) == len(COLUMNS) and in_order:
         return list(range(len(COLUMNS)))
     unclear = ", ".join(column for column in COLUMNS if named.count(column) != 1)
@@ -73,13 +88,22 @@ def _separator(line: str) -> str:
     for mark in ";\t|":
         if bare.count(mark) >= 4:
             return mark
-    return "," if bare.count(",") >= 4 and len(bare.split()) <= len(re.findall(r",\s|\s,", bare)) + 4 else " "
+    return (
+        ","
+        if bare.count(",") >= 4 and len(bare.split()) <= len(re.findall(r",\s|\s,", bare)) + 4
+        else " "
+    )
 
 
 def _split(line: str, separator: str) -> list[str]:
     if separator == " ":
-        return [field.strip('"') for field in re.findall(r'"[^"]*"|\S+(?:\s+[(\[][^)\]]*[)\]])?', line)]
-    return [field.strip() for field in next(csv.reader([line], delimiter=separator, skipinitialspace=True))]
+        return [
+            field.strip('"') for field in re.findall(r'"[^"]*"|\S+(?:\s+[(\[][^)\]]*[)\]])?', line)
+        ]
+    return [
+        field.strip()
+        for field in next(csv.reader([line], delimiter=separator, skipinitialspace=True))
+    ]
 
 
 def _layout(head: list[str]) -> tuple[int, str, list[int], int]:
@@ -109,39 +133,66 @@ def _parse(lines: pl.DataFrame, separator: str, places: list[int], width: int) -
         padded = text.str.strip_chars_end(separator + " ") + separator
         fields = padded.str.extract_all(rf'\s*?"[^"]*" *[{separator}]|[^{separator}]*[{separator}]')
     table = lines.select("line", fields.alias("fields"))
-    texts = [pl.col("fields").list.get(place, null_on_oob=True).str.strip_chars(f'{separator}" \t\xa0') for place in places]
+    texts = [
+        pl.col("fields").list.get(place, null_on_oob=True).str.strip_chars(f'{separator}" \t\xa0')
+        for place in places
+    ]
     numbers = [as_number(field.str.replace(",", ".", literal=True)) for field in texts]
-    parsed = table.select("line", *(number.alias(name) for number, name in zip(numbers, COLUMNS, strict=True)))
-    faulty = parsed.select(pl.any_horizontal(pl.all().is_null())).to_series() | (table["fields"].list.len() > width)
+    parsed = table.select(
+        "line", *(number.alias(name) for number, name in zip(numbers, COLUMNS, strict=True))
+    )
+    faulty = parsed.select(pl.any_horizontal(pl.all().is_null())).to_series() | (
+        table["fields"].list.len() > width
+    )
     if faulty.any():
         row = faulty.arg_true()[0]
         line, count = table["line"][row], len(table["fields"][row])
         if count > width:
-            raise InputError(f"line {line}, column {width + 1}: {count} fields where {width} are expected")
-        place, name = min((p, n) for p, n in zip(places, COLUMNS, strict=True) if parsed[n][row] is None)
+            raise InputError(
+                f"line {line}, column {width + 1}: {count} fields where {width} are expected"
+            )
+        place, name = min(
+            (p, n) for p, n in zip(places, COLUMNS, strict=True) if parsed[n][row] is None
+        )
         value = table.slice(row, 1).select(texts[places.index(place)]).item()
-        cause = f"{value[:40]!r} is not a number" if value else "the value is missing" + "; is the file cut off?" * (count < width)
+        cause = (
+            f"{value[:40]!r} is not a number"
+            if value
+            else "the value is missing" + "; is the file cut off?" * (count < width)
+        )
         raise InputError(f"line {line}, column {place + 1} ({name}): {cause}")
     return parsed
 
 
-def _refuse_cut_number(table: pl.DataFrame, lines: pl.DataFrame, separator: str, places: list[int]) -> None:
+def _refuse_cut_number(
+    table: pl.DataFrame, lines: pl.DataFrame, separator: str, places: list[int]
+) -> None:
     """A file that stops inside its last number still parses, but that number loses its size."""
     place = max(places)
     column = COLUMNS[places.index(place)]
     *others, last = [_split(line, separator)[place] for line in lines["text"].tail(20)]
-    lost_exponent = all(re.search("[eEdD]", field) for field in others) and not re.search("[eEdD]", last)
-    tiny = column == "mass_kg" and table[column][-1] < 1e-3 * table[column][:-1].to_numpy().min(initial=np.inf)
+    lost_exponent = all(re.search("[eEdD]", field) for field in others) and not re.search(
+        "[eEdD]", last
+    )
+    tiny = column == "mass_kg" and table[column][-1] < 1e-3 * table[column][:-1].to_numpy().min(
+        initial=np.inf
+    )
     if others and (tiny or (lost_exponent and column == "mass_kg")):
-        raise InputError(f"line {lines['line'][-1]}, column {place + 1} ({column}): the file seems cut off at {last!r}; if it is whole, end it with a line break")
+        raise InputError(
+            f"line {lines['line'][-1]}, column {place + 1} ({column}): the file seems cut off at {last!r}; if it is whole, end it with a line break"
+        )
 
 
 def _read_text(text: str, path: Path) -> tuple[pl.DataFrame, list[int]]:
     lines = numbered_lines(text, path, 2 * MAX_ROWS + _MAX_TITLE_LINES)
-    first, separator, places, width = _layout([line[:2000] for line in lines["text"].head(_MAX_TITLE_LINES)])
+    first, separator, places, width = _layout(
+        [line[:2000] for line in lines["text"].head(_MAX_TITLE_LINES)]
+    )
     lines = lines.slice(first).filter(~pl.col("text").str.contains(r"^\s*#"))
     _refuse_too_many(len(lines))
-    table = pl.concat(_parse(part, separator, places, width) for part in lines.iter_slices(_CHUNK_ROWS))
+    table = pl.concat(
+        _parse(part, separator, places, width) for part in lines.iter_slices(_CHUNK_ROWS)
+    )
     if not text.rstrip(" \t").endswith("\n"):
         _refuse_cut_number(table, lines, separator, places)
     return table, places
@@ -157,7 +208,10 @@ def _read_parquet(content: bytes) -> tuple[pl.DataFrame, list[int]]:
         frame = pl.scan_parquet(io.BytesIO(content))
         _refuse_too_many(frame.select(pl.len()).collect().item())
         places = _places(frame.collect_schema().names())
-        columns = (pl.nth(place).cast(pl.Float64, strict=False).alias(name) for place, name in zip(places, COLUMNS, strict=True))
+        columns = (
+            pl.nth(place).cast(pl.Float64, strict=False).alias(name)
+            for place, name in zip(places, COLUMNS, strict=True)
+        )
         return frame.select(columns).with_row_index("line", 1).collect(), places
     except pl.exceptions.PolarsError as error:
         raise InputError(f"not a readable Parquet file: {error}") from None
@@ -166,10 +220,15 @@ def _read_parquet(content: bytes) -> tuple[pl.DataFrame, list[int]]:
 def _check(table: pl.DataFrame, places: list[int], row_word: str) -> None:
     if len(table) == 0:
         raise InputError("it holds no asteroid")
-    finite = [(name, ~pl.col(name).is_finite().fill_null(False), "is missing or not finite") for name in COLUMNS]
+    finite = [
+        (name, ~pl.col(name).is_finite().fill_null(False), "is missing or not finite")
+        for name in COLUMNS
+    ]
     for name, broken, cause in (*finite, *_CHECKS):
         if len(rows := table.filter(broken).head(1)):
-            where = f"{row_word} {rows['line'][0]}, column {places[COLUMNS.index(name)] + 1} ({name})"
+            where = (
+                f"{row_word} {rows['line'][0]}, column {places[COLUMNS.index(name)] + 1} ({name})"
+            )
             value = "the value" if rows[name][0] is None else f"{rows[name][0]:.15g}"
             raise InputError(f"{where}: {value} {cause}")
 
@@ -179,7 +238,9 @@ def read_catalogue(path: Path) -> pl.DataFrame:
     content = read_bytes(path)
     parquet = content.startswith(b"PAR1")
     try:
-        table, places = _read_parquet(content) if parquet else _read_text(decode(content, path), path)
+        table, places = (
+            _read_parquet(content) if parquet else _read_text(decode(content, path), path)
+        )
         _check(table, places, "row" if parquet else "line")
     except InputError as error:
         raise InputError(str(error) if str(path) in str(error) else f"{path}: {error}") from None

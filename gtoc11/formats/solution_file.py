@@ -46,7 +46,9 @@ class _Rows:
         columns = np.arange(len(values)) - np.repeat(np.cumsum(counts) - counts, counts)
         if len(bad := np.flatnonzero(~np.isfinite(values))):
             where = f"line {self._lines[start + rows[bad[0]]]}, field {columns[bad[0]] + 1}"
-            raise MalformedSolutionError(f"{where}: {flat[int(bad[0])][:40]!r} is not a finite number")
+            raise MalformedSolutionError(
+                f"{where}: {flat[int(bad[0])][:40]!r} is not a finite number"
+            )
         self._counts[start : start + len(texts)] = counts
         self._numbers[start + rows, np.minimum(columns, ROW_SIZE - 1)] = values
 
@@ -65,7 +67,9 @@ class _Rows:
             count, back = self._counts[block][wrong[0]], self._next - block.start - wrong[0]
             raise self.fault(f"{count} fields where {what} needs {fields}", back)
         if block.stop > len(self._lines):
-            raise self.fault(f"the file ends here, {block.stop - self._next} row(s) short of {what}")
+            raise self.fault(
+                f"the file ends here, {block.stop - self._next} row(s) short of {what}"
+            )
         return self._numbers[block, :fields]
 
     def whole_numbers(self, fields: int, what: str) -> list[int]:
@@ -84,7 +88,9 @@ def _read_ship(rows: _Rows, ship_id: int) -> Ship:
     if len(bad := np.flatnonzero((targets % 1 != 0) | (targets < -1) | (targets > 2**53))):
         raise rows.fault("the target must be -1, 0 or an asteroid id", len(events) - bad[0])
     if (found := np.count_nonzero(targets > 0)) != flybys:
-        raise rows.fault(f"ship {ship_id} declares {flybys} flybys but has {found}", len(events) + 1)
+        raise rows.fault(
+            f"ship {ship_id} declares {flybys} flybys but has {found}", len(events) + 1
+        )
     return Ship(events)
 
 
@@ -112,11 +118,13 @@ def read_solution(path: Path) -> Parsed:
     except InputError as error:
         raise MalformedSolutionError(str(error)) from None
     oddities = {
-        "is packed; the official format is plain text": path.is_file() and size != path.stat().st_size,
+        "is packed; the official format is plain text": path.is_file()
+        and size != path.stat().st_size,
         "is not plain ASCII, as the official format demands": not plain,
         "ends its lines with a bare carriage return": b"\r" in content and b"\n" not in content,
         "has blank lines, which the official format does not provide for": "\n\n" in text,
-        "has Fortran exponents, which the official format does not provide for": "D" in text or "d" in text,
+        "has Fortran exponents, which the official format does not provide for": "D" in text
+        or "d" in text,
         "is larger than 100 MB, the limit of a public grader": size > GRADER_LIMIT_BYTES,
     }
     del content

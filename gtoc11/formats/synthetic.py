@@ -24,6 +24,8 @@ def synthetic_catalogue(seed: int = 11, share: float = 1.0) -> pl.DataFrame:
         count = round(share * official_count)
         a_au, e, i_deg, mass = (np.interp(rng.random(count), _QUANTILES, curve) for curve in curves)
         angles_deg = rng.uniform(0.0, 360.0, (3, count))
-        zones.append(np.array([np.full(count, _EPOCH_MJD), a_au, e, i_deg, *angles_deg, 1e13 * mass]))
+        zones.append(
+            np.array([np.full(count, _EPOCH_MJD), a_au, e, i_deg, *angles_deg, 1e13 * mass])
+        )
     table = pl.DataFrame(dict(zip(COLUMNS[1:], np.hstack(zones), strict=True)))
     return table.with_row_index(COLUMNS[0], 1).cast({COLUMNS[0]: pl.Int64})

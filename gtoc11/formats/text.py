@@ -34,7 +34,11 @@ def _unpack(raw: io.BufferedReader, path: Path) -> IO[bytes] | io.BufferedIOBase
     if magic[:4] != b"PK\x03\x04":
         return raw
     archive = zipfile.ZipFile(raw)
-    names = [name for name in archive.namelist() if not name.endswith("/") and not name.startswith("__MACOSX/")]
+    names = [
+        name
+        for name in archive.namelist()
+        if not name.endswith("/") and not name.startswith("__MACOSX/")
+    ]
     if "[Content_Types].xml" in names:
         raise InputError(f"{path} is an office document; save it as CSV or text")
     if len(names) != 1:
@@ -44,7 +48,9 @@ def _unpack(raw: io.BufferedReader, path: Path) -> IO[bytes] | io.BufferedIOBase
 
 def read_bytes(path: Path) -> bytes:
     """Return a file's unpacked content."""
-    too_large = InputError(f"{path} unpacks to more than the limit of {MAX_UNPACKED_BYTES >> 20} MiB")
+    too_large = InputError(
+        f"{path} unpacks to more than the limit of {MAX_UNPACKED_BYTES >> 20} MiB"
+    )
     try:
         if path.stat().st_size > MAX_UNPACKED_BYTES:
             raise too_large
@@ -57,7 +63,13 @@ def read_bytes(path: Path) -> bytes:
             return content.getvalue()
     except EOFError:
         raise InputError(f"{path} is cut off: its packed data ends early") from None
-    except (lzma.LZMAError, gzip.BadGzipFile, zipfile.BadZipFile, zlib.error, RuntimeError) as error:
+    except (
+        lzma.LZMAError,
+        gzip.BadGzipFile,
+        zipfile.BadZipFile,
+        zlib.error,
+        RuntimeError,
+    ) as error:
         raise InputError(f"{path} cannot be unpacked: {error}") from None
     except OSError as error:
         raise InputError(f"cannot read {path}: {error.strerror}") from None
@@ -78,7 +90,9 @@ def decode(content: bytes, path: Path) -> str:
         text = content.decode("cp1252", "replace")  # Only titles and headers can be affected.
     if "\0" in text:
         raise InputError(f"{path} is not a text file")
-    return text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n").removesuffix("\x1a")
+    return (
+        text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n").removesuffix("\x1a")
+    )
 
 
 def numbered_lines(text: str, path: Path, max_lines: int) -> pl.DataFrame:
@@ -91,4 +105,6 @@ def numbered_lines(text: str, path: Path, max_lines: int) -> pl.DataFrame:
 
 def as_number(field: pl.Expr) -> pl.Expr:
     """Read a field, with a Fortran exponent or a typographic minus too; null if it is no number."""
-    return field.str.replace_many(["D", "d", "\N{MINUS SIGN}"], ["e", "e", "-"]).cast(pl.Float64, strict=False)
+    return field.str.replace_many(["D", "d", "\N{MINUS SIGN}"], ["e", "e", "-"]).cast(
+        pl.Float64, strict=False
+    )

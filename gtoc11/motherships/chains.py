@@ -49,7 +49,9 @@ def safe_arc(start_km: Vector, end_km: Vector, tof_days: float) -> tuple[Vector,
 
 
 @kernel
-def fly_leg(start_km: Vector, end_km: Vector, tof_days: float, kick: Floats) -> tuple[Vector, Vector, Vector, Vector, Vector]:
+def fly_leg(
+    start_km: Vector, end_km: Vector, tof_days: float, kick: Floats
+) -> tuple[Vector, Vector, Vector, Vector, Vector]:
     """Return the first and last velocity, then the manoeuvre's place and velocity before and after."""
     leaving, arriving = safe_arc(start_km, end_km, tof_days)
     if read(kick, 0) == ZERO:
@@ -80,7 +82,9 @@ def build_ship(chain: Chain, belt: Belt, kicks: Floats | None = None, optimal: b
     kicks = np.zeros((count, KICK_SIZE)) if kicks is None else kicks
     states = [state_at(body, mjd) for body, mjd in zip(chain.bodies(belt), epochs_mjd, strict=True)]
     days = np.diff(epochs_mjd)
-    legs = np.array([fly_leg(states[n][0], states[n + 1][0], days[n], kicks[n]) for n in range(count)])
+    legs = np.array(
+        [fly_leg(states[n][0], states[n + 1][0], days[n], kicks[n]) for n in range(count)]
+    )
 
     r_km, body_v = states[0]
     excess = clipped(_vector(legs[0, 0] - body_v), LAUNCH_KM_S)
@@ -102,8 +106,13 @@ def build_ship(chain: Chain, belt: Belt, kicks: Floats | None = None, optimal: b
 def lambert_legs(chain: Chain, belt: Belt) -> Floats:
     """Return a row for each leg: both dates, then both velocities of its direct arc."""
     epochs_mjd, no_kick = chain.epochs_mjd, np.zeros(KICK_SIZE)
-    places = [state_at(body, mjd)[0] for body, mjd in zip(chain.bodies(belt), epochs_mjd, strict=True)]
-    arcs = [fly_leg(places[n], places[n + 1], days, no_kick)[:2] for n, days in enumerate(np.diff(epochs_mjd))]
+    places = [
+        state_at(body, mjd)[0] for body, mjd in zip(chain.bodies(belt), epochs_mjd, strict=True)
+    ]
+    arcs = [
+        fly_leg(places[n], places[n + 1], days, no_kick)[:2]
+        for n, days in enumerate(np.diff(epochs_mjd))
+    ]
     return np.column_stack([epochs_mjd[:-1], epochs_mjd[1:], np.reshape(arcs, (-1, 6))])
 
 
@@ -113,5 +122,7 @@ def path_of(ship: Ship, step_days: float = 10.0) -> Floats:
     for event, next_mjd in zip(ship.events, ship.events[1:, MJD], strict=False):
         velocity = _vector(event[VELOCITY] + event[PUSH] * (event[LAST] == IMPULSE))
         for days in np.arange(0.0, next_mjd - event[MJD], step_days):
-            rows.append([event[MJD] + days, *coast(_vector(event[POSITION]), velocity, days * DAY_S)[0]])
+            rows.append(
+                [event[MJD] + days, *coast(_vector(event[POSITION]), velocity, days * DAY_S)[0]]
+            )
     return np.vstack([np.reshape(rows, (-1, 4)), ship.events[-1:, :4]])

@@ -54,7 +54,11 @@ def coast_asteroids(table: Singles, count: int, days: float) -> None:
 def _invert(table: Singles, column: int) -> None:
     """Store the map from a miss to the impulse that mends it, and the reach of 1 km/s in x and y."""
     row = RESPONSE
-    a, b, c = load3(table, row, column), load3(table, row + 6, column), load3(table, row + 12, column)
+    a, b, c = (
+        load3(table, row, column),
+        load3(table, row + 6, column),
+        load3(table, row + 12, column),
+    )
     over_det = 1.0 / dot(a, cross(b, c))
     row = INVERSE
     _store3(table, row, column, scale(over_det, cross(b, c)))

@@ -59,7 +59,9 @@ def _cost_before(grid: _Grid, leg: int, a: int, b: int) -> float:
 
 
 @kernel
-def _best_path(grid: _Grid, bodies: Floats, rows: Ints, values: Values, price_kg: float, epochs_mjd: Floats) -> float:
+def _best_path(
+    grid: _Grid, bodies: Floats, rows: Ints, values: Values, price_kg: float, epochs_mjd: Floats
+) -> float:
     """Move the epochs to the grid's best path, and return its delta-v less its value, in km/s."""
     for n in range(len(bodies)):
         for point in range(POINTS):
@@ -79,14 +81,21 @@ def _best_path(grid: _Grid, bodies: Floats, rows: Ints, values: Values, price_kg
     if best < math.inf:
         a, b = end
         for leg in range(last, -1, -1):
-            epochs_mjd[leg], epochs_mjd[leg + 1] = grid.dates_mjd[leg, a], grid.dates_mjd[leg + 1, b]
+            epochs_mjd[leg], epochs_mjd[leg + 1] = (
+                grid.dates_mjd[leg, a],
+                grid.dates_mjd[leg + 1, b],
+            )
             a, b = grid.came_from[leg, a, b], a
     return best
 
 
 def refine_epochs(chain: Chain, belt: Belt, values: Values, price_kg: float) -> tuple[Chain, float]:
     """Return the chain at its best epochs, and its value over the price less its delta-v (km/s)."""
-    rows, bodies, epochs_mjd = belt.rows_of(chain.asteroid_ids), chain.bodies(belt), chain.epochs_mjd.copy()
+    rows, bodies, epochs_mjd = (
+        belt.rows_of(chain.asteroid_ids),
+        chain.bodies(belt),
+        chain.epochs_mjd.copy(),
+    )
     pairs = (len(rows), POINTS, POINTS)
     grid = _Grid(
         dates_mjd=np.empty((len(bodies), POINTS)),

@@ -10,7 +10,7 @@ from gtoc11.motherships.impulses import FLYBY_KM_S, LAUNCH_KM_S, excess_km_s
 from gtoc11.orbits.belt import EARTH
 from gtoc11.orbits.kepler import OK, state_at, states_at
 from gtoc11.orbits.lambert import solve_lambert
-from gtoc11.orbits.vectors import NAN, cross, norm, read, sub, write
+from gtoc11.orbits.vectors import cross, norm, read, sub, write
 from gtoc11.rules import AU_KM, DAY_S, START_MJD
 
 # Columns of a launch. The cost includes braking to the flyby limit.
@@ -40,7 +40,9 @@ def _cheapest(earth: Floats, r_km: Vector, v_km_s: Vector, mjd: float, launch: F
 
 
 @kernel
-def _scan_slice(orbits: Floats, earth: Floats, mjd: float, max_km_s: float, launches: Floats) -> None:
+def _scan_slice(
+    orbits: Floats, earth: Floats, mjd: float, max_km_s: float, launches: Floats
+) -> None:
     for row in range(len(orbits)):
         r_km, v_km_s = state_at(orbits[row], mjd)
         launches[row, ROW], launches[row, COST_KM_S] = row, math.inf
@@ -51,10 +53,14 @@ def _scan_slice(orbits: Floats, earth: Floats, mjd: float, max_km_s: float, laun
 
 def launch_slices(slice_days: float, window_days: float) -> range:
     """Return the slices in which a first leg can end."""
-    return range(math.ceil(SHORTEST_DAYS / slice_days), int((window_days + LONGEST_DAYS) / slice_days))
+    return range(
+        math.ceil(SHORTEST_DAYS / slice_days), int((window_days + LONGEST_DAYS) / slice_days)
+    )
 
 
-def find_launches(orbits: Floats, slices: range, slice_days: float, window_days: float, max_km_s: float) -> Floats:
+def find_launches(
+    orbits: Floats, slices: range, slice_days: float, window_days: float, max_km_s: float
+) -> Floats:
     """Return the launches that cost at most `max_km_s`, in order of slice."""
     dates_mjd = START_MJD + np.arange(0.0, window_days + 1e-9, _LAUNCH_STEP_DAYS)
     earth = np.concatenate([states_at(EARTH[None], mjd) for mjd in dates_mjd])

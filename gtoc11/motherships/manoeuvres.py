@@ -12,7 +12,15 @@ from scipy.optimize import minimize
 
 from gtoc11.arrays import Floats, Ints
 from gtoc11.jit import helper, kernel
-from gtoc11.motherships.chains import KICK_SIZE, SHARE, Chain, build_ship, chain_of, fly_leg, lambert_legs
+from gtoc11.motherships.chains import (
+    KICK_SIZE,
+    SHARE,
+    Chain,
+    build_ship,
+    chain_of,
+    fly_leg,
+    lambert_legs,
+)
 from gtoc11.motherships.impulses import FLYBY_KM_S, LAUNCH_KM_S, flyby_km_s
 from gtoc11.orbits.belt import Belt
 from gtoc11.orbits.kepler import state_at
@@ -20,7 +28,9 @@ from gtoc11.orbits.vectors import norm, read, sub, write
 from gtoc11.rules import START_MJD
 from gtoc11.solution import DEPARTURE, IMPULSE, LAST, MJD, PUSH, VELOCITY, Ship
 
-_EPOCH = KICK_SIZE  # A row of variables is the kick of the leg that starts at an epoch, then the epoch.
+_EPOCH = (
+    KICK_SIZE  # A row of variables is the kick of the leg that starts at an epoch, then the epoch.
+)
 _SCALES = np.array([1.0, 1.0, 1.0, 3.0, 200.0])  # of like effect on delta-v
 _NUDGE = 1e-7
 _UNFLYABLE_KM_S = 1e3
@@ -46,7 +56,9 @@ def _solve_legs(flight: _Flight, first: int, stop: int) -> None:
     for n in range(max(first, 0), min(stop, len(flight.legs))):
         start, end = flight.states[n], flight.states[n + 1]
         days = flight.variables[n + 1, _EPOCH] - flight.variables[n, _EPOCH]
-        leaving, arriving, _, before, after = fly_leg(read(start, 0), read(end, 0), days, flight.variables[n])
+        leaving, arriving, _, before, after = fly_leg(
+            read(start, 0), read(end, 0), days, flight.variables[n]
+        )
         write(flight.legs[n], 0, sub(leaving, read(start, 3)))
         write(flight.legs[n], 3, sub(arriving, read(end, 3)))
         flight.legs[n, 6] = norm(sub(after, before))
@@ -60,7 +72,11 @@ def _cost_km_s(flight: _Flight, first: int, stop: int) -> float:
         if 0 < n < len(legs):
             cost += math.hypot(flyby_km_s(read(legs[n - 1], 3), read(legs[n], 0), True), rounding)
         else:
-            over = norm(read(legs[0], 0)) - LAUNCH_KM_S if n == 0 else norm(read(legs[-1], 3)) - FLYBY_KM_S
+            over = (
+                norm(read(legs[0], 0)) - LAUNCH_KM_S
+                if n == 0
+                else norm(read(legs[-1], 3)) - FLYBY_KM_S
+            )
             cost += 0.5 * (over + math.hypot(over, rounding))
         if n < len(legs):
             cost += math.hypot(legs[n, 6], rounding)
@@ -90,8 +106,16 @@ def _cost_and_slope(flight: _Flight, scales: Floats, slope: Floats) -> float:
     return _cost_km_s(flight, np.int64(0), count)
 
 
-def _descend(bodies: Floats, start: Floats, bounds: tuple[Floats, Floats], rounding_km_s: float, steps: int) -> Floats:
-    flight = _Flight(bodies, start.copy(), np.empty((len(bodies), 6)), np.empty((len(bodies) - 1, 7)), rounding_km_s)
+def _descend(
+    bodies: Floats, start: Floats, bounds: tuple[Floats, Floats], rounding_km_s: float, steps: int
+) -> Floats:
+    flight = _Flight(
+        bodies,
+        start.copy(),
+        np.empty((len(bodies), 6)),
+        np.empty((len(bodies) - 1, 7)),
+        rounding_km_s,
+    )
 
     def objective(moves: Floats) -> tuple[float, Floats]:
         flight.variables[:] = start + moves.reshape(start.shape) * _SCALES
@@ -103,7 +127,9 @@ def _descend(bodies: Floats, start: Floats, bounds: tuple[Floats, Floats], round
 
     limits = np.column_stack([((bound - start) / _SCALES).ravel() for bound in bounds])
     options = {"maxiter": steps, "ftol": 1e-10, "maxcor": 20}
-    best = minimize(objective, np.zeros(start.size), jac=True, method="L-BFGS-B", bounds=limits, options=options)
+    best = minimize(
+        objective, np.zeros(start.size), jac=True, method="L-BFGS-B", bounds=limits, options=options
+    )
     return np.asarray(np.clip(start + best.x.reshape(start.shape) * _SCALES, *bounds))
 
 
@@ -124,7 +150,10 @@ def _starting_kicks(ship: Ship, chain: Chain, belt: Belt) -> Floats:
 
 def _optimise(ship: Ship, chain: Chain, belt: Belt, latest_mjd: Floats | None) -> Ship:
     variables = np.column_stack([_starting_kicks(ship, chain, belt), chain.epochs_mjd])
-    low, high = (np.tile(row, (len(variables), 1)) for row in ([-9, -9, -9, 0.02, START_MJD], [9, 9, 9, 0.98, 0.0]))
+    low, high = (
+        np.tile(row, (len(variables), 1))
+        for row in ([-9, -9, -9, 0.02, START_MJD], [9, 9, 9, 0.98, 0.0])
+    )
     if latest_mjd is None:
         low[:, _EPOCH] = high[:, _EPOCH] = chain.epochs_mjd
     else:
@@ -140,7 +169,9 @@ def _optimise(ship: Ship, chain: Chain, belt: Belt, latest_mjd: Floats | None) -
     return build_ship(Chain(chain.asteroid_ids, variables[:, _EPOCH].copy()), belt, variables[:-1])
 
 
-def add_manoeuvres(ship: Ship, belt: Belt, used_ids: Ints, latest_mjd: Floats, move_epochs: bool) -> Ship:
+def add_manoeuvres(
+    ship: Ship, belt: Belt, used_ids: Ints, latest_mjd: Floats, move_epochs: bool
+) -> Ship:
     """Return the cheapest ship found that still visits its used asteroids by their latest dates.
 
     Unused flybys are dropped, unless the ship is cheaper with them.
@@ -153,7 +184,9 @@ def add_manoeuvres(ship: Ship, belt: Belt, used_ids: Ints, latest_mjd: Floats, m
     used = np.isin(whole.asteroid_ids, used_ids)
     kept = Chain(whole.asteroid_ids[used], whole.epochs_mjd[np.append(True, used)])
     for chain in [kept] if used.all() else [kept, whole]:
-        limits_mjd = np.array([latest.get(id_, max(latest.values())) for id_ in chain.asteroid_ids.tolist()])
+        limits_mjd = np.array(
+            [latest.get(id_, max(latest.values())) for id_ in chain.asteroid_ids.tolist()]
+        )
         options.append(_optimise(ship, chain, belt, limits_mjd if move_epochs else None))
     flyable = [option for option in options if np.isfinite(option.events).all()]
     return min([*flyable, ship], key=lambda option: option.dv_km_s)

@@ -75,7 +75,9 @@ def free_slot(offers: Offers, column: int, rank: float, velocity: Vector) -> int
 
 
 @helper
-def take_slot(offers: Offers, sky: Sky, column: int, slot: int, rank: float, velocity: Vector, source: int) -> None:
+def take_slot(
+    offers: Offers, sky: Sky, column: int, slot: int, rank: float, velocity: Vector, source: int
+) -> None:
     offers.rank[column, slot], offers.source[column, slot] = rank, source
     for axis in range(3):
         offers.velocity[column, slot, axis] = velocity[axis]
@@ -94,8 +96,12 @@ def _row3(ships: Singles, row: int, ship: int) -> Vector:
 
 @inline
 def _arrival(ships: Singles, ship: int, impulse: tuple[Lanes, Lanes, Lanes]) -> Vector:
-    by_xy = mix(impulse[0], _row3(ships, RESPONSE + 3, ship), impulse[1], _row3(ships, RESPONSE + 9, ship))
-    return add(_row3(ships, VELOCITY, ship), mix(1.0, by_xy, impulse[2], _row3(ships, RESPONSE + 15, ship)))
+    by_xy = mix(
+        impulse[0], _row3(ships, RESPONSE + 3, ship), impulse[1], _row3(ships, RESPONSE + 9, ship)
+    )
+    return add(
+        _row3(ships, VELOCITY, ship), mix(1.0, by_xy, impulse[2], _row3(ships, RESPONSE + 15, ship))
+    )
 
 
 @helper
@@ -106,14 +112,27 @@ def _make_offers(offers: Offers, sky: Sky, history: Ints, ship: int, first: int,
         bits &= bits - 1
         column, scratch = first + lane, offers.scratch
         rank = scratch[3, lane] + sky.value_km_s[sky.row_of[column]]
-        velocity = (np.float64(scratch[0, lane]), np.float64(scratch[1, lane]), np.float64(scratch[2, lane]))
+        velocity = (
+            np.float64(scratch[0, lane]),
+            np.float64(scratch[1, lane]),
+            np.float64(scratch[2, lane]),
+        )
         slot = free_slot(offers, column, rank, velocity)
         if slot >= 0 and not _has_visited(history, ship, sky.row_of[column]):
             take_slot(offers, sky, column, slot, rank, velocity, ship)
 
 
 @inline
-def _scan_run(offers: Offers, sky: Sky, ships: Singles, history: Ints, ship: int, slack: float, start: int, stop: int) -> None:
+def _scan_run(
+    offers: Offers,
+    sky: Sky,
+    ships: Singles,
+    history: Ints,
+    ship: int,
+    slack: float,
+    start: int,
+    stop: int,
+) -> None:
     """Test a run of sorted asteroids against one ship, with the linear estimate of each leg."""
     for first in range(start, stop, WIDTH):
         miss = sub(load3(sky.table, POSITION, first), _row3(ships, POSITION, ship))
@@ -140,7 +159,9 @@ def _scan_run(offers: Offers, sky: Sky, ships: Singles, history: Ints, ship: int
 
 
 @helper
-def scan_ship(offers: Offers, sky: Sky, ships: Singles, history: Ints, ship: int, slack: float) -> None:
+def scan_ship(
+    offers: Offers, sky: Sky, ships: Singles, history: Ints, ship: int, slack: float
+) -> None:
     """Offer every flyby by which a ship, whose score is `slack` above the floor, stays above it."""
     x_au, y_au = ships[POSITION, ship], ships[POSITION + 1, ship]
     for tier in range(TIERS):

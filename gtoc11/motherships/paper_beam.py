@@ -55,7 +55,15 @@ def _reach_km(r_km: Vector, days: float, dv_km_s: float) -> float:
 
 
 @kernel
-def _branch(nodes: Floats, parents: Ints, visited: Ints, targets: _Targets, mjd: float, limits_km_s: tuple[float, float], children: Floats) -> int:
+def _branch(
+    nodes: Floats,
+    parents: Ints,
+    visited: Ints,
+    targets: _Targets,
+    mjd: float,
+    limits_km_s: tuple[float, float],
+    children: Floats,
+) -> int:
     """Fill `children` with the legs that end at `mjd` and pass the cuts; return how many there are."""
     states, count = states_at(targets.orbits, mjd), 0
     for parent in parents:
@@ -96,7 +104,9 @@ def _best(nodes: Floats, width: int) -> Floats:
     return nodes[np.argsort(-_index(nodes), kind="stable")[:width]]
 
 
-def _children(nodes: Floats, parents: Ints, visited: Ints, targets: _Targets, mjd: float, beam: PaperBeam) -> Floats:
+def _children(
+    nodes: Floats, parents: Ints, visited: Ints, targets: _Targets, mjd: float, beam: PaperBeam
+) -> Floats:
     limits_km_s, size = (beam.max_leg_km_s, beam.max_total_km_s), 64 * len(parents) + 1024
     while True:
         children = np.empty((size, _NODE_SIZE))
@@ -105,21 +115,35 @@ def _children(nodes: Floats, parents: Ints, visited: Ints, targets: _Targets, mj
             return _best(children[:size], beam.width)
 
 
-def _next_level(nodes: Floats, visited: Ints, targets: _Targets, beam: PaperBeam, run: Runner) -> Floats:
+def _next_level(
+    nodes: Floats, visited: Ints, targets: _Targets, beam: PaperBeam, run: Runner
+) -> Floats:
     leg_days = (beam.first_leg_days,) if nodes[0, _ROW] < 0 else beam.leg_days
     # Legs that end on one date share that date's ephemerides.
     ends_mjd = np.round(nodes[:, _MJD, None] + np.array(leg_days), 6)
     jobs = [
-        partial(_children, nodes, np.flatnonzero((ends_mjd == mjd).any(axis=1)), visited, targets, mjd, beam)
+        partial(
+            _children,
+            nodes,
+            np.flatnonzero((ends_mjd == mjd).any(axis=1)),
+            visited,
+            targets,
+            mjd,
+            beam,
+        )
         for mjd in np.unique(ends_mjd)
     ]
     return _best(np.concatenate(list(run("branch", jobs))), beam.width)
 
 
-def search_ship(belt: Belt, ring: Ring, launch_mjd: float, beam: PaperBeam, run: Runner) -> tuple[Chain, float, float]:
+def search_ship(
+    belt: Belt, ring: Ring, launch_mjd: float, beam: PaperBeam, run: Runner
+) -> tuple[Chain, float, float]:
     """Return the best chain, the mass in kg that it delivers, and its delta-v in km/s."""
     days = edelbaum_days(belt.orbits, ring)
-    targets = _Targets(belt.orbits, arrival_mass_kg(belt.mass_kg, days), END_MJD - ACTIVATION_DAYS - days)
+    targets = _Targets(
+        belt.orbits, arrival_mass_kg(belt.mass_kg, days), END_MJD - ACTIVATION_DAYS - days
+    )
     levels = [np.array([[-1, -1, launch_mjd, 0, 0, *np.ravel(state_at(EARTH, launch_mjd))]])]
     visited = np.empty((1, 0), np.int64)
     while len(nodes := _next_level(levels[-1], visited, targets, beam, run)):

@@ -33,7 +33,9 @@ def _dvs_km_s(bodies: Floats, epochs_mjd: Floats) -> Floats:
                 dv = _UNFLYABLE_KM_S
                 break
             leaving = sub(leaving, v_km_s)
-            dv += excess_km_s(leaving, LAUNCH_KM_S) if n == 1 else flyby_km_s(arrival, leaving, False)
+            dv += (
+                excess_km_s(leaving, LAUNCH_KM_S) if n == 1 else flyby_km_s(arrival, leaving, False)
+            )
             r_km, v_km_s, arrival = next_r, next_v, sub(arriving, next_v)
         totals[index] = dv + excess_km_s(arrival, FLYBY_KM_S)
     return totals
@@ -44,7 +46,9 @@ def swarm_epochs(chain: Chain, belt: Belt, generations: int, seed: list[int]) ->
     if len(chain.asteroid_ids) == 0:
         return chain
     rng, bodies, epochs_mjd = np.random.default_rng(seed), chain.bodies(belt), chain.epochs_mjd
-    bounds = np.array([np.maximum(epochs_mjd - _FREEDOM_DAYS, START_MJD), epochs_mjd + _FREEDOM_DAYS])
+    bounds = np.array(
+        [np.maximum(epochs_mjd - _FREEDOM_DAYS, START_MJD), epochs_mjd + _FREEDOM_DAYS]
+    )
     members = np.clip(epochs_mjd + rng.normal(0.0, 3.0, (_PARTICLES, len(bodies))), *bounds)
     members[0] = epochs_mjd
 
@@ -57,14 +61,21 @@ def swarm_epochs(chain: Chain, belt: Belt, generations: int, seed: list[int]) ->
 
 def swarm_ring(visited: Belt, start: Ring, seed: list[int]) -> Ring:
     """Return the radius and plane that make Edelbaum's mass over radius squared greatest."""
-    rng, bounds = np.random.default_rng(seed), np.array([[MIN_RING_AU, 0.0, 0.0], [2.0, 10.0, 360.0]])
+    rng, bounds = (
+        np.random.default_rng(seed),
+        np.array([[MIN_RING_AU, 0.0, 0.0], [2.0, 10.0, 360.0]]),
+    )
 
     def fitness(rows: Floats) -> Floats:
         rings = [Ring(a_au, i_deg, raan_deg, 0.0) for a_au, i_deg, raan_deg in rows.tolist()]
-        masses = [arrival_mass_kg(visited.mass_kg, edelbaum_days(visited.orbits, ring)) for ring in rings]
+        masses = [
+            arrival_mass_kg(visited.mass_kg, edelbaum_days(visited.orbits, ring)) for ring in rings
+        ]
         return np.asarray(np.sum(masses, axis=1) / rows[:, 0] ** 2)
 
     members = rng.uniform(*bounds, (_PARTICLES, 3))
     members[0] = np.clip(start[:3], *bounds)
-    a_au, i_deg, raan_deg = swarm(fitness, bounds, populate(fitness, members), 100, rng).members[0].tolist()
+    a_au, i_deg, raan_deg = (
+        swarm(fitness, bounds, populate(fitness, members), 100, rng).members[0].tolist()
+    )
     return Ring(round(a_au, 3), round(i_deg, 2), round(raan_deg, 1), start.phase_deg)

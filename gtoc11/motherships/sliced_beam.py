@@ -31,10 +31,9 @@ from gtoc11.motherships.offers import (
 from gtoc11.motherships.sky import Sky, make_sky, turn_sky
 from gtoc11.motherships.values import Values
 from gtoc11.orbits.belt import Belt
-from gtoc11.orbits.kepler import OK, perihelion_km, state_at
-from gtoc11.orbits.lambert import solve_lambert
-from gtoc11.orbits.vectors import NAN, add, read, scale, sub, write
-from gtoc11.rules import ACTIVATION_DAYS, AU_KM, DAY_S, MIN_SUN_AU, START_MJD
+from gtoc11.orbits.kepler import state_at
+from gtoc11.orbits.vectors import NAN, add, read, sub, write
+from gtoc11.rules import START_MJD
 
 # Columns of a live ship's exact record: its last flyby, with the arrival relative to the asteroid.
 _POSITION, _BODY_VELOCITY, _ARRIVAL, _SCORE, _RECORD_SIZE = 0, 3, 6, 9, 10
@@ -47,9 +46,9 @@ class Beam(NamedTuple):
 
     width: int
     slice_days: float
-    price_kg: float  # of one km/s
-    max_leg_days: float = 400.0
     max_impulse_km_s: float = 1.5
+    price_kg: float = math.nan  # of one km/s; set for each search
+    max_leg_days: float = 400.0
     cover: float = 0.3
 
 
@@ -73,7 +72,15 @@ class _Live(NamedTuple):
 
 
 @helper
-def _offer_launches(offers: Offers, sky: Sky, launches: Floats, first: int, index: int, floor: float, column_of: Ints) -> int:
+def _offer_launches(
+    offers: Offers,
+    sky: Sky,
+    launches: Floats,
+    first: int,
+    index: int,
+    floor: float,
+    column_of: Ints,
+) -> int:
     """Offer this slice's launches, and return the first of the next slice."""
     if first < len(launches):
         for column in range(sky.starts[-1]):
@@ -91,7 +98,9 @@ def _offer_launches(offers: Offers, sky: Sky, launches: Floats, first: int, inde
 
 
 @helper
-def _offer_legs(offers: Offers, sky: Sky, live: _Live, beam: Beam, index: int, floor: float) -> None:
+def _offer_legs(
+    offers: Offers, sky: Sky, live: _Live, beam: Beam, index: int, floor: float
+) -> None:
     best_km_s = max(sky.tier_km_s[0], sky.tier_km_s[1], sky.tier_km_s[2])
     for age in range(1, len(live.count)):
         place = (index - age) % len(live.count)
@@ -120,7 +129,16 @@ def _fly_leg(record: Floats, r_km: Vector, v_km_s: Vector, tof_days: float) -> t
 
 
 @helper
-def _keep(tree: _Tree, live: _Live, sky: Sky, launches: Floats, beam: Beam, index: int, row: int, source: int) -> None:
+def _keep(
+    tree: _Tree,
+    live: _Live,
+    sky: Sky,
+    launches: Floats,
+    beam: Beam,
+    index: int,
+    row: int,
+    source: int,
+) -> None:
     """Turn an offer into a flyby of the tree and a coasting ship."""
     r_km, v_km_s = state_at(sky.orbits[row], START_MJD + index * beam.slice_days)
     if source < 0:
@@ -150,16 +168,39 @@ def _keep(tree: _Tree, live: _Live, sky: Sky, launches: Floats, beam: Beam, inde
 
 
 @kernel
-def _gather(live: _Live, sky: Sky, offers: Offers, launches: Floats, beam: Beam, cursor: tuple[int, int, float], column_of: Ints) -> int:
+def _gather(
+    live: _Live,
+    sky: Sky,
+    offers: Offers,
+    launches: Floats,
+    beam: Beam,
+    cursor: tuple[int, int, float],
+    column_of: Ints,
+) -> int:
     index, first_launch, floor = cursor
-    turn_sky(sky, index - int(launches[0, SLICE]), START_MJD + index * beam.slice_days, beam.slice_days, beam.price_kg)
+    turn_sky(
+        sky,
+        index - int(launches[0, SLICE]),
+        START_MJD + index * beam.slice_days,
+        beam.slice_days,
+        beam.price_kg,
+    )
     offers.rank.fill(EMPTY)
     _offer_legs(offers, sky, live, beam, index, floor)
     return _offer_launches(offers, sky, launches, first_launch, index, floor, column_of)
 
 
 @kernel
-def _keep_all(tree: _Tree, live: _Live, sky: Sky, offers: Offers, launches: Floats, beam: Beam, index: int, chosen: Ints) -> None:
+def _keep_all(
+    tree: _Tree,
+    live: _Live,
+    sky: Sky,
+    offers: Offers,
+    launches: Floats,
+    beam: Beam,
+    index: int,
+    chosen: Ints,
+) -> None:
     live.count[index % len(live.count)] = 0
     for offer in chosen:
         column, slot = divmod(offer, SLOTS)
@@ -170,7 +211,9 @@ def _keep_all(tree: _Tree, live: _Live, sky: Sky, offers: Offers, launches: Floa
 def _grow(belt: Belt, values: Values, launches: Floats, beam: Beam) -> _Tree:
     last = int((values.until_mjd.max() - START_MJD) / beam.slice_days)
     nodes, ring = (last + 1) * beam.width, int(beam.max_leg_days / beam.slice_days) + 1
-    tree = _Tree(np.zeros(nodes, np.int32), np.zeros(nodes, np.int32), np.full(nodes, EMPTY, np.float32))
+    tree = _Tree(
+        np.zeros(nodes, np.int32), np.zeros(nodes, np.int32), np.full(nodes, EMPTY, np.float32)
+    )
     size = ring * beam.width
     live = _Live(
         ships=np.ones((SHIP_ROWS, size + 3 * WIDTH), np.float32),
@@ -184,7 +227,9 @@ def _grow(belt: Belt, values: Values, launches: Floats, beam: Beam) -> _Tree:
     offers = make_offers(len(belt.ids), beam.cover, beam.max_impulse_km_s)
     ranks, first_launch, floor, best = offers.rank.ravel(), 0, -10.0, -np.inf
     for index in range(int(launches[0, SLICE]), last + 1):
-        first_launch = _gather(live, sky, offers, launches, beam, (index, first_launch, floor), column_of)
+        first_launch = _gather(
+            live, sky, offers, launches, beam, (index, first_launch, floor), column_of
+        )
         offered = np.flatnonzero(ranks > EMPTY)
         chosen = offered[np.argsort(-ranks[offered], kind="stable")[: beam.width]]
         _keep_all(tree, live, sky, offers, launches, beam, index, chosen)
@@ -205,7 +250,9 @@ def _trace(tree: _Tree, node: int, belt: Belt, launches: Floats, beam: Beam) -> 
     return Chain(belt.ids[tree.row[path]], np.append(launches[-1 - node, LAUNCH_MJD], flyby_mjd))
 
 
-def search_chains(belt: Belt, values: Values, launches: Floats, beam: Beam, count: int = 1) -> tuple[list[Chain], int]:
+def search_chains(
+    belt: Belt, values: Values, launches: Floats, beam: Beam, count: int = 1
+) -> tuple[list[Chain], int]:
     """Return up to `count` unlike chains, best first, and the number of flybys that were expanded."""
     if len(launches) == 0 or len(values.value_kg) == 0:
         return [], 0

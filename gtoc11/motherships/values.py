@@ -16,6 +16,12 @@ class Values(NamedTuple):
     until_mjd: Floats  # the last flyby date that still allows the step's transfer
     value_kg: Floats
 
+    def best_kg(self) -> Floats:
+        """Return each row's value if it is reached early."""
+        return np.where(
+            np.diff(self.bounds) > 0, np.append(self.value_kg, 0.0)[self.bounds[:-1]], 0.0
+        )
+
 
 def staircases(count: int, rows: Ints, departure_mjd: Floats, value_kg: Floats) -> Values:
     """Keep the transfers that no later departure of the same asteroid beats."""

@@ -48,7 +48,9 @@ def _first_guess(time: float, lam: float, chord_ratio: float) -> float:
 
 
 @inline
-def _householder_step(x: float, y: float, lam: float, ratio: float, time: float, miss: float) -> float:
+def _householder_step(
+    x: float, y: float, lam: float, ratio: float, time: float, miss: float
+) -> float:
     energy = (1.0 - x) * (1.0 + x)
     if abs(energy) < 1e-4:  # The derivatives are 0 / 0 at the parabola.
         return miss / (0.4 * (lam**5 - 1.0))

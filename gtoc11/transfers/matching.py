@@ -63,7 +63,9 @@ def _lead_rad(shooter: Shooter, cubics: Floats, knot: int, x: float, knot_days: 
 
 
 @helper
-def _crossing(shooter: Shooter, cubics: Floats, knot: int, knot_days: float, goal_rad: float) -> float:
+def _crossing(
+    shooter: Shooter, cubics: Floats, knot: int, knot_days: float, goal_rad: float
+) -> float:
     low, high = 0.0, 1.0
     low_miss = _lead_rad(shooter, cubics, knot, low, knot_days) - goal_rad
     high_miss = _lead_rad(shooter, cubics, knot, high, knot_days) - goal_rad
@@ -81,7 +83,14 @@ def _crossing(shooter: Shooter, cubics: Floats, knot: int, knot_days: float, goa
 
 
 @kernel
-def _match(shooter: Shooter, orbits: Floats, cubics: Floats, first_mjd: float, last_mjd: float, matches: Floats) -> int:
+def _match(
+    shooter: Shooter,
+    orbits: Floats,
+    cubics: Floats,
+    first_mjd: float,
+    last_mjd: float,
+    matches: Floats,
+) -> int:
     """Fill `matches` as far as it reaches, and return how many there are."""
     count, phases = 0, cubics.shape[1]
     for row in range(len(orbits)):

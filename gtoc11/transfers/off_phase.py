@@ -80,7 +80,15 @@ def _stride(shooter: Shooter, orbit: Floats, walk: _Walk, from_mjd: float, to_mj
 
 
 @helper
-def _follow(shooter: Shooter, orbit: Floats, walk: _Walk, match: Floats, way: int, reach: Reach, limits: tuple[float, float]) -> None:
+def _follow(
+    shooter: Shooter,
+    orbit: Floats,
+    walk: _Walk,
+    match: Floats,
+    way: int,
+    reach: Reach,
+    limits: tuple[float, float],
+) -> None:
     """Follow one family to later (way 1) or earlier (way -1) dates."""
     earliest_mjd, longest_days = limits
     place, at_mjd = int(match[STATION]) - 1, match[ARRIVAL_MJD]
@@ -92,7 +100,11 @@ def _follow(shooter: Shooter, orbit: Floats, walk: _Walk, match: Floats, way: in
     while 0 <= slot < len(dates_mjd) and abs(dates_mjd[slot] - match[ARRIVAL_MJD]) <= reach.days:
         gap_days = dates_mjd[slot] - at_mjd
         arrives = abs(gap_days) <= reach.stride_days
-        to_mjd = dates_mjd[slot] if arrives else at_mjd + gap_days / math.ceil(abs(gap_days) / reach.stride_days)
+        to_mjd = (
+            dates_mjd[slot]
+            if arrives
+            else at_mjd + gap_days / math.ceil(abs(gap_days) / reach.stride_days)
+        )
         tof_days = _stride(shooter, orbit, walk, at_mjd, to_mjd)
         too_early = to_mjd - tof_days < earliest_mjd
         if not tof_days <= max(longest_days, last_days) or (too_early and way < 0):
@@ -117,7 +129,15 @@ def _longest_days(matches: Floats, from_mjd: float, mass_share: float) -> float:
 
 
 @kernel
-def _walk_asteroid(shooter: Shooter, orbit: Floats, samples: Floats, matches: Floats, walk: _Walk, reach: Reach, earliest_mjd: float) -> None:
+def _walk_asteroid(
+    shooter: Shooter,
+    orbit: Floats,
+    samples: Floats,
+    matches: Floats,
+    walk: _Walk,
+    reach: Reach,
+    earliest_mjd: float,
+) -> None:
     walk.tof_days.fill(math.inf)
     for match in matches:
         rivals_mjd = max(earliest_mjd, match[DEPARTURE_MJD] - reach.rivals_days)
@@ -132,14 +152,21 @@ def _walk_asteroid(shooter: Shooter, orbit: Floats, samples: Floats, matches: Fl
 
 
 def fixed_arrivals(
-    orbits: Floats, samples: Floats, ring: Ring, dates_mjd: Floats, earliest_mjd: Floats, reach: Reach
+    orbits: Floats,
+    samples: Floats,
+    ring: Ring,
+    dates_mjd: Floats,
+    earliest_mjd: Floats,
+    reach: Reach,
 ) -> Floats:
     """Return the shortest transfer found for each asteroid, station and wanted date.
 
     `dates_mjd` has a row for each station; `earliest_mjd` is each asteroid's first allowed start.
     """
     shooter, shape = make_shooter(ring), (STATIONS, dates_mjd.shape[1])
-    walk = _Walk(dates_mjd, np.empty(shape), np.empty((*shape, GUESS_SIZE)), *np.zeros((3, GUESS_SIZE)))
+    walk = _Walk(
+        dates_mjd, np.empty(shape), np.empty((*shape, GUESS_SIZE)), *np.zeros((3, GUESS_SIZE))
+    )
     matches = match_phases(orbits, samples, ring, reach.days)
     bounds = np.searchsorted(matches[:, ROW], np.arange(len(orbits) + 1))
     results = [np.empty((0, GUESS + GUESS_SIZE))]

@@ -64,7 +64,9 @@ def _solve_cold(shooter: Shooter, orbit: Floats, estimate_days: float, sample: F
 
 
 @helper
-def _continue_to(shooter: Shooter, orbit: Floats, known: Floats, end_rad: float, guess: Floats) -> float:
+def _continue_to(
+    shooter: Shooter, orbit: Floats, known: Floats, end_rad: float, guess: Floats
+) -> float:
     """Carry a solution to another departure longitude, in more steps if one is not enough."""
     for parts in (1, 4):
         copy(guess, known)
@@ -81,7 +83,9 @@ def _continue_to(shooter: Shooter, orbit: Floats, known: Floats, end_rad: float,
 
 
 @helper
-def _improve_from(shooter: Shooter, orbit: Floats, samples: Floats, n: int, way: int, guess: Floats) -> bool:
+def _improve_from(
+    shooter: Shooter, orbit: Floats, samples: Floats, n: int, way: int, guess: Floats
+) -> bool:
     """Solve sample n from its neighbour, and keep the answer if it is new or shorter."""
     count = len(samples)
     known, sample = samples[(n - way) % count], samples[n]
@@ -106,7 +110,9 @@ def _is_break(samples: Floats, n: int) -> bool:
 
 
 @helper
-def _sample_asteroid(shooter: Shooter, orbit: Floats, estimate_days: float, samples: Floats, guess: Floats) -> None:
+def _sample_asteroid(
+    shooter: Shooter, orbit: Floats, estimate_days: float, samples: Floats, guess: Floats
+) -> None:
     count, forward, backward = len(samples), np.int64(1), np.int64(-1)
     for n in range(count):
         samples[n, DEPARTURE_MJD] = START_MJD + n * math.tau / (count * orbit[MOTION_RAD_DAY])
@@ -126,7 +132,9 @@ def _sample_asteroid(shooter: Shooter, orbit: Floats, estimate_days: float, samp
 
 
 @kernel
-def _sample_all(shooter: Shooter, orbits: Floats, estimates_days: Floats, samples: Floats, guess: Floats) -> None:
+def _sample_all(
+    shooter: Shooter, orbits: Floats, estimates_days: Floats, samples: Floats, guess: Floats
+) -> None:
     for row in range(len(orbits)):
         _sample_asteroid(shooter, orbits[row], estimates_days[row], samples[row], guess)
 

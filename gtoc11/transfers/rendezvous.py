@@ -17,10 +17,10 @@ from gtoc11.transfers.dynamics import SPEED_KM_S, THRUST, TIME_DAYS, State, rate
 from gtoc11.transfers.matching import ARRIVAL_MJD, DEPARTURE_MJD
 from gtoc11.transfers.off_phase import BURN_OUT_DAYS, GUESS, Reach, aim, fixed_arrivals
 from gtoc11.transfers.phasing import sample_phasing
-from gtoc11.transfers.shooting import DEPARTURE, FIXED_ARRIVAL, make_shooter, shoot
+from gtoc11.transfers.shooting import ARRIVAL, DEPARTURE, FIXED_ARRIVAL, make_shooter, shoot
 
 _STEPS_DAYS = (0.9999, 0.5, 0.25, 0.1)
-_MAX_DRIFT_KM = 3.0
+_MAX_MISS_KM = 4.0
 
 
 class Order(NamedTuple):
@@ -38,19 +38,27 @@ class Order(NamedTuple):
 @helper
 def _write_row(row: Floats, x: State, longitude_rad: float, thrust: Vector) -> None:
     p, f, g, h, k = x[:5]
-    cos, sin, over_s2 = math.cos(longitude_rad), math.sin(longitude_rad), 1.0 / (1.0 + h * h + k * k)
+    cos, sin, over_s2 = (
+        math.cos(longitude_rad),
+        math.sin(longitude_rad),
+        1.0 / (1.0 + h * h + k * k),
+    )
     f_axis = scale(over_s2, (1.0 + h * h - k * k, 2.0 * h * k, -2.0 * k))
     g_axis = scale(over_s2, (2.0 * h * k, 1.0 - h * h + k * k, 2.0 * h))
     radial, transverse = mix(cos, f_axis, sin, g_axis), mix(-sin, f_axis, cos, g_axis)
     write(row, 1, scale(AU_KM * p / (1.0 + f * cos + g * sin), radial))
     write(row, 4, scale(SPEED_KM_S / math.sqrt(p), mix(-sin - g, f_axis, cos + f, g_axis)))
     in_plane = mix(thrust[0], radial, thrust[1], transverse)
-    write(row, 7, scale(THRUST_M_S2 / THRUST, mix(1.0, in_plane, thrust[2], cross(radial, transverse))))
+    write(
+        row,
+        7,
+        scale(THRUST_M_S2 / THRUST, mix(1.0, in_plane, thrust[2], cross(radial, transverse))),
+    )
 
 
 @kernel
-def _fill_rows(orbit: Floats, guess: Floats, rows: Floats) -> None:
-    """Fly a solved guess in time, and write its state and thrust at the rows' dates."""
+def _fill_rows(orbit: Floats, guess: Floats, rows: Floats) -> State:
+    """Fly a solved guess in time, write each row, and return the last six elements."""
     e, c = orbit[EQUINOCTIAL:], guess
     x = (e[0], e[1], e[2], e[3], e[4], 0.0, c[0], c[1], c[2], c[3], c[4], c[5], 0.0)
     longitude = guess[DEPARTURE]
@@ -61,10 +69,14 @@ def _fill_rows(orbit: Floats, guess: Floats, rows: Floats) -> None:
             change, l_rate, thrust = rates(probe, math.cos(probe_l), math.sin(probe_l), True)
             if stage == 0:
                 _write_row(rows[n], x, longitude, thrust)
-            weight, ahead = half * (2 / 3 if 0 < stage < 3 else 1 / 3), half * (2.0 if stage == 2 else 1.0)
+            weight, ahead = (
+                half * (2 / 3 if 0 < stage < 3 else 1 / 3),
+                half * (2.0 if stage == 2 else 1.0),
+            )
             end, end_l = add_scaled(end, weight, change), end_l + weight * l_rate
             probe, probe_l = add_scaled(x, ahead, change), longitude + ahead * l_rate
         x, longitude = end, end_l
+    return x[0], x[1], x[2], x[3], x[4], longitude
 
 
 def _interpolation_drift_km(rows: Floats) -> float:
@@ -80,35 +92,51 @@ def _interpolation_drift_km(rows: Floats) -> float:
     return float(3.0 * error_km_s.sum() * step_s)
 
 
-def solve_exactly(asteroid: Belt, ring: Ring, station: int, arrival_mjd: float, guess: Floats) -> Transfer | None:
+def solve_exactly(
+    asteroid: Belt, ring: Ring, station: int, arrival_mjd: float, guess: Floats
+) -> Transfer | None:
     """Return the rendezvous near a guess, or None if there is none that a reader could fly."""
     shooter, guess, orbit = make_shooter(ring, exact=True), np.array(guess), asteroid.orbits[0]
     aim(shooter, guess, station, arrival_mjd)
-    days = shoot(shooter, orbit, guess, FIXED_ARRIVAL, arrival_mjd, 30)
-    if not days < BURN_OUT_DAYS:
-        return None
+    # Where the primer vector nearly vanishes the thrust swings round, and needs shorter steps.
     for step_days in _STEPS_DAYS:
+        finer = shooter._replace(step_rad=shooter.step_rad * step_days**2)
+        days = shoot(finer, orbit, guess, FIXED_ARRIVAL, arrival_mjd, 30)
+        if not days < BURN_OUT_DAYS:
+            return None
         rows = np.empty((max(math.ceil(days / step_days), 8) + 1, ROW_SIZE))
         rows[:, MJD] = np.linspace(arrival_mjd - days, arrival_mjd, len(rows))
         rows[:, LAST] = arrival_mass_kg(asteroid.mass_kg[0], rows[-1, MJD] - rows[0, MJD])
-        _fill_rows(orbit, guess, rows)
+        miss = np.subtract(_fill_rows(orbit, guess, rows), [*shooter.target, guess[ARRIVAL]])
         if np.linalg.norm(rows[:, POSITION], axis=1).min() < (MIN_SUN_AU + 0.01) * AU_KM:
             return None
-        if _interpolation_drift_km(rows) < _MAX_DRIFT_KM:
+        miss_km = 2.0 * AU_KM * ring.a_au * np.linalg.norm(miss)
+        if miss_km + _interpolation_drift_km(rows) < _MAX_MISS_KM:
             return Transfer(int(asteroid.ids[0]), station, rows)
     return None
 
 
-def shortest_rendezvous(asteroid: Belt, ring: Ring, station: int, arrivals_mjd: Floats, earliest_mjd: float = START_MJD) -> Transfer | None:
+def shortest_rendezvous(
+    asteroid: Belt, ring: Ring, station: int, arrivals_mjd: Floats, earliest_mjd: float = START_MJD
+) -> Transfer | None:
     """Search every family of transfers for the shortest that arrives on one of the dates."""
     dates_mjd = np.full((STATIONS, len(arrivals_mjd)), np.inf)
     dates_mjd[station - 1] = arrivals_mjd
     found = []
     for phases, stride_days in ((24, 15.0), (61, 4.0)):
-        samples, reach = sample_phasing(asteroid.orbits, ring, phases), Reach(900.0, stride_days, 0.0)
-        found.append(fixed_arrivals(asteroid.orbits, samples, ring, dates_mjd, np.array([earliest_mjd - 2.0]), reach))
+        samples, reach = (
+            sample_phasing(asteroid.orbits, ring, phases),
+            Reach(900.0, stride_days, 0.0),
+        )
+        found.append(
+            fixed_arrivals(
+                asteroid.orbits, samples, ring, dates_mjd, np.array([earliest_mjd - 2.0]), reach
+            )
+        )
     options = np.concatenate(found)
-    for option in options[np.argsort(options[:, ARRIVAL_MJD] - options[:, DEPARTURE_MJD], kind="stable")]:
+    for option in options[
+        np.argsort(options[:, ARRIVAL_MJD] - options[:, DEPARTURE_MJD], kind="stable")
+    ]:
         transfer = solve_exactly(asteroid, ring, station, option[ARRIVAL_MJD], option[GUESS:])
         if transfer is not None and transfer.departure_mjd >= earliest_mjd:
             return transfer

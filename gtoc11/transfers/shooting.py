@@ -201,7 +201,9 @@ def _newton_move(shooter: Shooter) -> None:
     move[UNKNOWNS] = 0.0
     for n in range(UNKNOWNS):
         move[n] = system[n, UNKNOWNS]
-        move[UNKNOWNS] += move[n] * (shooter.table[TIME, n + 1] - shooter.table[TIME, 0]) / shooter.nudge
+        move[UNKNOWNS] += (
+            move[n] * (shooter.table[TIME, n + 1] - shooter.table[TIME, 0]) / shooter.nudge
+        )
 
 
 @helper
@@ -221,7 +223,9 @@ def normalise(guess: Floats) -> None:
 
 
 @kernel
-def shoot(shooter: Shooter, orbit: Floats, guess: Floats, mode: int, goal: float, tries: int) -> float:
+def shoot(
+    shooter: Shooter, orbit: Floats, guess: Floats, mode: int, goal: float, tries: int
+) -> float:
     """Correct the guess in place by damped Newton. Return the flight time in days, or NaN.
 
     The goal is the flight time in days (ENERGY) or the arrival MJD (FIXED_ARRIVAL).

@@ -32,7 +32,9 @@ def _check_visits(solution: Solution) -> Iterator[Fault]:
         for row in np.flatnonzero(ship.events[:, LAST] > 0).tolist():
             target = int(ship.events[row, LAST])
             if target in flyby_mjd:
-                yield Inspector(f"ship {ship_id}").fault("repeat-flyby", row, f"asteroid {target} is flown by twice")
+                yield Inspector(f"ship {ship_id}").fault(
+                    "repeat-flyby", row, f"asteroid {target} is flown by twice"
+                )
             flyby_mjd.setdefault(target, ship.events[row, MJD])
     moved = set()
     for transfer in solution.transfers:
@@ -43,13 +45,23 @@ def _check_visits(solution: Solution) -> Iterator[Fault]:
         if transfer.asteroid_id not in flyby_mjd:
             yield check.fault("no-flyby", 0, "is transferred, but no ship flies by it")
             continue
-        early_days = flyby_mjd[transfer.asteroid_id] + rules.ACTIVATION_DAYS - transfer.departure_mjd
-        yield from check.at_most("activation", early_days, ROUNDING_DAYS, "starts too soon after its flyby by", "days")
+        early_days = (
+            flyby_mjd[transfer.asteroid_id] + rules.ACTIVATION_DAYS - transfer.departure_mjd
+        )
+        yield from check.at_most(
+            "activation", early_days, ROUNDING_DAYS, "starts too soon after its flyby by", "days"
+        )
 
 
 def _check_stations(solution: Solution) -> Iterator[Fault]:
     if not solution.ring.a_au >= rules.MIN_RING_AU:
-        yield Fault("ring-radius", "ring", None, solution.ring.a_au, f"radius {solution.ring.a_au} AU is under 0.65")
+        yield Fault(
+            "ring-radius",
+            "ring",
+            None,
+            solution.ring.a_au,
+            f"radius {solution.ring.a_au} AU is under 0.65",
+        )
     arrivals: dict[int, list[float]] = {}
     for transfer in solution.transfers:
         arrivals.setdefault(transfer.station, []).append(transfer.arrival_mjd)
@@ -67,10 +79,20 @@ def verify(solution: Solution, catalogue: pl.DataFrame) -> Verdict:
     named = catalogue.filter(pl.col("asteroid_id").is_in(ids))
     elements = dict(zip(named["asteroid_id"], named.drop("asteroid_id").to_numpy(), strict=True))
     with np.errstate(all="ignore"):  # Wild numbers become NaN, and NaN fails every check.
-        faults = [f for n, ship in enumerate(solution.ships, 1) for f in check_ship(n, ship.events, elements)]
-        faults += [*_check_visits(solution), *_check_stations(solution), *check_transfers(solution, elements)]
+        faults = [
+            f
+            for n, ship in enumerate(solution.ships, 1)
+            for f in check_ship(n, ship.events, elements)
+        ]
+        faults += [
+            *_check_visits(solution),
+            *_check_stations(solution),
+            *check_transfers(solution, elements),
+        ]
     empty = [str(n) for n, mass_kg in enumerate(solution.station_masses_kg, 1) if mass_kg == 0]
-    notes = [f"Nothing arrives at station {', '.join(empty)}, so the score is zero."] if empty else []
+    notes = (
+        [f"Nothing arrives at station {', '.join(empty)}, so the score is zero."] if empty else []
+    )
     return Verdict(0.0 if faults else solution.score, faults, notes)
 
 

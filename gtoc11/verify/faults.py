@@ -34,19 +34,37 @@ class Inspector(NamedTuple):
         finite = size is not None and bool(np.isfinite(size))
         return Fault(rule, self.subject, int(row) + 1, size if finite else None, message)
 
-    def at_most(self, rule: str, sizes: ArrayLike, limit: float, what: str, unit: str, first_row: int = 0) -> Iterator[Fault]:
+    def at_most(
+        self, rule: str, sizes: ArrayLike, limit: float, what: str, unit: str, first_row: int = 0
+    ) -> Iterator[Fault]:
         """Report the first size that is over the limit or is NaN; there is one size for each row."""
         values = np.atleast_1d(np.asarray(sizes, dtype=float))
         if len(over := np.flatnonzero(~(values <= limit))):
             size = float(values[over[0]])
-            more = f"; {len(over)} rows in all, at worst {values[over].max():.9g}" if len(over) > 1 else ""
-            yield self.fault(rule, first_row + over[0], f"{what} {size:.9g} {unit} (limit {limit:.6g}){more}", size)
+            more = (
+                f"; {len(over)} rows in all, at worst {values[over].max():.9g}"
+                if len(over) > 1
+                else ""
+            )
+            yield self.fault(
+                rule,
+                first_row + over[0],
+                f"{what} {size:.9g} {unit} (limit {limit:.6g}){more}",
+                size,
+            )
 
-    def same_state(self, rule: str, found: Floats, expected: Floats, what: str, first_row: int = 0) -> Iterator[Fault]:
-        for part, limit, unit in ((slice(0, 3), TOLERANCE_KM, "km"), (slice(3, 6), TOLERANCE_KM_S, "km/s")):
+    def same_state(
+        self, rule: str, found: Floats, expected: Floats, what: str, first_row: int = 0
+    ) -> Iterator[Fault]:
+        for part, limit, unit in (
+            (slice(0, 3), TOLERANCE_KM, "km"),
+            (slice(3, 6), TOLERANCE_KM_S, "km/s"),
+        ):
             misses = np.linalg.norm((found - expected)[..., part], axis=-1)
             yield from self.at_most(rule, misses, limit, f"misses {what} by", unit, first_row)
 
     def within_mission(self, dates_mjd: Floats) -> Iterator[Fault]:
         outside_days = np.maximum(START_MJD - dates_mjd, dates_mjd - END_MJD)
-        yield from self.at_most("mission-dates", outside_days, 0.0, "lies outside the mission by", "days")
+        yield from self.at_most(
+            "mission-dates", outside_days, 0.0, "lies outside the mission by", "days"
+        )

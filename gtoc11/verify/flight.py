@@ -12,26 +12,20 @@ import heyoka
 import numpy as np
 
 from gtoc11.arrays import Floats
-from gtoc11.rules import AU_KM, DAY_S, MU_KM3_S2
+from gtoc11.rules import AU_KM, DAY_S
 from gtoc11.solution import MJD, PUSH
+from gtoc11.verify.reference import SCALES, equations
 
 LANES = 12
 _TERMS = 8
-_SCALES = np.repeat([AU_KM, AU_KM / DAY_S], 3)  # The integrator works in AU and days.
 
 
 @functools.cache
 def _integrator() -> Any:
-    heyoka.set_logger_level_critical()
-    r, v = heyoka.make_vars("x", "y", "z"), heyoka.make_vars("vx", "vy", "vz")
-    pull = -MU_KM3_S2 * DAY_S**2 / AU_KM**3 * (r[0] ** 2 + r[1] ** 2 + r[2] ** 2) ** -1.5
-    system = list(zip(r, v, strict=True))
-    for axis in range(3):
-        thrust = heyoka.par[3 * (_TERMS - 1) + axis]
-        for power in reversed(range(_TERMS - 1)):
-            thrust = thrust * heyoka.time + heyoka.par[3 * power + axis]
-        system.append((v[axis], pull * r[axis] + thrust))
-    return heyoka.taylor_adaptive_batch(system, np.ones((6, LANES)), compact_mode=True)
+    thrust = [heyoka.par[3 * (_TERMS - 1) + axis] for axis in range(3)]
+    for power in reversed(range(_TERMS - 1)):
+        thrust = [thrust[axis] * heyoka.time + heyoka.par[3 * power + axis] for axis in range(3)]
+    return heyoka.taylor_adaptive_batch(equations(thrust), np.ones((6, LANES)), compact_mode=True)
 
 
 def thrust_polynomials(rows: Floats, points: int) -> Floats:
@@ -43,7 +37,9 @@ def thrust_polynomials(rows: Floats, points: int) -> Floats:
     stencil = np.clip(steps - (points - 1) // 2, 0, len(rows) - points) + np.arange(points)[:, None]
     nodes, differences = (rows[stencil, MJD] - rows[steps, MJD])[..., None], rows[:, PUSH][stencil]
     for level in range(1, points):
-        differences[level:] = np.diff(differences[level - 1 :], axis=0) / (nodes[level:] - nodes[:-level])
+        differences[level:] = np.diff(differences[level - 1 :], axis=0) / (
+            nodes[level:] - nodes[:-level]
+        )
     for level in reversed(range(points - 1)):  # From Newton's form to plain powers.
         differences[level:-1] -= nodes[level] * differences[level + 1 :]
     return differences.transpose(1, 0, 2)
@@ -58,7 +54,7 @@ def fly(flights: list[tuple[Floats, int]]) -> list[Floats]:
         polynomials = thrust_polynomials(rows, points) * (1e-3 * DAY_S**2 / AU_KM)
         parameters[: len(rows) - 1, : polynomials.shape[1], :, lane] = polynomials
         days[: len(rows) - 1, lane] = np.diff(rows[:, MJD])
-        states[0, :, lane] = rows[0, 1:7] / _SCALES
+        states[0, :, lane] = rows[0, 1:7] / SCALES
     integrator = copy.copy(_integrator())
     state, pars = integrator.state, integrator.pars
     state[:] = states[0]
@@ -73,4 +69,4 @@ def fly(flights: list[tuple[Floats, int]]) -> list[Floats]:
                 return [fly([flight])[0] for flight in flights]
             states[step + 1 :] = np.nan
             break
-    return [states[: len(rows), :, lane] * _SCALES for lane, (rows, _) in enumerate(flights)]
+    return [states[: len(rows), :, lane] * SCALES for lane, (rows, _) in enumerate(flights)]

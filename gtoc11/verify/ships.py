@@ -9,7 +9,7 @@ from gtoc11 import rules
 from gtoc11.arrays import Floats
 from gtoc11.solution import DEPARTURE, IMPULSE, LAST, MJD, PUSH
 from gtoc11.verify.faults import ROUNDING_KM_S, Fault, Inspector
-from gtoc11.verify.reference import body_state, closest_km, coast
+from gtoc11.verify.reference import body_state, closest_km, coasts
 
 _STATE = slice(1, 7)
 
@@ -24,7 +24,9 @@ def _check_departure(check: Inspector, events: Floats) -> Iterator[Fault]:
         yield check.fault("departure", row, "the first row, and no other, must be the departure")
     first, earth = events[0], body_state(np.array(rules.EARTH_ELEMENTS), events[0, MJD])
     expected = earth + np.append(np.zeros(3), first[PUSH])
-    yield from check.same_state("departure", first[_STATE], expected, "Earth with the stated excess")
+    yield from check.same_state(
+        "departure", first[_STATE], expected, "Earth with the stated excess"
+    )
     limit_km_s = rules.MAX_LAUNCH_KM_S + ROUNDING_KM_S
     excess_km_s = max(norm(first[PUSH]), norm(first[4:7] - earth[3:]) - ROUNDING_KM_S)
     yield from check.at_most("launch-speed", excess_km_s, limit_km_s, "leaves Earth at", "km/s")
@@ -33,14 +35,22 @@ def _check_departure(check: Inspector, events: Floats) -> Iterator[Fault]:
 def _check_coasts(check: Inspector, events: Floats) -> Iterator[Fault]:
     days = np.diff(events[:, MJD])
     yield from check.at_most("time-order", -days, 0.0, "goes back in time by", "days", 1)
-    starts = [_state_after(event) for event in events[:-1]]
-    ends = np.array([coast(start, span) for start, span in zip(starts, days, strict=True)]).reshape(-1, 6)
-    yield from check.same_state("coast", events[1:, _STATE], ends, "the coast from the row before", 1)
-    closest_au = np.array([closest_km(*arc) for arc in zip(starts, ends, days, strict=True)]) / rules.AU_KM
-    yield from check.at_most("sun-distance", rules.MIN_SUN_AU - closest_au, 0.0, "comes too near the Sun by", "AU", 1)
+    starts = np.array([_state_after(event) for event in events])[:-1]
+    ends = coasts(starts, days)
+    yield from check.same_state(
+        "coast", events[1:, _STATE], ends, "the coast from the row before", 1
+    )
+    closest_au = (
+        np.array([closest_km(*arc) for arc in zip(starts, ends, days, strict=True)]) / rules.AU_KM
+    )
+    yield from check.at_most(
+        "sun-distance", rules.MIN_SUN_AU - closest_au, 0.0, "comes too near the Sun by", "AU", 1
+    )
 
 
-def _check_flybys(check: Inspector, events: Floats, elements: Mapping[int, Floats]) -> Iterator[Fault]:
+def _check_flybys(
+    check: Inspector, events: Floats, elements: Mapping[int, Floats]
+) -> Iterator[Fault]:
     impulses = 0
     for row, event in enumerate(events):
         target = int(event[LAST])
@@ -49,12 +59,19 @@ def _check_flybys(check: Inspector, events: Floats, elements: Mapping[int, Float
             yield check.fault("impulse-count", row, "is the fifth impulse of its leg", impulses)
         if target <= 0:
             continue
-        yield from check.at_most("flyby-impulse", norm(event[PUSH]), 0.0, "is a flyby with an impulse of", "km/s", row)
+        yield from check.at_most(
+            "flyby-impulse", norm(event[PUSH]), 0.0, "is a flyby with an impulse of", "km/s", row
+        )
         if target not in elements:
             yield check.fault("unknown-asteroid", row, f"asteroid {target} is not in the catalogue")
             continue
-        apart, what = event[_STATE] - body_state(elements[target], event[MJD]), f"passes asteroid {target} at"
-        yield from check.at_most("flyby-distance", norm(apart[:3]), rules.MAX_FLYBY_KM, what, "km", row)
+        apart, what = (
+            event[_STATE] - body_state(elements[target], event[MJD]),
+            f"passes asteroid {target} at",
+        )
+        yield from check.at_most(
+            "flyby-distance", norm(apart[:3]), rules.MAX_FLYBY_KM, what, "km", row
+        )
         limit_km_s = rules.MAX_FLYBY_KM_S + ROUNDING_KM_S
         yield from check.at_most("flyby-speed", norm(apart[3:]), limit_km_s, what, "km/s", row)
 

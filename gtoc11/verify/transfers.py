@@ -27,12 +27,16 @@ def _check_rows(transfer: Transfer, thrust_type: int) -> Iterator[Fault]:
     yield from check.within_mission(rows[:, MJD])
     days = np.diff(rows[:, MJD])
     for row in np.flatnonzero(days <= 0.0)[:1]:
-        yield check.fault("time-order", row + 1, "is not later than the row before", float(days[row]))
+        yield check.fault(
+            "time-order", row + 1, "is not later than the row before", float(days[row])
+        )
     yield from check.at_most("step-length", days, MAX_STEP_DAYS, "follows a step of", "days", 1)
     # The last row of type 0 starts no step, so its thrust means nothing.
     thrust = np.linalg.norm(rows[: len(rows) - (thrust_type == 0), PUSH], axis=1)
     off = abs(thrust - rules.THRUST_M_S2)
-    yield from check.at_most("thrust", off, _THRUST_TOLERANCE_M_S2, "thrust differs from 1e-4 by", "m/s^2")
+    yield from check.at_most(
+        "thrust", off, _THRUST_TOLERANCE_M_S2, "thrust differs from 1e-4 by", "m/s^2"
+    )
 
 
 def _check_ends(transfer: Transfer, solution: Solution, elements: Floats) -> Iterator[Fault]:
@@ -40,20 +44,37 @@ def _check_ends(transfer: Transfer, solution: Solution, elements: Floats) -> Ite
     orbit = body_state(elements, transfer.departure_mjd)
     yield from check.same_state("start", rows[0, _STATE], orbit, "the asteroid's own orbit")
     station = station_state(solution.ring, transfer.station, transfer.arrival_mjd)
-    yield from check.same_state("arrival", rows[-1, _STATE], station, f"station {transfer.station}", len(rows) - 1)
+    yield from check.same_state(
+        "arrival", rows[-1, _STATE], station, f"station {transfer.station}", len(rows) - 1
+    )
     burn_kg_day = elements[-1] * rules.BURN_PER_DAY
     mass_kg = elements[-1] - burn_kg_day * (transfer.arrival_mjd - transfer.departure_mjd)
-    yield from check.at_most("mass", -mass_kg, 0.0, "burns more than its mass by", "kg", len(rows) - 1)
+    yield from check.at_most(
+        "mass", -mass_kg, 0.0, "burns more than its mass by", "kg", len(rows) - 1
+    )
     limit_kg = TOLERANCE_KG + burn_kg_day * ROUNDING_DAYS
-    yield from check.at_most("mass", abs(rows[-1, LAST] - mass_kg), limit_kg, "arrival mass is off by", "kg", len(rows) - 1)
+    yield from check.at_most(
+        "mass",
+        abs(rows[-1, LAST] - mass_kg),
+        limit_kg,
+        "arrival mass is off by",
+        "kg",
+        len(rows) - 1,
+    )
 
 
-def _check_flight(transfer: Transfer, solution: Solution, points: int, flown: Floats) -> Iterator[Fault]:
+def _check_flight(
+    transfer: Transfer, solution: Solution, points: int, flown: Floats
+) -> Iterator[Fault]:
     check, last = _inspector(transfer), len(flown) - 1
     how = "constant thrust" if points == 1 else f"thrust through {points} rows"
-    yield from check.same_state("flight", transfer.states[:, _STATE], flown, f"the flight with {how}")
+    yield from check.same_state(
+        "flight", transfer.states[:, _STATE], flown, f"the flight with {how}"
+    )
     station = station_state(solution.ring, transfer.station, transfer.arrival_mjd)
-    yield from check.same_state("arrival", flown[-1], station, f"the station, flown with {how},", last)
+    yield from check.same_state(
+        "arrival", flown[-1], station, f"the station, flown with {how},", last
+    )
     closest_km = np.linalg.norm(flown[:, :3], axis=1)
     outward = (flown[:, :3] * flown[:, 3:]).sum(axis=1)
     turning = np.flatnonzero((outward[:-1] < 0.0) & (outward[1:] > 0.0))
@@ -70,7 +91,11 @@ def check_transfers(solution: Solution, elements: Mapping[int, Floats]) -> Itera
         if transfer.asteroid_id not in elements:
             faults.append(check.fault("unknown-asteroid", 0, "is not in the catalogue"))
         if not 1 <= transfer.station <= rules.STATIONS:
-            faults.append(check.fault("unknown-station", 0, f"goes to station {transfer.station}, not 1 to 12"))
+            faults.append(
+                check.fault(
+                    "unknown-station", 0, f"goes to station {transfer.station}, not 1 to 12"
+                )
+            )
         yield from faults
         if not faults and solution.ring.a_au > 0.0:
             yield from _check_ends(transfer, solution, elements[transfer.asteroid_id])

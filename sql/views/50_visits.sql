@@ -2,9 +2,8 @@ CREATE OR REPLACE VIEW visits AS
 WITH latest AS (
     SELECT run_id, asteroid_id, ship, flyby_mjd, step
     FROM flybys JOIN steps USING (step)
-    QUALIFY step_order = max(step_order) FILTER (step NOT IN ('trim', 'final')) OVER by_run
+    QUALIFY step_order = max(step_order) FILTER (step NOT IN ('trim', 'final')) OVER (PARTITION BY run_id)
         OR step = 'final'
-    WINDOW by_run AS (PARTITION BY run_id)
 ),
 once AS (
     SELECT * FROM latest

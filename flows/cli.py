@@ -1,0 +1,52 @@
+"""The `gtoc11` command. Commands import what they need when they run, so that each starts quickly."""
+
+import logging
+import os
+import sys
+
+import typer
+
+from flows.commands import data, solve, tools
+from gtoc11 import __version__
+from gtoc11.errors import InputError, NoSolutionError
+
+app = typer.Typer(
+    add_completion=False,
+    no_args_is_help=True,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+)
+
+for _command in (
+    solve.run, solve.stage, solve.tune, solve.serve,
+    data.ingest, data.sql, data.query, data.check, data.export, data.dashboard,
+    tools.verify, tools.transfer, tools.fetch_catalogue,
+):  # fmt: skip
+    app.command()(_command)
+
+
+def _show_version(wanted: bool) -> None:
+    if wanted:
+        print(__version__)
+        raise typer.Exit
+
+
+@app.callback()
+def _group(
+    _version: bool = typer.Option(
+        False, "--version", callback=_show_version, help="Show the version."
+    ),
+) -> None:
+    """Solve the GTOC11 Dyson ring problem, and query what was found."""
+
+
+def main() -> None:
+    logging.getLogger("gtoc11").addHandler(logging.StreamHandler())
+    logging.getLogger("gtoc11").propagate = False
+    try:
+        app()
+    except BrokenPipeError:  # The reader, such as `head`, has seen enough.
+        os._exit(0)
+    except (InputError, NoSolutionError, OSError, MemoryError) as error:
+        print(f"gtoc11: {error or 'out of memory'}", file=sys.stderr)
+        sys.exit(1 if isinstance(error, NoSolutionError) else 2)

@@ -1,0 +1,183 @@
+"""Commands on the warehouse."""
+
+import re
+import sys
+from pathlib import Path
+from typing import Annotated
+
+from typer import Argument, Exit, Option
+
+from flows.commands.options import AsFormat, Format, Params, Warehouse
+from gtoc11.errors import InputError
+
+
+def _checked(warehouse: Path | None) -> Path:
+    from warehouse.locations import to_read
+    from warehouse.reader import checked_path
+
+    return checked_path(to_read(warehouse))
+
+
+def _parameters(pairs: list[str] | None) -> dict[str, str]:
+    if bad := [pair for pair in pairs or [] if "=" not in pair]:
+        raise InputError(f"--param takes KEY=VALUE, not {bad[0]!r}")
+    return dict(pair.split("=", 1) for pair in pairs or [])
+
+
+def _show(path: Path, text: str, parameters: dict[str, str], named: bool, style: Format) -> None:
+    from warehouse.output import WRITERS, rows_of
+    from warehouse.reader import answer
+
+    with answer(path, text, parameters, named) as result:
+        names, rows = rows_of(result)
+        # Fetched first, so that a slow pager does not hold the warehouse open.
+        fetched = list(
+            zip(range(1001), rows, strict=False) if style == Format.table else enumerate(rows)
+        )
+    WRITERS[style](names, (row for _, row in fetched), sys.stdout)
+    if "score" in " ".join([text, *names]):
+        with answer(path, "FROM catalogue WHERE synthetic", {}) as result:
+            if result.fetchall():
+                print("Scores here are on the synthetic belt.", file=sys.stderr)
+
+
+def ingest(
+    catalogue: Annotated[Path | None, Argument(help="The asteroid catalogue.")] = None,
+    solution: Annotated[Path | None, Option(help="A solution file to store as a run.")] = None,
+    label: Annotated[
+        str | None, Option(help="A name for that run. [default: the file's name]")
+    ] = None,
+    warehouse: Warehouse = None,
+) -> None:
+    """Store a catalogue, or anyone's solution file.
+
+    Example: gtoc11 ingest Candidate_Asteroids.txt.xz --solution Solution.txt
+    """
+    from gtoc11.formats.catalogue import read_catalogue
+    from warehouse.locations import DEFAULT, to_read
+    from warehouse.store import Store
+
+    if catalogue is None and solution is None:
+        raise InputError("give a catalogue file, or --solution FILE, or both")
+    if catalogue is not None:
+        table = read_catalogue(catalogue)
+        Store(warehouse or DEFAULT, create=True).ingest(table, catalogue.name)
+        print(f"{warehouse or DEFAULT} holds {len(table):,} asteroids.")
+    if solution is not None:
+        from warehouse.runs import ingest_solution, summary
+
+        store = Store(to_read(warehouse))
+        run_id, verdict = ingest_solution(store, solution, label or solution.name)
+        for remark in (*verdict.faults[:10], *verdict.notes):
+            print(remark, file=sys.stderr)
+        print(*summary(store, run_id), sep="\n")
+
+
+def sql(
+    statement: Annotated[str, Argument(help="One statement that reads.")],
+    warehouse: Warehouse = None,
+    style: AsFormat = Format.table,
+) -> None:
+    """Run read-only SQL.
+
+    Example: gtoc11 sql "SELECT * FROM run_scores"
+    """
+    _show(_checked(warehouse), statement, {}, False, style)
+
+
+def query(
+    name: Annotated[str | None, Argument(help="The query; leave it out to list them.")] = None,
+    params: Params = None,
+    warehouse: Warehouse = None,
+    style: AsFormat = Format.table,
+) -> None:
+    """List or run the named queries.
+
+    Example: gtoc11 query heaviest_arrivals --param station=3 --param start=2135-01-01
+    """
+    from warehouse.named_queries import named_queries
+    from warehouse.output import WRITERS
+
+    if name is not None:
+        _show(_checked(warehouse), name, _parameters(params), True, style)
+        return
+    rows = [
+        (each.name, " ".join(map(str, each.parameters)), each.description)
+        for each in named_queries().values()
+    ]
+    WRITERS[style](["name", "parameters", "description"], rows, sys.stdout)
+
+
+def check(warehouse: Warehouse = None) -> None:
+    """Run the data tests; exit 1 if one fails.
+
+    Example: gtoc11 check --warehouse gtoc11.duckdb
+    """
+    from warehouse.checks import run_checks
+
+    results = list(run_checks(_checked(warehouse)))
+    for result in results:
+        detail = (
+            f" {result.failures} row(s) break this, such as {result.example}"
+            if result.failures
+            else ""
+        )
+        print(f"{'FAIL' if result.failures else 'ok':<5}{result.name}: {result.rule}{detail}")
+    raise Exit(int(any(result.failures for result in results)))
+
+
+def export(
+    out: Annotated[
+        Path, Option(help="The file to write: .parquet or .csv, or any name for a solution.")
+    ],
+    source: Annotated[str | None, Argument(help="A table, a view, a named query, or SQL.")] = None,
+    solution: Annotated[
+        int | None,
+        Option(metavar="RUN", min=1, max=2**31 - 1, help="Write this run's solution file."),
+    ] = None,
+    params: Params = None,
+    warehouse: Warehouse = None,
+) -> None:
+    """Write a table or a query as Parquet or CSV, or a run's solution file.
+
+    Example: gtoc11 export opportunities --out opportunities.parquet
+    """
+    if (source is None) == (solution is None):
+        raise InputError("give either a table, query or SQL to export, or --solution RUN")
+    path = _checked(warehouse)
+    if out.exists() and out.samefile(path):
+        raise InputError(f"{out} is the warehouse itself")
+    if solution is not None:
+        from gtoc11.formats.solution_file import write_solution
+        from warehouse.solutions import read_solution
+        from warehouse.store import Store
+
+        write_solution(read_solution(Store(path), solution), out)
+    elif source is not None:
+        from warehouse import output
+        from warehouse.named_queries import named_queries
+        from warehouse.reader import answer
+
+        named = source in named_queries()
+        text = f'FROM "{source}"' if not named and re.fullmatch(r"\w+", source) else source
+        with answer(path, text, _parameters(params), named) as result:
+            output.export(result, out)
+    print(f"Wrote {out}")
+
+
+def dashboard(
+    warehouse: Warehouse = None,
+    port: Annotated[int, Option(min=1, max=65535, help="The port to listen on.")] = 8501,
+    host: Annotated[
+        str, Option(help="The address to listen on. The dashboard has no login.")
+    ] = "127.0.0.1",
+) -> None:
+    """Serve the read-only dashboard.
+
+    Example: gtoc11 dashboard --port 8600
+    """
+    from warehouse.dashboard.launch import launch
+
+    from warehouse.locations import to_read
+
+    launch(to_read(warehouse), host, port)

@@ -1,0 +1,37 @@
+"""Options that several commands share."""
+
+from enum import StrEnum
+from pathlib import Path
+from typing import Annotated
+
+from typer import Option
+
+
+class Format(StrEnum):
+    table = "table"
+    csv = "csv"
+    json = "json"
+
+
+Warehouse = Annotated[
+    Path | None,
+    Option(help="The DuckDB file. [default: gtoc11.duckdb, or else gtoc11-demo.duckdb]"),
+]
+Catalogue = Annotated[Path, Option(help="The asteroid catalogue.")]
+OptionalCatalogue = Annotated[
+    Path | None,
+    Option(help="The asteroid catalogue. [default: the warehouse's, or else a synthetic belt]"),
+]
+Config = Annotated[Path | None, Option(help="A TOML file with changes to the preset's settings.")]
+Out = Annotated[Path, Option(help="The folder for Solution.txt and report.html.")]
+Threads = Annotated[
+    int | None, Option(min=1, max=256, help="Threads for the kernels. [default: one for each core]")
+]
+Dask = Annotated[
+    str | None, Option(metavar="ADDRESS", help="Run the tasks on this Dask scheduler's workers.")
+]
+AsFormat = Annotated[Format, Option("--format", help="How to print the rows.")]
+AsJson = Annotated[bool, Option("--json", help="Print JSON.")]
+Params = Annotated[
+    list[str] | None, Option("--param", metavar="KEY=VALUE", help="A parameter of the named query.")
+]

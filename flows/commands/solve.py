@@ -1,0 +1,200 @@
+"""Commands that run flows."""
+
+import logging
+import os
+import shlex
+import sys
+from collections.abc import Callable
+from pathlib import Path
+from typing import Annotated, Any, TypeVar
+
+from typer import Argument, Option
+
+from flows.commands.options import Config, Dask, OptionalCatalogue, Out, Threads, Warehouse
+from gtoc11.errors import InputError
+
+T = TypeVar("T")
+
+
+def _in_terminal(work: Callable[[], T], farewell: Callable[[], str] = lambda: "Stopped.") -> T:
+    from flows.interrupts import interruptibly
+    from flows.progress import Messages
+
+    # Our own messages say what went wrong; Prefect's would repeat it as tracebacks.
+    os.environ.setdefault("PREFECT_LOGGING_HANDLERS_CONSOLE_LEVEL", "CRITICAL")
+    logging.getLogger("gtoc11").handlers = [Messages()]
+    return interruptibly(work, farewell)
+
+
+def _changes(config: Path | None) -> dict[str, Any]:
+    from flows.settings import read_config
+
+    return read_config(config) if config else {}
+
+
+def _require(dask: str | None) -> None:
+    if dask is not None:
+        from flows.running import require_dask
+
+        require_dask(dask)
+
+
+def run(
+    catalogue: OptionalCatalogue = None,
+    preset: Annotated[
+        str | None, Option(help="quick, paper, standard or record. [default: quick]")
+    ] = None,
+    config: Config = None,
+    warehouse: Warehouse = None,
+    out: Out = Path("out"),
+    seed: Annotated[
+        int | None, Option(help="The seed of every random choice. [default: 1]")
+    ] = None,
+    label: Annotated[str, Option(help="A name for the run.")] = "",
+    resume: Annotated[bool, Option("--resume", help="Go on with the latest run.")] = False,
+    until: Annotated[str | None, Option(metavar="STAGE", help="Stop after this stage.")] = None,
+    chains_from: Annotated[
+        int | None, Option(metavar="RUN", min=1, help="Dispatch this run's ships again.")
+    ] = None,
+    threads: Threads = None,
+    dask: Dask = None,
+) -> None:
+    """Go from a catalogue to a verified solution.
+
+    Example: gtoc11 run --preset standard --catalogue Candidate_Asteroids.txt.xz
+    """
+    started: list[int] = []
+
+    def work() -> None:
+        from flows import planning
+        from flows.progress import say
+        from flows.settings import make_settings
+        from gtoc11.formats.atomic import ensure_writable
+        from warehouse.runs import summary
+
+        changes = _changes(config) | ({"chains_from_run": chains_from} if chains_from else {})
+        if not resume:
+            planning.stages_until(make_settings(preset or "quick", changes), until)
+        planning.check_seed(seed or 0)
+        ensure_writable(out)
+        _require(dask)
+        store = planning.open_for_work(warehouse, catalogue)
+        with store.claimed():
+            if resume:
+                started.append(planning.run_to_resume(store, preset, changes or None, seed))
+            else:
+                started.append(
+                    planning.start_run(
+                        store, preset or "quick", changes, 1 if seed is None else seed, label
+                    )
+                )
+            say(
+                f"Run {started[0]} in {store.path}"
+                + ", on the synthetic belt" * bool(store.is_synthetic())
+            )
+            from flows.pipeline import campaign
+            from flows.server import prefect_server
+
+            with prefect_server():
+                campaign(
+                    warehouse=store.path,
+                    out=out,
+                    resume_run=started[0],
+                    until=until,
+                    threads=threads,
+                    dask=dask,
+                )
+        print(*summary(store, started[0]), sep="\n")
+        if until in (None, "publish"):
+            print(f"Wrote {out / 'Solution.txt'} and {out / 'report.html'}")
+
+    def farewell() -> str:
+        command = shlex.join([*sys.argv, *["--resume"] * (bool(started) and not resume)])
+        return f"Stopped; all finished work is stored. To go on:\n  {command}"
+
+    _in_terminal(work, farewell)
+
+
+def stage(
+    name: Annotated[str, Argument(help="The stage, such as dispatch.")],
+    run: Annotated[int | None, Option(help="The run. [default: the latest]")] = None,
+    warehouse: Warehouse = None,
+    out: Out = Path("out"),
+    threads: Threads = None,
+    dask: Dask = None,
+) -> None:
+    """Run one stage of a run. A finished stage is repeated in a copy of the run.
+
+    Example: gtoc11 stage improve
+    """
+
+    def work() -> None:
+        from flows.pipeline import STAGE_FLOWS
+        from flows.planning import load_run
+        from flows.server import prefect_server
+        from warehouse.locations import to_read
+        from warehouse.runs import summary
+        from warehouse.store import Store
+
+        if name not in STAGE_FLOWS:
+            raise InputError(f"there is no stage {name!r}; choose from {', '.join(STAGE_FLOWS)}")
+        store = Store(to_read(warehouse))
+        run_id = load_run(store, run).run_id
+        with store.claimed(), prefect_server():
+            print(
+                *summary(store, STAGE_FLOWS[name](store.path, run_id, out, threads, dask)), sep="\n"
+            )
+
+    _in_terminal(work)
+
+
+def tune(
+    catalogue: OptionalCatalogue = None,
+    config: Config = None,
+    warehouse: Warehouse = None,
+    out: Annotated[
+        Path, Option(help="The settings file to write, for `run --preset paper --config`.")
+    ] = Path("tuned.toml"),
+    population: Annotated[int, Option(min=4, max=4000, help="Candidates in each generation.")] = 16,
+    generations: Annotated[int, Option(min=0, max=10_000, help="Generations after the first.")] = 6,
+    seed: Annotated[int, Option(min=0, help="The seed of the GA.")] = 1,
+    threads: Threads = None,
+    dask: Dask = None,
+) -> None:
+    """Tune the paper's first-leg time, leg time and ring radius with its GA.
+
+    Example: gtoc11 tune --catalogue Candidate_Asteroids.txt.xz --out tuned.toml
+    """
+
+    def work() -> None:
+        from flows import tuning
+        from flows.planning import open_for_work
+        from flows.server import prefect_server
+        from flows.settings import make_settings, overlaid, write_config
+        from gtoc11.formats.atomic import ensure_writable
+
+        changes = _changes(config)
+        settings = make_settings("paper", changes)
+        ensure_writable(out.parent)
+        store = open_for_work(warehouse, catalogue)
+        with store.claimed(), prefect_server():
+            best = tuning.tune(store.path, settings, population, generations, seed, threads, dask)
+        legs = {name: best[name] for name in ("first_leg_days", "leg_days")}
+        write_config(overlaid(changes, {"search": legs, "ring": {"a_au": best["ring_au"]}}), out)
+        print(
+            ", ".join(f"{name} {value:.6g}" for name, value in best.items())
+            + " (synthetic belt)" * bool(store.is_synthetic())
+        )
+        print(f"To use it: gtoc11 run --preset paper --config {shlex.quote(str(out))}")
+
+    _in_terminal(work)
+
+
+def serve(warehouse: Warehouse = None) -> None:
+    """Register the flows as deployments with your Prefect server, and run what it triggers.
+
+    Example: PREFECT_API_URL=http://127.0.0.1:4200/api gtoc11 serve
+    """
+    from flows.deployments import serve_all
+
+    serve_all(warehouse)

@@ -1,0 +1,136 @@
+"""Commands that need no warehouse."""
+
+import json
+import math
+from pathlib import Path
+from typing import Annotated
+
+from typer import Argument, Exit, Option
+
+from flows.commands.options import AsJson, Catalogue
+from gtoc11 import rules
+from gtoc11.dates import parse_mjd
+from gtoc11.errors import InputError, NoSolutionError
+
+_FAULTS_SHOWN = 200
+
+
+def verify(
+    solution: Annotated[Path, Argument(help="The solution file.")],
+    catalogue: Catalogue,
+    as_json: AsJson = False,
+) -> None:
+    """Check a solution file against every rule; exit 1 if it breaks one.
+
+    Example: gtoc11 verify out/Solution.txt --catalogue Candidate_Asteroids.txt.xz
+    """
+    from gtoc11.formats.catalogue import read_catalogue
+    from gtoc11.verify.campaign import verify_file
+
+    verdict = verify_file(solution, read_catalogue(catalogue))
+    if as_json:
+        faults = [fault._asdict() for fault in verdict.faults]
+        print(
+            json.dumps(
+                {
+                    "valid": verdict.valid,
+                    "score": verdict.score,
+                    "faults": faults,
+                    "notes": verdict.notes,
+                }
+            )
+        )
+    else:
+        for remark in (
+            *verdict.faults[:_FAULTS_SHOWN],
+            *(f"Note: {note}" for note in verdict.notes),
+        ):
+            print(remark)
+        more = "; --json lists them all" * (len(verdict.faults) > _FAULTS_SHOWN)
+        print(
+            f"Valid: J = {verdict.score:.3f}"
+            if verdict.valid
+            else f"Invalid: {len(verdict.faults)} fault(s){more}"
+        )
+    raise Exit(int(not verdict.valid))
+
+
+def _parse_ring(text: str) -> rules.Ring:
+    try:
+        ring = rules.Ring(*map(float, text.split(",")))
+    except (TypeError, ValueError):
+        raise InputError(
+            f"--ring takes four numbers, a,i,raan,phase (AU and degrees), not {text!r}"
+        ) from None
+    if not (
+        math.isfinite(sum(ring)) and ring.a_au >= rules.MIN_RING_AU and 0.0 <= ring.i_deg < 180.0
+    ):
+        raise InputError(
+            "--ring needs a radius of 0.65 AU or more, and an inclination from 0 to under 180 degrees"
+        )
+    return ring
+
+
+def transfer(
+    catalogue: Catalogue,
+    asteroid: Annotated[int, Option(min=1, max=2**53, help="The asteroid's id.")],
+    ring: Annotated[str, Option(metavar="A,I,RAAN,PHASE", help="The ring, in AU and degrees.")],
+    station: Annotated[int, Option(min=1, max=rules.STATIONS, help="The station.")],
+    arrive: Annotated[str, Option(metavar="DATE", help="The arrival, as an MJD or an ISO date.")],
+    as_json: AsJson = False,
+) -> None:
+    """Find the shortest rendezvous that arrives on a date; exit 1 if there is none.
+
+    Example: gtoc11 transfer --catalogue Candidate_Asteroids.txt.xz --asteroid 81885
+    --ring 1.08,1.6,100,0 --station 2 --arrive 102133
+    """
+    orbit, arrival_mjd = _parse_ring(ring), parse_mjd(arrive)
+    if not rules.START_MJD <= arrival_mjd <= rules.END_MJD:
+        raise InputError(
+            f"--arrive must lie within the mission, MJD 95739 to 103044, not {arrival_mjd:.10g}"
+        )
+    import numpy as np
+
+    from gtoc11.formats.catalogue import read_catalogue
+    from gtoc11.orbits.belt import make_belt
+    from gtoc11.transfers.rendezvous import shortest_rendezvous
+
+    row = read_catalogue(catalogue).filter(asteroid_id=asteroid).to_numpy()
+    if len(row) == 0:
+        raise InputError(f"asteroid {asteroid} is not in {catalogue}")
+    found = shortest_rendezvous(
+        make_belt(row[:, 0], row[:, 1:]), orbit, station, np.array([arrival_mjd])
+    )
+    if found is None:
+        raise NoSolutionError(
+            f"asteroid {asteroid} cannot meet station {station} at MJD {arrival_mjd:.10g}: no transfer was found "
+            "that starts within the mission and arrives before the mass is burnt"
+        )
+    days = found.arrival_mjd - found.departure_mjd
+    answer = {
+        "departure_mjd": found.departure_mjd,
+        "tof_days": days,
+        "arrival_mass_kg": found.arrival_mass_kg,
+    }
+    print(
+        json.dumps(answer)
+        if as_json
+        else "\n".join(f"{name} {value:.12g}" for name, value in answer.items())
+    )
+
+
+def fetch_catalogue(
+    out: Annotated[Path, Option(help="Where to save it.")] = Path("Candidate_Asteroids.txt.xz"),
+    url: Annotated[str | None, Option(help="Another place to fetch it from.")] = None,
+    timeout: Annotated[
+        float, Option(min=0.1, max=86400, help="Give up after so many seconds.")
+    ] = 60.0,
+) -> None:
+    """Download the official catalogue and check its SHA-256. No other command uses the network unasked.
+
+    Example: gtoc11 fetch-catalogue
+    """
+    from gtoc11.formats import download
+
+    download.fetch(url or download.CATALOGUE_URL, out, download.CATALOGUE_SHA256, timeout)
+    print(f"Wrote {out}")

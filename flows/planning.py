@@ -1,0 +1,159 @@
+"""Deciding which run a request means, before any flow starts. Prefect is not needed here."""
+
+import json
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from flows.settings import MAX_SEED, Settings, differences, make_settings, overlaid
+from flows.stages.order import copy_results, kind_of, stages_of
+from gtoc11.errors import InputError
+from gtoc11.formats.catalogue import read_catalogue
+from gtoc11.formats.synthetic import synthetic_catalogue
+from warehouse.locations import DEFAULT, DEMO
+from warehouse.runs import INGESTED, add_run, stage_seconds, store_stage_seconds
+from warehouse.store import Store
+
+
+class Run(NamedTuple):
+    run_id: int
+    label: str
+    preset: str
+    seed: int
+    settings: Settings
+    ring_id: int
+
+
+def open_for_work(warehouse: Path | None, catalogue: Path | None) -> Store:
+    """Return a warehouse that holds a catalogue: the given one, its own, or the synthetic belt."""
+    if catalogue is not None:
+        table = read_catalogue(catalogue)
+        store = Store(warehouse or DEFAULT, create=True)
+        store.ingest(table, catalogue.name)
+        return store
+    if warehouse is None:
+        warehouse = (
+            DEFAULT if DEFAULT.exists() and Store(DEFAULT).is_synthetic() is not None else DEMO
+        )
+    store = Store(warehouse, create=True)
+    if store.is_synthetic() is None:
+        store.ingest(synthetic_catalogue(), "the synthetic belt", synthetic=True)
+    return store
+
+
+def load_run(store: Store, run_id: int | None) -> Run:
+    """Return a run of ours; the latest if none is named."""
+    sql = "FROM runs WHERE preset <> $ingested AND run_id = coalesce($run, run_id) ORDER BY run_id DESC LIMIT 1"
+    rows = store.frame(sql, ingested=INGESTED, run=run_id).to_dicts()
+    if not rows:
+        raise InputError(
+            f"{store.path} has no campaign{'' if run_id is None else f' with run id {run_id}'}; `gtoc11 run` starts one"
+        )
+    row = rows[0]
+    return Run(
+        row["run_id"],
+        row["label"],
+        row["preset"],
+        row["seed"],
+        Settings.model_validate_json(row["settings"]),
+        row["ring_id"],
+    )
+
+
+def _with_source_ring(store: Store, preset: str, changes: dict[str, Any]) -> Settings:
+    """Ships that are dispatched again keep their ring, unless the settings name another."""
+    settings = make_settings(preset, changes)
+    if not (source := settings.chains_from_run):
+        return settings
+    rows = store.frame(
+        "FROM runs SEMI JOIN run_scores USING (run_id) WHERE run_id = $run", run=source
+    )
+    if len(rows) == 0:
+        raise InputError(
+            f"there is no run {source} with ships to dispatch; `gtoc11 query runs` lists the runs"
+        )
+    ring = store.ring(rows["ring_id"][0])
+    ring = ring._replace(raan_deg=ring.raan_deg % 360.0, phase_deg=ring.phase_deg % 360.0)
+    return make_settings(preset, overlaid({"ring": ring._asdict()}, changes))
+
+
+def check_seed(seed: int) -> None:
+    if not 0 <= seed <= MAX_SEED:
+        raise InputError(f"the seed must be from 0 to {MAX_SEED}, not {seed}")
+
+
+def start_run(store: Store, preset: str, changes: dict[str, Any], seed: int, label: str) -> int:
+    check_seed(seed)
+    settings = _with_source_ring(store, preset, changes)
+    with store.change() as change:
+        return add_run(
+            change, label, preset, seed, settings.model_dump_json(), settings.ring.ring()
+        )
+
+
+def run_to_resume(
+    store: Store,
+    preset: str | None,
+    changes: dict[str, Any] | None,
+    seed: int | None,
+    run_id: int | None = None,
+) -> int:
+    """Return the run, if all that the request names agrees with how it was started."""
+    run = load_run(store, run_id)
+    stored = {"preset": run.preset, "seed": run.seed, **json.loads(run.settings.model_dump_json())}
+    asked = {"preset": preset or run.preset, "seed": run.seed if seed is None else seed}
+    if changes is not None and asked["preset"] == run.preset:
+        asked |= _with_source_ring(store, run.preset, changes).model_dump()
+    if found := differences(stored, asked):
+        raise InputError(f"run {run.run_id} cannot resume with other settings: {'; '.join(found)}")
+    return run.run_id
+
+
+def place_stage(store: Store, run: Run, kind: str) -> tuple[Run, str]:
+    """Return the run and the name under which a stage is to work.
+
+    A stage that has finished is repeated in a copy of the run, so that no result is lost.
+    """
+    stages, done = stages_of(run.settings), stage_seconds(store, run.run_id)
+    if (
+        kind == "improve"
+        and run.settings.method == "prices"
+        and "verify" in done
+        and "prune" in done
+    ):
+        return run, f"improve {1 + sum(kind_of(stage) == kind for stage in done)}"
+    if kind not in map(kind_of, stages):
+        raise InputError(
+            f"run {run.run_id} has no stage {kind} to run now; its stages are {', '.join(stages)}"
+        )
+    before = stages[: [*map(kind_of, stages)].index(kind)]
+    if missing := [stage for stage in before if stage not in done]:
+        raise InputError(f"run {run.run_id} needs its stage {missing[0]} before {kind}")
+    if kind not in done or kind == "publish":
+        return run, kind
+    sql = "SELECT ring_id FROM ring_trials WHERE run_id = $run ORDER BY rowid LIMIT 1"
+    first_ring = (
+        store.frame(sql, run=run.run_id)["ring_id"].to_list()
+        if kind in ("phasing", "opportunities", "dispatch")
+        else []
+    )
+    ring = (
+        store.ring((first_ring or [run.ring_id])[0])
+        if {"refine", "dispatch"} & set(before)
+        else run.settings.ring.ring()
+    )
+    with store.change() as change:
+        copy_id = add_run(
+            change, run.label, run.preset, run.seed, run.settings.model_dump_json(), ring
+        )
+        copy_results(change, run.run_id, copy_id, before)
+        store_stage_seconds(change, copy_id, {stage: done[stage] for stage in before})
+    return load_run(store, copy_id), kind
+
+
+def stages_until(settings: Settings, last: str | None) -> list[str]:
+    stages = stages_of(settings)
+    if last is not None and last not in stages:
+        raise InputError(
+            f"there is no stage {last!r} to stop after; this run has {', '.join(stages)}"
+        )
+    return stages[: stages.index(last) + 1] if last else stages

@@ -1,0 +1,61 @@
+"""Running the solvers' jobs as Prefect tasks, on this machine's threads or on Dask."""
+
+import socket
+from collections import deque
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+from typing import Any
+from urllib.parse import urlsplit
+
+from prefect import task
+from prefect.cache_policies import NO_CACHE
+from prefect.task_runners import ThreadPoolTaskRunner
+
+from flows.progress import Report
+from gtoc11.errors import InputError
+from gtoc11.parallel import Runner, T, core_count
+
+_CONNECT_SECONDS = 5.0
+
+
+@task(cache_policy=NO_CACHE, persist_result=False, task_run_name="{label}")
+def solve(label: str, job: Any) -> Any:  # noqa: ARG001
+    """A job carries all its input and never opens the warehouse, so it can run anywhere."""
+    return job()
+
+
+def require_dask(address: str) -> None:
+    try:
+        import prefect_dask  # noqa: F401
+    except ImportError:
+        raise InputError('--dask needs the extra: pip install ".[dask]" in the checkout') from None
+    try:
+        parts = urlsplit(address if "://" in address else f"tcp://{address}")
+        if not (parts.hostname and parts.port):
+            raise ValueError("it must look like tcp://HOST:PORT")
+        socket.create_connection((parts.hostname, parts.port), _CONNECT_SECONDS).close()
+    except (OSError, ValueError) as error:
+        raise InputError(f"no Dask scheduler answers at {address}: {error}") from None
+
+
+def _task_runner(threads: int | None, dask: str | None) -> Any:
+    if dask is None:
+        return ThreadPoolTaskRunner(max_workers=threads or core_count())
+    require_dask(dask)
+    from prefect_dask import DaskTaskRunner
+
+    return DaskTaskRunner(address=dask)
+
+
+@contextmanager
+def task_runner(threads: int | None, dask: str | None, report: Report) -> Iterator[Runner]:
+    with _task_runner(threads, dask) as runner:
+
+        def run(label: str, jobs: Sequence[Callable[[], T]]) -> Iterator[T]:
+            report(label, 0, len(jobs))
+            futures = deque(runner.submit(solve, {"label": label, "job": job}) for job in jobs)
+            while futures:
+                yield futures.popleft().result()
+                report(label, len(jobs) - len(futures), len(jobs))
+
+        yield run

@@ -1,0 +1,134 @@
+"""Prefect's temporary server, which lives exactly as long as the process that asked for it.
+
+Prefect's own would outlive a killed run, and would share one SQLite file among all of a user's runs.
+"""
+
+import os
+import shutil
+import socket
+import subprocess
+import sys
+import tempfile
+import threading
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+from gtoc11.errors import InputError
+
+_START_SECONDS = 180.0
+_SERVER_ENVIRONMENT = {
+    "PREFECT_UI_ENABLED": "0",
+    "PREFECT__SERVER_EPHEMERAL": "1",
+    "PREFECT__SERVER_FINAL": "1",
+}
+
+
+def free_port() -> int:
+    with socket.socket() as probe:
+        probe.bind(("127.0.0.1", 0))
+        return int(probe.getsockname()[1])
+
+
+def _answers(url: str) -> bool:
+    from prefect.client.orchestration import SyncPrefectClient
+    from prefect.settings import get_current_settings
+
+    settings = get_current_settings().api
+    key, auth = (
+        secret.get_secret_value() if secret else None
+        for secret in (settings.key, settings.auth_string)
+    )
+    with SyncPrefectClient(
+        url, api_key=key, auth_string=auth, httpx_settings={"timeout": 5.0}
+    ) as client:
+        return client.api_healthcheck() is None
+
+
+def users_server() -> str | None:
+    """Return the server that the user's environment or profile names, once it has answered."""
+    from prefect.settings import get_current_settings
+
+    url = get_current_settings().api.url
+    if url and not _answers(url):
+        raise InputError(f"no Prefect server answers at {url}; start it, or unset PREFECT_API_URL")
+    return url
+
+
+def _drain() -> None:
+    """Prefect prints tracebacks if its queues still hold events when the server goes."""
+    from prefect.events.worker import EventsWorker
+    from prefect.logging.handlers import APILogWorker
+
+    APILogWorker.drain_all(timeout=20)
+    EventsWorker.drain_all(timeout=20)
+
+
+def _wait_for(port: int, server: subprocess.Popen[bytes], log: Path) -> None:
+    deadline = time.monotonic() + _START_SECONDS
+    while server.poll() is None and time.monotonic() < deadline:
+        with socket.socket() as probe:
+            if probe.connect_ex(("127.0.0.1", port)) == 0:
+                return
+        time.sleep(0.1)
+    lines = log.read_text(errors="replace").strip().splitlines() if log.exists() else []
+    raise InputError(
+        f"Prefect's temporary server did not start: {lines[-1] if lines else 'no reason given'}"
+    )
+
+
+@contextmanager
+def prefect_server() -> Iterator[None]:
+    """Use the user's server, or else start one for the length of the block."""
+    from prefect.settings import PREFECT_API_URL, temporary_settings
+
+    if users_server():
+        yield
+        _drain()
+        return
+    port, home = free_port(), Path(tempfile.mkdtemp(prefix="gtoc11-prefect-"))
+    environment = {**os.environ, **_SERVER_ENVIRONMENT, "PREFECT_HOME": str(home)}
+    environment["no_proxy"] = os.environ["no_proxy"] = ",".join(
+        filter(None, [os.environ.get("no_proxy") or os.environ.get("NO_PROXY"), "127.0.0.1"])
+    )
+    command = [sys.executable, "-P", "-m", __name__, str(port), str(home)]
+    with (
+        (home / "log").open("wb") as log,
+        subprocess.Popen(
+            command,
+            env=environment,
+            stdin=subprocess.PIPE,
+            stdout=log,
+            stderr=log,
+            start_new_session=True,
+        ) as server,
+    ):
+        _wait_for(port, server, home / "log")
+        with temporary_settings({PREFECT_API_URL: f"http://127.0.0.1:{port}/api"}):
+            try:
+                yield
+            finally:
+                _drain()
+
+
+def _serve(port: int, home: Path) -> None:
+    def end_with_parent() -> None:
+        sys.stdin.buffer.read()
+        shutil.rmtree(home, ignore_errors=True)
+        os._exit(0)
+
+    threading.Thread(target=end_with_parent, daemon=True).start()
+    import uvicorn
+
+    uvicorn.run(
+        "prefect.server.api.server:create_app",
+        factory=True,
+        host="127.0.0.1",
+        port=port,
+        log_level="error",
+    )
+
+
+if __name__ == "__main__":
+    _serve(int(sys.argv[1]), Path(sys.argv[2]))

@@ -1,0 +1,208 @@
+"""Settings: a preset, overlaid with a TOML file or a mapping."""
+
+import difflib
+import json
+import tomllib
+from collections.abc import Iterator, Mapping
+from pathlib import Path
+from typing import Annotated, Any, Literal
+
+from pydantic import BaseModel, ConfigDict, Field, ValidationError
+
+from gtoc11.errors import InputError
+from gtoc11.formats.atomic import replacing
+from gtoc11.formats.text import decode, read_bytes
+from gtoc11.rules import MIN_RING_AU, Ring
+
+Preset = Literal["quick", "paper", "standard", "record"]
+MAX_SEED = 2**63 - 1
+_MAX_FILE_BYTES = 1 << 20
+
+
+def _setting(default: float, low: float, high: float, description: str) -> Any:
+    return Field(default, ge=low, le=high, description=description)
+
+
+class _Section(BaseModel):
+    model_config = ConfigDict(extra="forbid", strict=True, allow_inf_nan=False)
+
+
+class RingSettings(_Section):
+    a_au: float = _setting(
+        1.08, MIN_RING_AU, 5, "Radius of the ring that the chains are searched for."
+    )
+    i_deg: float = _setting(1.6, 0, 90, "Its inclination.")
+    raan_deg: float = _setting(100.0, 0, 360, "Its ascending node.")
+    phase_deg: float = _setting(0.0, 0, 360, "The phase of station 1.")
+
+    def ring(self) -> Ring:
+        return Ring(**self.model_dump())
+
+
+class PruneSettings(_Section):
+    max_a_au: float = _setting(6.0, 0, 100, "Cut on the semi-major axis.")
+    max_e: float = _setting(0.6, 0, 0.95, "Cut on the eccentricity.")
+    max_i_deg: float = _setting(45.0, 0, 90, "Cut on the inclination.")
+    min_mass_kg: float = _setting(0.0, 0, 1e30, "Cut on the mass.")
+    max_candidates: int = _setting(
+        24_000, 12, 200_000, "The most promising asteroids to keep after the cuts."
+    )
+
+
+class SearchSettings(_Section):
+    width: int = _setting(200, 1, 20_000, "Beam width of the first fleet.")
+    targets: int = _setting(
+        14_000, 12, 65_000, "Prices: the sampled asteroids that ships may visit."
+    )
+    slice_days: float = _setting(10.0, 4, 30, "Prices: the length of a slice of time.")
+    first_leg_days: float = _setting(
+        349.0, 100, 1000, "Paper: the time from Earth to the first asteroid."
+    )
+    leg_days: float = _setting(180.0, 70, 600, "Paper: the time between asteroids.")
+    leg_spread_days: float = _setting(
+        30.0, 0, 60, "Paper: legs this much shorter and longer are tried too."
+    )
+    max_leg_km_s: float = _setting(1.5, 0.1, 10, "Cut on one leg's delta-v.")
+    max_total_km_s: float = _setting(30.0, 1, 200, "Paper: cut on a ship's delta-v.")
+    swarm_generations: int = _setting(
+        2000, 1, 100_000, "Paper: PSO generations for each ship's epochs."
+    )
+
+
+class DispatchSettings(_Section):
+    radius_offsets_au: list[Annotated[float, Field(ge=-1, le=1)]] = Field(
+        [],
+        max_length=20,
+        description="Radii to try, relative to the ring that suits the first fleet best; empty keeps the ring.",
+    )
+    restarts: int = _setting(6, 1, 200, "Independent tries for each ring.")
+    step_days: Literal[5, 10, 15, 30] = Field(
+        10, description="Prices: spacing of the arrival dates."
+    )
+    steps: int = _setting(40_000, 100, 2_000_000, "Prices: annealing steps in each try.")
+    population: int = _setting(200, 8, 4000, "Paper: size of the GA and the swarm.")
+    generations: int = _setting(300, 1, 10_000, "Paper: generations of each.")
+
+
+class ImproveSettings(_Section):
+    rounds: int = _setting(
+        0, 0, 100, "Prices: rounds of searching again; each ends in a verified solution."
+    )
+    steps: int = _setting(
+        5, 1, 100, "Times in a round that the fleet is chosen and the prices are renewed."
+    )
+    searches: int = _setting(
+        2, 1, 200, "Searches side by side in each step; raise it for a cluster."
+    )
+    width: int = _setting(1600, 1, 20_000, "Beam width of those searches.")
+    noise: float = _setting(
+        0.03, 0, 0.5, "Random spread of the asteroids' values, so that searches differ."
+    )
+
+
+class Settings(_Section):
+    method: Literal["prices", "paper"] = Field(
+        "prices", description="The main method, or the paper's."
+    )
+    chains_from_run: int = _setting(
+        0, 0, 2**31 - 1, "Dispatch this run's ships again instead of searching; 0 for none."
+    )
+    ring: RingSettings = RingSettings()
+    prune: PruneSettings = PruneSettings()
+    search: SearchSettings = SearchSettings()
+    dispatch: DispatchSettings = DispatchSettings()
+    improve: ImproveSettings = ImproveSettings()
+
+
+def flattened(nested: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str, Any]]:
+    for name, value in nested.items():
+        yield from (
+            flattened(value, f"{prefix}{name}.")
+            if isinstance(value, Mapping)
+            else [(prefix + name, value)]
+        )
+
+
+def described(model: Any = Settings, prefix: str = "") -> Iterator[tuple[str, str, str]]:
+    """Yield each setting's dotted name, what it may be, and what it means."""
+    schemas = model.model_json_schema()["properties"]
+    for name, field in model.model_fields.items():
+        if isinstance(field.default, _Section):
+            yield from described(type(field.default), f"{name}.")
+            continue
+        schema = schemas[name].get("items", schemas[name])
+        if "enum" in schema:
+            allowed = "one of " + ", ".join(map(str, schema["enum"]))
+        else:
+            kind = (
+                f"a list of up to {schemas[name]['maxItems']} numbers"
+                if "items" in schemas[name]
+                else "a whole number"
+                if schema["type"] == "integer"
+                else "a number"
+            )
+            allowed = f"{kind} from {schema['minimum']:.10g} to {schema['maximum']:.10g}"
+        yield prefix + name, allowed, field.description
+
+
+def overlaid(base: Mapping[str, Any], changes: Mapping[str, Any]) -> dict[str, Any]:
+    merged = dict(base)
+    for name, value in changes.items():
+        both = isinstance(value, Mapping) and isinstance(base.get(name), Mapping)
+        merged[name] = overlaid(base[name], value) if both else value
+    return merged
+
+
+def _explain(error: ValidationError) -> str:
+    first, allowed = error.errors()[0], {name: text for name, text, _ in described()}
+    name, value = ".".join(part for part in first["loc"] if isinstance(part, str)), first["input"]
+    if name in allowed:
+        return f"the setting {name} must be {allowed[name]}, not {value!r}"
+    if first["type"] != "extra_forbidden":
+        return f"{name} is a section of settings, written [{name}], and cannot be {value!r}"
+    if isinstance(value, Mapping) and value:
+        name += "." + next(iter(value))
+
+    def likeness(known: str) -> float:
+        pairs = ((name, known), (name.rpartition(".")[2], known.rpartition(".")[2]))
+        return sum(difflib.SequenceMatcher(None, a.lower(), b).ratio() for a, b in pairs)
+
+    return f"there is no setting {name}; did you mean {max(allowed, key=likeness)}?"
+
+
+def make_settings(preset: str, changes: Mapping[str, Any]) -> Settings:
+    presets = tomllib.loads(Path(__file__).with_name("presets.toml").read_text(encoding="utf-8"))
+    if preset not in presets:
+        raise InputError(f"there is no preset {preset!r}; choose from {', '.join(presets)}")
+    try:
+        settings = Settings.model_validate(overlaid(presets[preset], changes))
+    except ValidationError as error:
+        raise InputError(_explain(error)) from None
+    if settings.method == "paper" and settings.improve.rounds:
+        raise InputError('improve.rounds needs the prices of method = "prices"')
+    return settings
+
+
+def read_config(path: Path) -> dict[str, Any]:
+    if len(content := read_bytes(path)) > _MAX_FILE_BYTES:
+        raise InputError(f"{path} is larger than the limit of 1 MiB for settings")
+    try:
+        return tomllib.loads(decode(content, path))
+    except tomllib.TOMLDecodeError as error:
+        raise InputError(f"{path} is not valid TOML: {error}") from None
+
+
+def differences(stored: Mapping[str, Any], asked: Mapping[str, Any]) -> list[str]:
+    before = dict(flattened(stored))
+    return [
+        f"{name} was {before.get(name)!r}, now {value!r}"
+        for name, value in flattened(asked)
+        if before.get(name) != value
+    ]
+
+
+def write_config(changes: Mapping[str, Any], path: Path) -> None:
+    with replacing(path) as draft:
+        draft.write_text(
+            "".join(f"{name} = {json.dumps(value)}\n" for name, value in flattened(changes))
+        )

@@ -1,0 +1,90 @@
+"""The paper's outer GA (section 2.2), over first-leg time, leg time and ring radius."""
+
+from functools import partial
+from pathlib import Path
+
+import numpy as np
+import polars as pl
+from prefect import flow
+
+from flows.progress import stage_bar
+from flows.running import task_runner
+from flows.settings import Settings
+from gtoc11.arrays import Floats
+from gtoc11.evolution import genetic, populate
+from gtoc11.motherships.paper_beam import PaperBeam, campaign_index
+from gtoc11.parallel import in_turn
+from warehouse.statements import statement
+from warehouse.store import Store
+
+_NAMES = ["first_leg_days", "leg_days", "ring_au"]
+_BOUNDS = np.array([[200.0, 100.0, 0.9], [500.0, 300.0, 1.4]])
+_BEAM_WIDTH = 30
+
+
+@flow
+def tune(
+    warehouse: Path,
+    settings: Settings,
+    population: int,
+    generations: int,
+    seed: int,
+    threads: int | None,
+    dask: str | None,
+) -> dict[str, float]:
+    """Store every trial, and return the best. The first trial holds the settings' own values."""
+    store, search, ring, rng = (
+        Store(warehouse),
+        settings.search,
+        settings.ring.ring(),
+        np.random.default_rng(seed),
+    )
+    with (
+        store.claimed(),
+        stage_bar("tune", []) as report,
+        task_runner(threads, dask, report) as run,
+    ):
+        with store.change() as change:
+            ring_id = change.ring_id(ring)
+            ((tuning_id,),) = change.execute(
+                "SELECT coalesce(max(tuning_id), 0) + 1 FROM tuning_trials"
+            )
+        belt = store.belt(
+            store.ids(statement("pipeline/prune"), ring=ring_id, **settings.prune.model_dump())
+        )
+        judged: list[float] = []
+
+        def fitness(members: Floats) -> Floats:
+            jobs = [
+                partial(
+                    campaign_index,
+                    belt,
+                    ring._replace(a_au=a_au),
+                    PaperBeam(
+                        _BEAM_WIDTH, first, (leg,), search.max_leg_km_s, search.max_total_km_s
+                    ),
+                    in_turn,
+                )
+                for first, leg, a_au in members.tolist()
+            ]
+            merits = np.array(list(run(f"trials from {len(judged) + 1}", jobs)))
+            rows = pl.from_numpy(members, _NAMES, orient="row").with_columns(campaign_index=merits)
+            with store.change() as change:
+                change.insert(
+                    "tuning_trials",
+                    rows.with_row_index("trial", len(judged) + 1),
+                    tuning_id=tuning_id,
+                )
+            judged.extend(merits)
+            return merits
+
+        members = rng.uniform(*_BOUNDS, (population, len(_NAMES)))
+        members[0] = np.clip([search.first_leg_days, search.leg_days, ring.a_au], *_BOUNDS)
+        best = genetic(fitness, _BOUNDS, populate(fitness, members), generations, rng)
+    return dict(
+        zip(
+            [*_NAMES, "campaign_index"],
+            [*best.members[0].tolist(), float(best.merits[0])],
+            strict=True,
+        )
+    )

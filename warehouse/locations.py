@@ -1,0 +1,10 @@
+"""Where the warehouse is if the user does not say."""
+
+from pathlib import Path
+
+DEFAULT, DEMO = Path("gtoc11.duckdb"), Path("gtoc11-demo.duckdb")
+
+
+def to_read(given: Path | None) -> Path:
+    """After a demonstration run, the other commands find its warehouse without being told."""
+    return given or (DEMO if DEMO.exists() and not DEFAULT.exists() else DEFAULT)
