@@ -53,7 +53,9 @@ def _offers(chains: list[Chain], belt: Belt, options: pl.DataFrame) -> list[Offe
     ]
 
 
-def _search(ground: Ground, others: list[Chain], effort: Effort, price_kg: float, seed: list[int]) -> list[Chain]:
+def _search(
+    ground: Ground, others: list[Chain], effort: Effort, price_kg: float, seed: list[int]
+) -> list[Chain]:
     """Fill the places that the other ships leave, one after another; return runners-up too."""
     rng, others, found = np.random.default_rng(seed), list(others), list[Chain]()
     for _ in range(effort.freed):
@@ -90,7 +92,10 @@ def improve_fleet(
         prices = 0.5 * (prices + relaxed.prices)
         price_kg = dv_price_kg(STATIONS * relaxed.bound_kg, [offers[n].dv_km_s for n in fleet])
         ground = Ground(belt, values_of(belt, options, prices), launches)
-        merits = [(offers[n].mass_kg * prices).max(axis=1).sum() / price_kg - offers[n].dv_km_s for n in fleet]
+        merits = [
+            (offers[n].mass_kg * prices).max(axis=1).sum() / price_kg - offers[n].dv_km_s
+            for n in fleet
+        ]
         jobs = []
         for search in range(effort.searches):
             # Every ship has its turn, the weakest first.

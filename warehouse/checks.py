@@ -4,7 +4,6 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import NamedTuple
 
-from warehouse.output import rows_of
 from warehouse.reader import answer
 from warehouse.statements import statements
 
@@ -19,7 +18,7 @@ class Check(NamedTuple):
 def run_checks(path: Path) -> Iterator[Check]:
     for name, sql in statements("checks").items():
         with answer(path, sql, {}) as result:
-            names, rows = rows_of(result)
+            names, rows = result.rows()
             first = next(rows, None)
             failures = (first is not None) + sum(1 for _ in rows)
         rule = sql.partition("\n")[0].removeprefix("-- ")

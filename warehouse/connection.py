@@ -14,7 +14,6 @@ import duckdb
 from gtoc11.errors import InputError
 
 Connection = duckdb.DuckDBPyConnection
-Result = duckdb.DuckDBPyRelation
 _log = logging.getLogger("gtoc11")
 # One process cannot hold a file both read-only and writable.
 _IN_USE = threading.RLock()

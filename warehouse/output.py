@@ -4,23 +4,19 @@ import csv
 import json
 import math
 import re
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Sequence
 from decimal import Decimal
+from itertools import islice
 from pathlib import Path
 from typing import TextIO
 
 from gtoc11.errors import InputError
 from gtoc11.formats.atomic import replacing
-from warehouse.connection import Result
+from warehouse.reader import Result
 
 Row = Sequence[object]
-_TABLE_ROWS = 1000
+TABLE_ROWS = 1000
 _FORMULA_MARKS = ("=", "+", "-", "@", "\t", "\r")
-
-
-def rows_of(result: Result) -> tuple[list[str], Iterator[Row]]:
-    rows = (row for chunk in iter(lambda: result.fetchmany(10_000), []) for row in chunk)
-    return [column[0] for column in result.description], rows
 
 
 def _inert(value: object) -> object:
@@ -61,7 +57,7 @@ def _cell(value: object) -> str:
 
 def write_table(names: list[str], rows: Iterable[Row], file: TextIO) -> None:
     remaining = iter(rows)
-    shown = [row for _, row in zip(range(_TABLE_ROWS), remaining, strict=False)]
+    shown = list(islice(remaining, TABLE_ROWS))
     cells = [[_cell(value) for value in row] for row in (names, *shown)]
     widths = [max(map(len, column)) for column in zip(*cells, strict=True)]
     pads = [
@@ -77,7 +73,7 @@ def write_table(names: list[str], rows: Iterable[Row], file: TextIO) -> None:
             file=file,
         )
     if next(remaining, None) is not None:
-        print(f"(the first {_TABLE_ROWS} rows; --format csv gives all)", file=file)
+        print(f"(the first {TABLE_ROWS} rows; --format csv gives all)", file=file)
 
 
 WRITERS = {"table": write_table, "csv": write_csv, "json": write_json}
@@ -90,11 +86,11 @@ def export(result: Result, path: Path) -> None:
     with replacing(path) as draft:
         if path.suffix.lower() == ".csv":
             with draft.open("w", encoding="utf-8", newline="") as file:
-                write_csv(*rows_of(result), file)
+                write_csv(*result.rows(), file)
             return
         from pyarrow import parquet  # Slow to import, and only needed here.
 
-        batches = result.to_arrow_reader()
+        batches = result.relation().to_arrow_reader()
         with (
             draft.open("wb") as packed,
             parquet.ParquetWriter(packed, batches.schema, compression="zstd") as writer,

@@ -1,2 +1,109 @@
-def write_report(*a):
-    pass
+"""report.html: one file that opens offline."""
+
+from html import escape
+from pathlib import Path
+
+import polars as pl
+from plotly import graph_objects as go
+from plotly.offline import get_plotlyjs
+
+from gtoc11.formats.atomic import replacing
+from warehouse.figures import results, space, transfers
+from warehouse.reader import PatientReader, Reader
+
+_MID_MISSION_MJD = 100_500.0
+_STYLE = """
+body { font: 15px/1.5 system-ui, sans-serif; color: #0f172a; max-width: 1100px; margin: 2em auto; padding: 0 1em }
+h2 { margin-top: 2em; border-bottom: 1px solid #e2e8f0 }
+table { border-collapse: collapse; margin: 1em 0; font-variant-numeric: tabular-nums }
+th, td { padding: 0.2em 0.9em; text-align: right; border-bottom: 1px solid #e2e8f0 }
+th { background: #f1f5f9 }
+"""
+
+
+def _cell(value: object) -> str:
+    if isinstance(value, float):
+        return f"{value:.4e}" if abs(value) > 1e7 else f"{value:,.2f}"
+    return "" if value is None else escape(str(value))
+
+
+def _html(part: str | pl.DataFrame | go.Figure | None) -> str:
+    if isinstance(part, go.Figure):
+        return str(
+            part.to_html(full_html=False, include_plotlyjs=False, config={"displaylogo": False})
+        )
+    if isinstance(part, pl.DataFrame):
+        head = "".join(f"<th>{escape(name)}</th>" for name in part.columns)
+        body = "".join(
+            f"<tr>{''.join(f'<td>{_cell(value)}</td>' for value in row)}</tr>"
+            for row in part.rows()
+        )
+        return f"<table><tr>{head}</tr>{body}</table>"
+    return f"<p>{escape(part)}</p>" if part else ""
+
+
+def _sections(
+    reader: Reader, run: int, ring: int
+) -> dict[str, list[str | pl.DataFrame | go.Figure | None]]:
+    asteroid = reader.sql(
+        "SELECT arg_max(asteroid_id, arrival_mass_kg) FROM transfers WHERE run_id = $run", run=run
+    ).item()
+    return {
+        "Score": [
+            results.standings(reader),
+            results.score_over_time(reader, run),
+            "Where J is lost:",
+            reader.query("score_losses", run=run),
+        ],
+        "Ships": [
+            "Asteroids / delta-v in km/s after each step. The last row holds the totals of Armellin et al.",
+            results.ships_by_step(reader, run),
+            space.ship_trajectories(reader, run),
+            space.campaign(reader, run, _MID_MISSION_MJD),
+            space.belt(reader, run),
+        ],
+        "Stations": [
+            reader.query("station_balance", run=run),
+            results.station_timeline(reader, run),
+            results.station_counts(reader, run),
+        ],
+        "Dispatcher": [
+            results.station_timeline(reader, run, "first"),
+            results.rebalancing(reader, run),
+            results.convergence(reader, run),
+            results.radius_sweep(reader, run),
+        ],
+        "Transfers": [
+            transfers.phasing_curve(reader, ring, asteroid),
+            transfers.phase_matching(reader, ring, asteroid),
+            space.heaviest_transfer(reader, run),
+            transfers.plan_errors(reader, run),
+            reader.query("interpolation_error", run=run),
+            "Minimum-time solves:",
+            reader.query("failed_solves"),
+        ],
+        "Time": [reader.query("stage_times", run=run)],
+    }
+
+
+def write_report(warehouse: Path, run: int, path: Path) -> None:
+    reader = PatientReader(warehouse)
+    sql = "FROM run_scores JOIN (SELECT * EXCLUDE label FROM runs) USING (run_id) JOIN rings USING (ring_id) WHERE run_id = $run"
+    row = reader.sql(sql, run=run).row(0, named=True)
+    title = escape(
+        f"GTOC11 run {run}: J = {row['score']:,.2f}" + " on the synthetic belt" * row["synthetic"]
+    )
+    lead = (
+        f"Preset {row['preset']}, seed {row['seed']}. {row['asteroids']} asteroids, {row['dv_km_s']:.2f} km/s, "
+        f"lightest station {row['lightest_kg']:.4e} kg. Ring: {row['a_au']} AU, i {row['i_deg']}°, "
+        f"RAAN {row['raan_deg']}°, phase {row['phase_deg']}°. The solution passes our verifier; the organisers' checker is not available."
+    )
+    body = [f"<h1>{title}</h1>", _html(row["label"]), _html(lead)]
+    for heading, parts in _sections(reader, run, row["ring_id"]).items():
+        body += [f"<h2>{heading}</h2>", *map(_html, parts)]
+    head = f'<meta charset="utf-8"><title>{title}</title><link rel="icon" href="data:,"><style>{_STYLE}</style><script>{get_plotlyjs()}</script>'
+    with replacing(path) as draft:
+        draft.write_text(
+            f'<!doctype html><html lang="en"><head>{head}</head><body>{"".join(body)}</body></html>',
+            encoding="utf-8",
+        )

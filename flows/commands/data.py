@@ -2,6 +2,7 @@
 
 import re
 import sys
+from itertools import islice
 from pathlib import Path
 from typing import Annotated
 
@@ -25,19 +26,17 @@ def _parameters(pairs: list[str] | None) -> dict[str, str]:
 
 
 def _show(path: Path, text: str, parameters: dict[str, str], named: bool, style: Format) -> None:
-    from warehouse.output import WRITERS, rows_of
+    from warehouse.output import TABLE_ROWS, WRITERS
     from warehouse.reader import answer
 
     with answer(path, text, parameters, named) as result:
-        names, rows = rows_of(result)
+        names, rows = result.rows()
         # Fetched first, so that a slow pager does not hold the warehouse open.
-        fetched = list(
-            zip(range(1001), rows, strict=False) if style == Format.table else enumerate(rows)
-        )
-    WRITERS[style](names, (row for _, row in fetched), sys.stdout)
+        fetched = list(islice(rows, TABLE_ROWS + 1 if style == Format.table else None))
+    WRITERS[style](names, fetched, sys.stdout)
     if "score" in " ".join([text, *names]):
         with answer(path, "FROM catalogue WHERE synthetic", {}) as result:
-            if result.fetchall():
+            if list(result.rows()[1]):
                 print("Scores here are on the synthetic belt.", file=sys.stderr)
 
 
@@ -177,7 +176,6 @@ def dashboard(
     Example: gtoc11 dashboard --port 8600
     """
     from warehouse.dashboard.launch import launch
-
     from warehouse.locations import to_read
 
     launch(to_read(warehouse), host, port)

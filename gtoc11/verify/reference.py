@@ -27,7 +27,10 @@ def body_state(elements: Floats, mjd: float) -> Floats:
     anomaly = brentq(lambda x: x - e * np.sin(x) - mean, -1.0, 7.5, xtol=1e-15)
     cos, sin, ratio = np.cos(anomaly), np.sin(anomaly), np.sqrt(1.0 - e * e)
     speed_km_s = a_km * motion_rad_s / (1.0 - e * cos)
-    in_plane = [[a_km * (cos - e), a_km * ratio * sin, 0.0], [-speed_km_s * sin, speed_km_s * ratio * cos, 0.0]]
+    in_plane = [
+        [a_km * (cos - e), a_km * ratio * sin, 0.0],
+        [-speed_km_s * sin, speed_km_s * ratio * cos, 0.0],
+    ]
     return np.ravel(Rotation.from_euler("ZXZ", [node, i, argp]).apply(in_plane))
 
 
@@ -57,7 +60,10 @@ def coasts(states: Floats, days: Floats) -> Floats:
     for state, span_days, end in zip(states, days, ends, strict=True):
         if np.isfinite(state).all():
             integrator.time, integrator.state[:] = 0.0, state / SCALES
-            if integrator.propagate_until(span_days, max_steps=100_000)[0] == heyoka.taylor_outcome.time_limit:
+            if (
+                integrator.propagate_until(span_days, max_steps=100_000)[0]
+                == heyoka.taylor_outcome.time_limit
+            ):
                 end[:] = integrator.state * SCALES
     return ends
 

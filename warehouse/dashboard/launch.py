@@ -1,0 +1,50 @@
+"""Starting Streamlit with its calls home switched off."""
+
+import socket
+import tempfile
+from pathlib import Path
+
+from gtoc11.errors import InputError
+from warehouse.connection import require_duckdb_file
+
+_OPTIONS = {
+    "server.headless": "true",
+    "server.fileWatcherType": "none",
+    "browser.gatherUsageStats": "false",
+    "client.toolbarMode": "minimal",
+    "client.showErrorLinks": "false",
+    "runner.magicEnabled": "false",
+    "theme.base": "light",
+    "theme.primaryColor": "#2563eb",
+}
+
+
+def launch(warehouse: Path, host: str, port: int) -> None:
+    if warehouse.exists():
+        require_duckdb_file(warehouse)
+    try:
+        socket.create_server(
+            (host, port), family=socket.AF_INET6 if ":" in host else socket.AF_INET
+        ).close()
+    except OSError as error:
+        raise InputError(f"cannot listen on {host}, port {port}: {error.strerror}") from None
+    from streamlit.web import cli
+
+    options = {
+        **_OPTIONS,
+        "server.address": host,
+        "browser.serverAddress": host,
+        "server.port": port,
+    }
+    flags = [f"--{name}={value}" for name, value in options.items()]
+    with tempfile.TemporaryDirectory(prefix="gtoc11-dashboard-") as folder:
+        cli.main(
+            [
+                "run",
+                str(Path(__file__).with_name("app.py")),
+                *flags,
+                "--",
+                str(warehouse.absolute()),
+                folder,
+            ]
+        )

@@ -1,0 +1,77 @@
+"""A private copy of the warehouse.
+
+Even a reader's lock would make a run wait, so the file is copied without one. DuckDB survives a
+crash at any moment, so a copy during which nothing changed is sound.
+"""
+
+import shutil
+import threading
+import time
+from contextlib import suppress
+from pathlib import Path
+
+from gtoc11.errors import InputError
+from warehouse.connection import require_duckdb_file, writing
+from warehouse.reader import Reader
+
+_TRIES = 25
+_SETTLE_SECONDS = 0.05
+_LEAST_AGE_SECONDS = 10.0
+
+
+def _files(path: Path) -> list[Path]:
+    return [path, Path(f"{path}.wal")]
+
+
+class Snapshot:
+    def __init__(self, source: Path, folder: Path) -> None:
+        self._source, self._copy, self._draft = (
+            source,
+            folder / "snapshot.duckdb",
+            folder / "draft.duckdb",
+        )
+        self._copied: list[tuple[int, int]] = []
+        self._copied_at_s = 0.0
+        self._lock = threading.Lock()
+
+    def _stamp(self) -> list[tuple[int, int]]:
+        stamp = []
+        for file in _files(self._source):
+            with suppress(FileNotFoundError):
+                status = file.stat()
+                stamp.append((status.st_mtime_ns, status.st_size))
+        return stamp
+
+    def _try_copy(self) -> bool:
+        stamp = self._stamp()
+        time.sleep(_SETTLE_SECONDS)  # File times are coarse, and two quick writes may share one.
+        for source, target in zip(_files(self._source), _files(self._draft), strict=True):
+            target.unlink(missing_ok=True)
+            with suppress(FileNotFoundError):
+                shutil.copyfile(source, target)
+        if stamp != self._stamp():
+            return False
+        with writing(self._draft):  # Closing it folds the log into the file.
+            pass
+        self._draft.replace(self._copy)
+        self._copied, self._copied_at_s = stamp, time.monotonic()
+        return True
+
+    def reader(self, fresh: bool = False) -> Reader:
+        """Return a reader of the copy, renewed every few seconds while the warehouse changes."""
+        with self._lock:
+            due = (
+                fresh
+                or not self._copied
+                or time.monotonic() - self._copied_at_s > _LEAST_AGE_SECONDS
+            )
+            if due and (not self._copied or self._stamp() != self._copied):
+                require_duckdb_file(self._source)
+                any(self._try_copy() for _ in range(3 if self._copied else _TRIES))
+            if not self._copied:
+                raise InputError("a run is writing without a pause; reload in a moment")
+            return Reader(self._copy)
+
+    @property
+    def path(self) -> Path:
+        return self._copy

@@ -1,0 +1,156 @@
+"""Figures of scores, stations and the dispatcher."""
+
+import html
+
+import polars as pl
+from plotly import graph_objects as go
+
+from warehouse.figures.style import BLUE, GREY, ORANGE, PALETTE, blank, rows
+from warehouse.reader import Reader
+
+
+def standings(reader: Reader) -> go.Figure:
+    table = rows(reader, "standings")
+    # Plotly reads tags in labels, and a run's label is the user's text.
+    table = table.with_columns(
+        name=pl.Series([html.escape(name, quote=False) for name in table["name"]])
+    )
+    figure = blank("Beside the competition's top five", "J", height=170 + 28 * len(table))
+    for part in table.partition_by("source"):
+        colour = GREY if part["source"][0] == "GTOC11" else BLUE
+        figure.add_bar(
+            x=part["score"],
+            y=part["name"],
+            orientation="h",
+            marker_color=colour,
+            name=part["source"][0],
+            texttemplate="%{x:,.0f}",
+        )
+    return figure.update_yaxes(categoryorder="array", categoryarray=table["name"].to_list())
+
+
+def station_timeline(reader: Reader, run: int, plan: str = "final") -> go.Figure | None:
+    if not len(table := rows(reader, "station_growth", run=run, plan=plan)):
+        return None
+    title = "Station mass against arrival date" + ", after the first allocation" * (plan == "first")
+    figure = blank(title, "arrival", "mass (kg)", 460)
+    for part in table.partition_by("station"):
+        station = part["station"][0]
+        line = {"shape": "hv", "color": PALETTE[station - 1]}
+        figure.add_scatter(
+            x=part["arrival"],
+            y=part["mass_kg"],
+            text=part["asteroid_id"],
+            mode="lines+markers",
+            marker_size=4,
+            line=line,
+            name=f"station {station}",
+        )
+    return figure
+
+
+def station_counts(reader: Reader, run: int) -> go.Figure:
+    figure = blank("Asteroids at each station", "station", "asteroids")
+    for part in rows(reader, "station_counts", run=run).partition_by("plan"):
+        figure.add_bar(
+            x=part["station"],
+            y=part["asteroids"],
+            name=part["plan"][0],
+            marker_color=BLUE if part["plan"][0] == "final" else GREY,
+        )
+    return figure.update_xaxes(dtick=1)
+
+
+def ship_legs(reader: Reader, run: int, ship: int) -> go.Figure:
+    legs, figure = (
+        reader.query("ship_itinerary", run=run, ship=ship),
+        blank(f"Delta-v of each leg of ship {ship}", "leg", "km/s", 560),
+    )
+    return figure.add_bar(
+        x=legs["leg"],
+        y=legs["dv_km_s"],
+        hovertext=legs["asteroid_id"],
+        marker_color=PALETTE[ship - 1],
+    )
+
+
+def convergence(reader: Reader, run: int) -> go.Figure | None:
+    if not len(table := rows(reader, "convergence", run=run)):
+        return None
+    figure = blank(
+        "The dispatcher's convergence",
+        "generation (GA, then PSO) or annealing restart",
+        "best J so far",
+    )
+    for part in table.partition_by("trial"):
+        figure.add_scatter(
+            x=part["iteration"],
+            y=part["score"],
+            mode="lines",
+            line_shape="hv",
+            name=part["trial"][0],
+            showlegend=True,
+        )
+    return figure
+
+
+def radius_sweep(reader: Reader, run: int) -> go.Figure | None:
+    if not len(table := rows(reader, "radius_sweep", run=run)):
+        return None
+    figure = blank(
+        "The sweep over rings" + " (this run tried one)" * (len(table) == 1),
+        "ring radius (AU)",
+        "J, as dispatched",
+    )
+    for column, colour in (("mean", GREY), ("best", BLUE)):
+        planes = [f"i = {i_deg}°" for i_deg in table["i_deg"]]
+        figure.add_scatter(
+            x=table["a_au"],
+            y=table[column],
+            text=planes,
+            mode="markers",
+            marker={"size": 10, "color": colour},
+            name=f"{column} try",
+        )
+    return figure
+
+
+def rebalancing(reader: Reader, run: int) -> go.Figure | None:
+    if not len(table := reader.sql("FROM rebalancing WHERE run_id = $run ORDER BY turn", run=run)):
+        return None
+    figure = blank("Rebalancing the stations", "turn", "mass (kg)")
+    figure.add_scatter(x=table["turn"], y=table["mean_kg"], line_color=GREY, name="mean")
+    return figure.add_scatter(
+        x=table["turn"], y=table["lightest_kg"], line_color=BLUE, name="lightest"
+    )
+
+
+def score_over_time(reader: Reader, run: int) -> go.Figure | None:
+    if len(table := reader.query("stage_times", run=run).drop_nulls("score")) < 2:
+        return None
+    figure, minutes = blank("J against time", "minutes", "J"), table["elapsed_seconds"] / 60
+    figure.add_scatter(
+        x=minutes,
+        y=table["score"].cum_max(),
+        mode="lines",
+        line={"shape": "hv", "color": BLUE},
+        name="best so far",
+    )
+    return figure.add_scatter(
+        x=minutes, y=table["score"], mode="markers", marker_color=ORANGE, name="each round"
+    )
+
+
+def ships_by_step(reader: Reader, run: int) -> pl.DataFrame:
+    """Return the paper's table: flybys and delta-v of each ship after each step, with totals."""
+    columns = {"ship": [*map(str, range(1, 11)), "Total", "Paper"]}
+    for part in rows(reader, "ships_by_step", run=run).partition_by("step"):
+        pairs = [
+            *part.select("flybys", "dv_km_s").rows(),
+            (part["flybys"].sum(), part["dv_km_s"].sum()),
+        ]
+        pairs.append(part.select("paper_asteroids", "paper_dv_km_s").row(0))
+        columns[part["step"][0]] = [
+            "" if count is None else f"{count} / {dv_km_s:.2f}" for count, dv_km_s in pairs
+        ]
+    return pl.DataFrame(columns)

@@ -1,0 +1,98 @@
+"""Figures of phasing samples and opportunities."""
+
+import math
+
+import polars as pl
+from plotly import graph_objects as go
+
+from warehouse.figures.style import BLUE, GREY, ORANGE, blank, rows
+from warehouse.reader import Reader
+from warehouse.statements import statement
+
+
+def phasing_curve(reader: Reader, ring: int, asteroid: int) -> go.Figure | None:
+    if not len(samples := rows(reader, "phasing_curve", ring=ring, asteroid=asteroid)):
+        return None
+    figure = blank(
+        f"Flight time of asteroid {asteroid} against departure", "departure (MJD)", "days"
+    )
+    matches = reader.query("asteroid_opportunities", ring=ring, asteroid=asteroid)
+    stations = [f"station {station}" for station in matches["station"]]
+    figure.add_scatter(
+        x=matches["departure_mjd"],
+        y=matches["tof_days"],
+        text=stations,
+        mode="markers",
+        marker={"size": 5, "color": BLUE},
+        name="opportunities",
+    )
+    figure.add_scatter(
+        x=samples["departure_mjd"],
+        y=samples["tof_days"],
+        mode="markers",
+        marker={"size": 9, "symbol": "diamond-open", "color": ORANGE},
+        name="solved samples",
+    )
+    figure.add_hline(
+        samples["edelbaum_days"][0],
+        line={"dash": "dash", "color": GREY},
+        annotation_text="Edelbaum",
+    )
+    return figure.update_xaxes(tickformat="d")
+
+
+def phase_matching(reader: Reader, ring: int, asteroid: int) -> go.Figure | None:
+    if not len(samples := rows(reader, "phasing_curve", ring=ring, asteroid=asteroid)):
+        return None
+    figure = blank(
+        "Phase matching: station 1 is met at each dashed line",
+        "lead over station 1 on arrival (°)",
+        "MJD",
+    )
+    lead_deg = samples["lead_deg"] - 360 * math.floor(samples["lead_deg"][0] / 360)
+    for column, colour in (("arrival", ORANGE), ("departure", BLUE)):
+        figure.add_scatter(
+            x=lead_deg,
+            y=samples[f"{column}_mjd"],
+            mode="lines+markers",
+            line={"shape": "spline", "color": colour},
+            name=column,
+        )
+    for turn in range(math.ceil(min(lead_deg) / 360), math.floor(max(lead_deg) / 360) + 1):
+        figure.add_vline(360 * turn, line={"dash": "dash", "color": GREY})
+    return figure.update_yaxes(tickformat="d")
+
+
+def plan_errors(reader: Reader, run: int) -> go.Figure | None:
+    if not len(table := rows(reader, "plan_errors", run=run)):
+        return None
+    figure = blank(
+        "Planned transfers against the exact ones",
+        "exact flight time (days)",
+        "planned less exact (days)",
+    )
+    return figure.add_scatter(
+        x=table["tof_days"],
+        y=table["error_days"],
+        text=table["asteroid_id"],
+        mode="markers",
+        marker={"size": 5, "color": BLUE},
+    )
+
+
+def explore(reader: Reader, select: str, rest: str, filters: dict[str, object]) -> pl.DataFrame:
+    """Query the opportunities that pass the explorer's filters."""
+    return reader.sql(f"SELECT {select} FROM ({statement('figures/explorer')}) {rest}", **filters)
+
+
+def opportunity_density(reader: Reader, filters: dict[str, object]) -> go.Figure:
+    bins = "mjd_to_date(round(arrival_mjd / 60) * 60) AS arrival, round(arrival_mass_kg / 2e12) * 2e12 AS mass_kg, count(*) AS n"
+    cells = explore(reader, bins, "GROUP BY ALL ORDER BY n DESC LIMIT 20000", filters)
+    figure = blank("Opportunities by arrival date and mass", "arrival", "arrival mass (kg)", 380)
+    return figure.add_heatmap(
+        x=cells["arrival"],
+        y=cells["mass_kg"],
+        z=cells["n"],
+        colorscale=[[0, "#dbeafe"], [1, "#1e3a8a"]],
+        colorbar_title="count",
+    )
