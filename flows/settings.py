@@ -29,9 +29,9 @@ class _Section(BaseModel):
 
 class RingSettings(_Section):
     a_au: float = _setting(
-        1.08, MIN_RING_AU, 5, "Radius of the ring that the chains are searched for."
+        1.1, MIN_RING_AU, 5, "Radius of the ring that the chains are searched for."
     )
-    i_deg: float = _setting(1.6, 0, 90, "Its inclination.")
+    i_deg: float = _setting(1.5, 0, 90, "Its inclination.")
     raan_deg: float = _setting(100.0, 0, 360, "Its ascending node.")
     phase_deg: float = _setting(0.0, 0, 360, "The phase of station 1.")
 
