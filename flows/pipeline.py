@@ -90,7 +90,7 @@ def campaign(
     The preset is quick and the seed 1 unless given, or unless a run is resumed.
     """
     ensure_writable(out)
-    store = planning.open_for_work(warehouse, catalogue)
+    store = planning.open_for_work(warehouse, catalogue, create=resume_run is None)
     with store.claimed():
         if resume_run is None:
             run_id = planning.start_run(

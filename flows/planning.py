@@ -23,18 +23,18 @@ class Run(NamedTuple):
     ring_id: int
 
 
-def open_for_work(warehouse: Path | None, catalogue: Path | None) -> Store:
+def open_for_work(warehouse: Path | None, catalogue: Path | None, create: bool = True) -> Store:
     """Return a warehouse that holds a catalogue: the given one, its own, or the synthetic belt."""
     if catalogue is not None:
         table = read_catalogue(catalogue)
-        store = Store(warehouse or DEFAULT, create=True)
+        store = Store(warehouse or DEFAULT, create)
         store.ingest(table, catalogue.name)
         return store
     if warehouse is None:
         warehouse = (
             DEFAULT if DEFAULT.exists() and Store(DEFAULT).is_synthetic() is not None else DEMO
         )
-    store = Store(warehouse, create=True)
+    store = Store(warehouse, create)
     if store.is_synthetic() is None:
         store.ingest(synthetic_catalogue(), "the synthetic belt", synthetic=True)
     return store

@@ -78,7 +78,7 @@ def run(
         planning.check_seed(seed or 0)
         ensure_writable(out)
         _require(dask)
-        store = planning.open_for_work(warehouse, catalogue)
+        store = planning.open_for_work(warehouse, catalogue, create=not resume)
         with store.claimed():
             if resume:
                 started.append(planning.run_to_resume(store, preset, changes or None, seed))

@@ -108,9 +108,9 @@ def _split(line: str, separator: str) -> list[str]:
 
 def _layout(head: list[str]) -> tuple[int, str, list[int], int]:
     """Return the first row of data, the separator, our columns' places and the number of fields."""
-    for first, line in enumerate(head):
-        separator = _separator(line)
-        fields = _split(line, separator)
+    for first in range(len(head)):
+        separator = _separator(head[first])
+        fields = _split(head[first], separator)
         numbers = sum(bool(_NUMBER.fullmatch(field)) for field in fields)
         if numbers >= 5 or (numbers >= 2 and numbers == len(fields)):
             break

@@ -5,6 +5,7 @@ rounded off near zero so that a quasi-Newton method can open and close manoeuvre
 """
 
 import math
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -137,7 +138,7 @@ def _starting_kicks(ship: Ship, chain: Chain, belt: Belt) -> Floats:
     """Put a manoeuvre where the ship has its largest turn between two kept flybys, if it has one."""
     events, kicks = ship.events, np.tile([0.0, 0.0, 0.0, 0.5], (len(chain.epochs_mjd), 1))
     ends = np.flatnonzero(np.isin(events[:, LAST], [DEPARTURE, *chain.asteroid_ids]))
-    for n, (first, last) in enumerate(zip(ends[:-1], ends[1:], strict=True)):
+    for n, (first, last) in enumerate(pairwise(ends)):
         leg, days = events[first : last + 1], chain.epochs_mjd[n + 1] - chain.epochs_mjd[n]
         shares = (leg[:, MJD] - leg[0, MJD]) / days
         turns = np.linalg.norm(leg[:, PUSH], axis=1) * (abs(shares - 0.5) < 0.499)

@@ -1,0 +1,39 @@
+PYTHON ?= python3
+BIN := .venv/bin
+
+.PHONY: install run test browser lint test-wheel bench docs
+
+install: .venv/.installed
+
+.venv/.installed: pyproject.toml constraints.txt
+	$(PYTHON) -m venv .venv
+	$(BIN)/python -m pip install --quiet --constraint constraints.txt uv
+	$(BIN)/uv pip install --quiet --python $(BIN)/python --compile-bytecode --constraint constraints.txt --editable ".[dev]"
+	touch $@
+
+run: install
+	$(BIN)/gtoc11 run $(if $(CATALOGUE),--catalogue "$(CATALOGUE)") $(if $(PRESET),--preset $(PRESET))
+
+test: install browser
+	$(BIN)/pytest $(ARGS)
+
+browser:
+	@command -v chromium >/dev/null \
+		|| { [ "$$(id -u)" = 0 ] && apt-get update -qq && apt-get install -y -qq chromium >/dev/null; } \
+		|| echo "The browser tests will be skipped. To run them: sudo apt-get install chromium"
+
+lint: install
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/lint-imports
+
+# SOURCE is wheel or git; PYTHON is the version to try.
+test-wheel: install
+	GTOC11_INSTALL_FROM=$(or $(SOURCE),wheel) GTOC11_INSTALL_PYTHON=$(PYTHON) $(BIN)/pytest tests/test_installation.py
+
+bench: install
+	$(BIN)/python -m benchmarks $(ARGS)
+
+docs: install
+	$(BIN)/python -m flows.reference docs

@@ -1,0 +1,31 @@
+"""python -m benchmarks [NAME ...] [--catalogue F] [--warehouse F]"""
+
+import argparse
+from pathlib import Path
+
+import flows  # noqa: F401  (it sets the environment that runs have)
+from benchmarks import files, kernels, search
+from benchmarks.inputs import Inputs
+
+BENCHMARKS = {
+    "lambert": kernels.lambert,
+    "transfers": kernels.transfers,
+    "beam": search.beam,
+    "threads": search.threads,
+    "scaling": search.scaling,
+    "queries": files.queries,
+    "ingest": files.ingest,
+    "verify": files.verify,
+}
+
+parser = argparse.ArgumentParser(prog="python -m benchmarks")
+parser.add_argument("names", nargs="*", help=f"any of {', '.join(BENCHMARKS)} (default: all)")
+parser.add_argument("--catalogue", type=Path, help="default: the synthetic belt")
+parser.add_argument("--warehouse", type=Path, help="a finished run's, for queries and verify")
+arguments = parser.parse_args()
+if unknown := set(arguments.names) - set(BENCHMARKS):
+    parser.error(f"there is no benchmark {unknown.pop()}")
+inputs = Inputs(arguments.catalogue, arguments.warehouse)
+for name in arguments.names or BENCHMARKS:
+    print(f"\n{name}", flush=True)
+    BENCHMARKS[name](inputs)

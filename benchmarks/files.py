@@ -1,0 +1,87 @@
+"""Whole commands: start-up, named queries, ingest and verify."""
+
+import subprocess
+import sys
+import tempfile
+from functools import partial
+from pathlib import Path
+
+from benchmarks.inputs import Inputs, require, timed
+from gtoc11.formats.solution_file import write_solution
+from gtoc11.formats.synthetic import synthetic_catalogue
+from warehouse import Reader
+from warehouse.locations import to_read
+from warehouse.named_queries import named_queries
+from warehouse.solutions import read_solution
+from warehouse.store import Store
+
+# A small parent starts the command, because a child's peak memory starts at its parent's.
+_MEASURE = """
+import resource, subprocess, sys, time
+started = time.perf_counter()
+status = subprocess.run(sys.argv[1:], stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL).returncode
+print(time.perf_counter() - started, resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss / 1024, status)
+"""
+
+
+def _command(*arguments: object, status: int = 0) -> tuple[float, float]:
+    """Return a command's seconds and peak MiB."""
+    program = [sys.executable, "-c", _MEASURE, Path(sys.executable).with_name("gtoc11"), *arguments]
+    seconds, mib, found = map(float, subprocess.check_output(list(map(str, program))).split())
+    require(found == status, f"gtoc11 {arguments[0]} ended with {found}")
+    return seconds, mib
+
+
+def _warehouse(inputs: Inputs) -> tuple[Path, int] | None:
+    path = to_read(inputs.warehouse)
+    if path.exists() and (run := Reader(path).sql("SELECT max(run_id) FROM run_scores").item()):
+        return path, run
+    print("  skipped: it needs a finished run; use `make run` first, or --warehouse")
+    return None
+
+
+def queries(inputs: Inputs) -> None:
+    if (found := _warehouse(inputs)) is None:
+        return
+    path, run = found
+    reader = Reader(path)
+    count, asteroid = reader.sql("SELECT count(*), max(asteroid_id) FROM opportunities").row(0)
+    print(f"  {count:,} opportunities, {path.stat().st_size / 1e6:.0f} MB")
+    for arguments in (["--help"], ["sql", "SELECT 1", "--warehouse", str(path)]):
+        print(f"  gtoc11 {arguments[0]}: {min(_command(*arguments)[0] for _ in range(3)):.2f} s")
+    known = {"asteroid": asteroid, "station": 3, "ship": 1, "first": run}
+    for name, query in named_queries().items():
+        given = {p.name: known[p.name] for p in query.parameters if p.name in known}
+        flags = [f"--param={key}={value}" for key, value in given.items()]
+        whole_s = min(_command("query", name, *flags, "--warehouse", path)[0] for _ in range(2))
+        print(
+            f"  {name}: {timed(partial(reader.query, name, **given), 2)[1]:.2f} s from Python, {whole_s:.2f} s as a command"
+        )
+
+
+def ingest(_inputs: Inputs) -> None:
+    with tempfile.TemporaryDirectory() as folder:
+        for share in (1, 10):
+            path, table = Path(folder) / f"{share}.txt", synthetic_catalogue(share=share)
+            table.write_csv(path, separator="\t", include_header=False)
+            seconds, mib = _command("ingest", path, "--warehouse", path.with_suffix(".duckdb"))
+            print(f"  {len(table):,} rows: {seconds:.1f} s, {mib:.0f} MiB")
+
+
+def verify(inputs: Inputs) -> None:
+    """Ten copies of each transfer break the rule against repeats, but every copy is flown."""
+    if (found := _warehouse(inputs)) is None:
+        return
+    store = Store(found[0])
+    solution = read_solution(store, found[1])
+    with tempfile.TemporaryDirectory() as folder:
+        path, catalogue = Path(folder) / "Solution.txt", Path(folder) / "catalogue.parquet"
+        store.frame("FROM asteroids").write_parquet(catalogue)
+        for copies in (1, 10):
+            write_solution(solution._replace(transfers=solution.transfers * copies), path)
+            seconds, mib = _command(
+                "verify", path, "--catalogue", catalogue, status=int(copies > 1)
+            )
+            print(
+                f"  {copies * len(solution.transfers):,} transfers, {path.stat().st_size / 1e6:.0f} MB: {seconds:.1f} s, {mib:.0f} MiB"
+            )

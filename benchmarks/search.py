@@ -1,0 +1,80 @@
+"""The beam searches, and how the kernels scale with threads and with work."""
+
+from functools import partial
+
+import numpy as np
+
+from benchmarks.inputs import RING, SLICE_DAYS, Inputs, peak_mb, require, sample_on, timed
+from gtoc11.motherships.chains import Chain, build_ship
+from gtoc11.motherships.epochs import refine_epochs
+from gtoc11.motherships.ground import Ground
+from gtoc11.motherships.paper_beam import PaperBeam, search_ship
+from gtoc11.motherships.sliced_beam import Beam, search_chains
+from gtoc11.parallel import in_turn, on_threads
+from gtoc11.rules import SHIPS, START_MJD, STATIONS, score
+
+_PRICE_KG = 6.5e13
+
+
+def _beam(width: int) -> Beam:
+    return Beam(width, SLICE_DAYS, price_kg=_PRICE_KG)
+
+
+def _index(chain: Chain, ground: Ground) -> float:
+    """Return J if ten ships were as good, with true arrival masses and after epoch refinement."""
+    chain, merit_km_s = refine_epochs(chain, ground.belt, ground.values, _PRICE_KG)
+    dv_km_s = build_ship(chain, ground.belt).dv_km_s
+    return score(
+        (merit_km_s + dv_km_s) * _PRICE_KG * SHIPS / STATIONS, RING.a_au, [dv_km_s] * SHIPS
+    )
+
+
+def beam(inputs: Inputs) -> None:
+    ground = inputs.ground
+    paper = partial(search_ship, ground.belt, RING, START_MJD, run=in_turn)
+    settings = PaperBeam(600, 349.0, (150.0, 180.0, 210.0), 1.5, 30.0)
+    paper(settings._replace(width=1))
+    search_chains(*ground, _beam(8))
+    (chain, _, _), paper_s = timed(partial(paper, settings))
+    print(f"  paper, width 600: {paper_s:.1f} s, ship index {_index(chain, ground):,.0f}")
+    for width in (64, 200, 800):
+        (chains, expansions), seconds = timed(partial(search_chains, *ground, _beam(width)))
+        print(
+            f"  sliced, width {width}: {seconds:.1f} s, ship index {_index(chains[0], ground):,.0f}, {expansions / seconds:,.0f} expansions a second"
+        )
+
+
+def threads(inputs: Inputs) -> None:
+    belt = inputs.promising(2000)
+    sample_on(1, belt.take(slice(0, 1)))
+    (one, one_s), (two, two_s) = (timed(partial(sample_on, n, belt), 2) for n in (1, 2))
+    require(np.array_equal(one, two, equal_nan=True), "the samples")
+    print(
+        f"  samples: {one_s:.1f} s on one thread, {two_s:.1f} s on two: {one_s / two_s:.2f} times faster"
+    )
+    jobs = [partial(inputs.ground.search, _beam(600), _PRICE_KG)] * 2
+    inputs.ground.search(_beam(8), _PRICE_KG)
+    (first, one_s), (second, two_s) = (
+        timed(partial(lambda n: list(on_threads(n)("beam", jobs)), n)) for n in (1, 2)
+    )
+    require(np.array_equal(first[0][0].epochs_mjd, second[1][0].epochs_mjd), "the chains")
+    print(
+        f"  two searches: {one_s:.1f} s on one thread, {two_s:.1f} s on two: {one_s / two_s:.2f} times faster"
+    )
+
+
+def scaling(inputs: Inputs) -> None:
+    inputs.ground.search(_beam(8), _PRICE_KG)
+    belt = inputs.promising(4000)
+    cases = {
+        f"beam width {width}": partial(inputs.ground.search, _beam(width), _PRICE_KG)
+        for width in (120, 1200)
+    }
+    samples = {
+        f"{len(belt.ids[::n])} asteroids sampled": partial(
+            sample_on, 1, belt.take(np.arange(len(belt.ids))[::n])
+        )
+        for n in (10, 1)
+    }
+    for name, work in (*cases.items(), *samples.items()):
+        print(f"  {name}: {timed(work)[1]:.2f} s, {peak_mb(work):.1f} MB")

@@ -1,0 +1,105 @@
+import os
+import shutil
+from types import SimpleNamespace
+
+import pytest
+from playwright.sync_api import sync_playwright
+
+from flows.server import free_port
+from gtoc11.formats.synthetic import synthetic_catalogue
+from tests.support import BIN, HOSTILE, IMPROVING, answers, background, gtoc11, needs, wait_until
+
+
+@pytest.fixture(scope="session", autouse=True)
+def _own_prefect_home(tmp_path_factory):
+    """Keep the tests away from any server that the developer's profile names."""
+    with pytest.MonkeyPatch.context() as patch:
+        patch.delenv("PREFECT_API_URL", raising=False)
+        patch.setenv("PREFECT_HOME", str(tmp_path_factory.mktemp("prefect-home")))
+        yield
+
+
+@pytest.fixture(scope="session")
+def catalogue():
+    return synthetic_catalogue(seed=3, share=0.06)
+
+
+@pytest.fixture(scope="session")
+def catalogue_file(catalogue, tmp_path_factory):
+    path = tmp_path_factory.mktemp("catalogue") / 'it\'s a "belt" <b>.txt'
+    catalogue.write_csv(path, separator="\t", include_header=False)
+    return path
+
+
+@pytest.fixture(scope="session")
+def finished(catalogue_file, tmp_path_factory):
+    """A small campaign on Prefect's temporary server, with hostile names throughout."""
+    folder = tmp_path_factory.mktemp("finished")
+    config, out, warehouse = (
+        folder / "small.toml",
+        folder / "=out 'x' $y",
+        folder / 'a "ware\'house"; --.duckdb',
+    )
+    config.write_text(IMPROVING)
+    request = ["run", "--catalogue", catalogue_file, "--config", config, "--seed", 7]
+    done = gtoc11(*request, "--warehouse", warehouse, "--out", out, "--label", HOSTILE)
+    return SimpleNamespace(
+        request=request, warehouse=warehouse, out=out, solution=out / "Solution.txt", done=done
+    )
+
+
+@pytest.fixture
+def warehouse_copy(finished, tmp_path):
+    return shutil.copy(finished.warehouse, tmp_path / "gtoc11.duckdb")
+
+
+@pytest.fixture(scope="session")
+def with_server(_own_prefect_home):
+    """An environment that names a real Prefect server on loopback."""
+    port = free_port()
+    environment = {**os.environ, "PREFECT_API_URL": f"http://127.0.0.1:{port}/api"}
+    with background(
+        [
+            BIN / "prefect",
+            "server",
+            "start",
+            "--host",
+            "127.0.0.1",
+            "--port",
+            port,
+            "--no-ui",
+            "--no-services",
+        ],
+        env=environment,
+    ):
+        wait_until(lambda: answers(environment["PREFECT_API_URL"] + "/health"), "Prefect")
+        yield environment
+
+
+@pytest.fixture
+def page():
+    """A Chromium page. The test fails if the page asks for anything beyond loopback."""
+    needs(shutil.which("chromium"), "Chromium")
+    outside = []
+
+    def screen(route):
+        if route.request.url.startswith(("http://127.0.0.1:", "file:")):
+            route.continue_()
+        else:
+            outside.append(route.request.url)
+            route.abort()
+
+    flags = [
+        "--disable-quic",
+        "--enable-unsafe-swiftshader",
+        "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1",
+    ]
+    with sync_playwright() as playwright:
+        browser = playwright.chromium.launch(executable_path=shutil.which("chromium"), args=flags)
+        opened = browser.new_page(viewport={"width": 1300, "height": 900})
+        opened.set_default_timeout(90_000)
+        opened.route("**/*", screen)
+        yield opened
+        assert opened.evaluate("window.hacked") is None
+        browser.close()
+    assert outside == []

@@ -1,0 +1,133 @@
+"""What the tests share besides fixtures."""
+
+import os
+import subprocess
+import sys
+import time
+import urllib.request
+from contextlib import contextmanager
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+from flows.server import free_port
+from gtoc11.orbits.belt import make_belt
+from gtoc11.rules import Ring
+
+ROOT = Path(__file__).parent.parent
+BIN = Path(sys.executable).parent
+RING = Ring(1.08, 1.6, 100.0, 5.0)
+HOSTILE = "=1+1 <script>window.hacked=1</script><img src=x onerror='window.hacked=1'> '); DROP TABLE runs; --\""
+SMALL = """
+prune = { max_candidates = 1500 }
+search = { width = 16, slice_days = 15.0 }
+dispatch = { restarts = 2, steps = 3000, step_days = 30 }
+"""
+IMPROVING = SMALL + "improve = { rounds = 1, steps = 2, width = 32 }\n"
+
+
+def needs(present, what):
+    if not present:
+        (pytest.fail if os.environ.get("CI") else pytest.skip)(f"needs {what}")
+
+
+def shared(name):
+    path = ROOT.parent / "shared" / name
+    needs(path.exists(), f"../shared/{name}")
+    return path
+
+
+def command(*arguments):
+    return [str(BIN / "gtoc11"), *map(str, arguments)]
+
+
+def gtoc11(*arguments, status=0, **options):
+    """Run the command, and insist on its exit status and on no traceback."""
+    done = subprocess.run(
+        command(*arguments), capture_output=True, text=True, **{"timeout": 600, **options}
+    )
+    assert "Traceback" not in done.stderr, done.stderr
+    assert done.returncode == status, done.stdout + done.stderr
+    return done
+
+
+def refusal(*arguments, **options):
+    done = gtoc11(*arguments, status=2, **options)
+    assert done.stdout == ""
+    return done.stderr
+
+
+def belt_of(catalogue):
+    return make_belt(
+        catalogue["asteroid_id"].to_numpy(), np.ascontiguousarray(catalogue.to_numpy()[:, 1:])
+    )
+
+
+def wait_until(condition, what, seconds=180):
+    deadline = time.monotonic() + seconds
+    while not (result := condition()):
+        assert time.monotonic() < deadline, f"gave up waiting for {what}"
+        time.sleep(0.2)
+    return result
+
+
+def answers(url):
+    try:
+        with urllib.request.urlopen(url, timeout=5):
+            return True
+    except OSError:
+        return False
+
+
+@contextmanager
+def background(arguments, **options):
+    process = subprocess.Popen(
+        list(map(str, arguments)),
+        **{"stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL, **options},
+    )
+    try:
+        yield process
+    finally:
+        process.terminate()
+        try:
+            process.communicate(timeout=15)
+        except subprocess.TimeoutExpired:
+            process.kill()
+            process.wait()
+
+
+@contextmanager
+def dashboard(*arguments, program=BIN / "gtoc11", **options):
+    port = free_port()
+    with background([program, "dashboard", "--port", port, *arguments], **options):
+        wait_until(lambda: answers(f"http://127.0.0.1:{port}/_stcore/health"), "the dashboard")
+        yield f"http://127.0.0.1:{port}"
+
+
+@contextmanager
+def held_open(warehouse, read_only):
+    """Hold the file open in another process, as a notebook would."""
+    script = f"import duckdb, sys; c = duckdb.connect(sys.argv[1], read_only={read_only}); print(flush=True); input()"
+    with background(
+        [sys.executable, "-c", script, warehouse], stdin=subprocess.PIPE, stdout=subprocess.PIPE
+    ) as holder:
+        assert holder.stdout.readline() == b"\n"
+        yield
+
+
+@contextmanager
+def running(arguments, folder, environment):
+    with background(
+        arguments, cwd=folder, env=environment, stderr=subprocess.PIPE, text=True
+    ) as process:
+        yield process
+
+
+def read_until(process, start):
+    lines = []
+    for line in process.stderr:
+        lines.append(line)
+        if line.startswith(start):
+            return lines
+    raise AssertionError(f"the run ended before {start!r}: {lines}")

@@ -1,0 +1,89 @@
+import duckdb
+import polars as pl
+from playwright.sync_api import expect
+
+from tests.support import HOSTILE, dashboard, held_open
+from warehouse import schema
+
+expect.set_options(timeout=90_000)
+# Each page, with a text that its last figure shows.
+PAGES = {
+    "Campaign": "The campaign on 2134-01-01",
+    "Stations": "Asteroids at each station",
+    "Ships": "Delta-v of each leg of ship 1",
+    "Phasing": "Phase matching",
+    "Belt": "The belt, and the asteroids visited",
+    "Dispatcher": "The sweep over rings",
+    "Opportunities": "Opportunities by arrival date",
+}
+
+
+def go_to(page, name):
+    page.get_by_role("link", name=name, exact=True).click()
+    expect(page.get_by_role("heading", name=name, exact=True)).to_be_visible()
+
+
+def test_the_report_opens_offline_with_its_figures(finished, page):
+    errors = []
+    page.on("pageerror", errors.append)
+    page.goto((finished.out / "report.html").as_uri())
+    for text in (
+        HOSTILE,
+        "313 / 243.32",
+        "Ship trajectories",
+        "Station mass against arrival date",
+        "Phase matching",
+        "J against time",
+    ):
+        expect(page.get_by_text(text).first).to_be_visible()
+    assert errors == []
+
+
+def test_every_page_works_while_another_process_writes(warehouse_copy, page, tmp_path):
+    (tmp_path / "private.txt").write_text("secret")
+    with dashboard(cwd=tmp_path) as url:
+        with held_open(warehouse_copy, read_only=False):
+            page.goto(url)
+            expect(page.get_by_text("J against time")).to_be_visible()
+            expect(page.locator(".ytick", has_text="<script>")).to_be_visible()
+            for name, text in PAGES.items():
+                go_to(page, name)
+                expect(page.get_by_text(text)).to_be_visible()
+                expect(page.get_by_test_id("stException")).to_have_count(0)
+            page.get_by_label("Least arrival mass").fill("7")
+            page.keyboard.press("Enter")
+            expect(page.get_by_text("Download the heaviest 200,000")).to_have_count(0)
+            page.wait_for_function(
+                "/^\\d?,?\\d{1,3} opportunities match/m.test(document.body.innerText)"
+            )
+            with page.expect_download() as download:
+                page.get_by_role("button", name="Download the heaviest").click()
+            assert pl.read_csv(download.value.path())["arrival_mass_kg"].min() >= 7e13
+
+            go_to(page, "SQL")
+            for sql, shown in (
+                ("FROM asteroids", "The first 1,000 rows"),
+                ("DROP TABLE runs", "read-only"),
+                (f"FROM read_text('{tmp_path}/private.txt')", "disabled"),
+            ):
+                page.get_by_role("textbox").fill(sql)
+                page.get_by_role("button", name="Run", exact=True).click()
+                expect(page.get_by_text(shown)).to_be_visible()
+        with duckdb.connect(
+            warehouse_copy
+        ) as writer:  # It would fail at once if the dashboard held a lock.
+            writer.execute("UPDATE runs SET label = 'renamed meanwhile'")
+        go_to(page, "Runs")
+        page.get_by_role("button", name="Refresh").click()
+        expect(page.locator(".ytick", has_text="renamed meanwhile")).to_be_visible()
+
+
+def test_an_absent_and_an_empty_warehouse_explain_themselves(page, tmp_path):
+    with dashboard(cwd=tmp_path) as url:
+        page.goto(url)
+        expect(page.get_by_text("There is no warehouse yet")).to_be_visible()
+        schema.create(tmp_path / "gtoc11.duckdb")
+        for name in PAGES:
+            go_to(page, name)
+            expect(page.get_by_text("Start a campaign with")).to_be_visible()
+            expect(page.get_by_test_id("stException")).to_have_count(0)

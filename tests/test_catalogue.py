@@ -1,0 +1,178 @@
+import gzip
+import lzma
+import resource
+import zipfile
+from contextlib import suppress
+
+import numpy as np
+import polars as pl
+import pytest
+from polars.testing import assert_frame_equal
+
+from gtoc11.errors import InputError
+from gtoc11.formats.catalogue import COLUMNS, read_catalogue
+from gtoc11.formats.synthetic import synthetic_catalogue
+from tests.support import gtoc11, refusal, shared
+
+TITLES = ["ID", "Epoch (MJD)", "a [AU]", "E", "Incl (deg)", "RAAN", "ArgP", "M (deg)", "Mass (kg)"]
+
+
+@pytest.fixture(scope="module")
+def table():
+    """Ids are sparse, and epochs differ."""
+    rows = synthetic_catalogue(share=0.0003)
+    return rows.with_columns(
+        pl.col("asteroid_id") ** 3, pl.col("epoch_mjd") + pl.col("asteroid_id") / 4
+    )
+
+
+def fields_of(table):
+    return [[str(row[0]), *(f"{value:.16E}" for value in row[1:])] for row in table.rows()]
+
+
+def text_of(rows, separator="\t"):
+    return "".join(separator.join(row) + "\n" for row in rows)
+
+
+def test_every_mixture_of_forms_gives_the_same_table(table, tmp_path):
+    rng, path = np.random.default_rng(1), tmp_path / "catalogue"
+    for _ in range(300):
+        rows, separator = (
+            list(rng.permutation(fields_of(table))),
+            rng.choice(["\t", " ", "   ", ",", ", ", ";"]),
+        )
+        if rng.random() < 0.3:
+            rows = [np.char.replace(row, "E", "D") for row in rows]
+        if separator == ";":
+            rows = [np.char.replace(row, ".", ",") for row in rows]
+        if rng.random() < 0.6:
+            order = rng.permutation(9)
+            rows = [
+                np.array(row)[order]
+                for row in ([TITLES, COLUMNS, np.char.upper(COLUMNS)][rng.integers(3)], *rows)
+            ]
+        rows.insert(rng.integers(len(rows)), [""] * rng.choice([1, 9]))
+        text = "Candidate asteroids, café edition 2021\n" * rng.integers(2) + text_of(
+            rows, separator
+        )
+        text = text.removesuffix("\n" * rng.integers(2)).replace(
+            "\n", rng.choice(["\n", "\r\n", "\r"])
+        )
+        content = text.encode(
+            rng.choice(["utf-8", "utf-8-sig", "utf-16", "utf-16-be", "utf-16-le", "cp1252"])
+        )
+        path.write_bytes(
+            [bytes, gzip.compress, lambda data: lzma.compress(data, preset=0)][rng.integers(3)](
+                content
+            )
+        )
+        assert_frame_equal(read_catalogue(path), table, check_exact=True)
+
+
+def test_zip_and_parquet(table, tmp_path):
+    with zipfile.ZipFile(tmp_path / "a.zip", "w", zipfile.ZIP_DEFLATED) as archive:
+        archive.writestr("folder/asteroids.txt", text_of(fields_of(table)))
+    table.select(reversed(COLUMNS)).rename(str.upper).with_columns(note=pl.lit("x")).write_parquet(
+        tmp_path / "[a].parquet"
+    )
+    for name in ("a.zip", "[a].parquet"):
+        assert_frame_equal(read_catalogue(tmp_path / name), table, check_exact=True)
+
+
+@pytest.mark.parametrize(
+    ("column", "value", "cause"),
+    [
+        (1, "1", "duplicate"), (1, "2.5", "whole number"), (2, "2459396.5", "Julian"), (3, "4.1e8", "km"),
+        (3, "0", "above zero"), (4, "1.0", "below 1"), (4, "", "missing"), (5, "nan", "not finite"),
+        (6, "north", "not a number"), (7, "inf", "not finite"), (9, "-1", "above zero"), (9, "", "missing"),
+    ],
+)  # fmt: skip
+def test_a_bad_value_is_refused_with_its_line_and_column(table, tmp_path, column, value, cause):
+    rows = fields_of(table)
+    rows[3][column - 1] = value
+    (tmp_path / "bad.txt").write_text(text_of([TITLES, [], *rows]))
+    with pytest.raises(InputError, match=f"line 6, column {column} .*{cause}"):
+        read_catalogue(tmp_path / "bad.txt")
+
+
+def test_a_file_cut_anywhere_in_its_last_row_is_refused(table, tmp_path):
+    text = text_of(fields_of(table))
+    for length in range(text.rindex("\n", 0, -1) + 2, len(text) - 1):
+        (tmp_path / "cut.txt").write_text(text[:length])
+        with pytest.raises(InputError, match=f"line {len(table)}, column"):
+            read_catalogue(tmp_path / "cut.txt")
+
+
+def test_damage_at_random_gives_a_table_or_a_plain_error(table, tmp_path):
+    rng, plain, refused = np.random.default_rng(2), text_of([TITLES, *fields_of(table)]).encode(), 0
+    for content in (plain, gzip.compress(plain), lzma.compress(plain)) * 70:
+        damaged = np.frombuffer(content, np.uint8).copy()
+        damaged[rng.integers(len(damaged), size=2)] = rng.integers(256, size=2)
+        (tmp_path / "damaged").write_bytes(
+            damaged[: rng.choice([len(damaged), rng.integers(len(damaged))])]
+        )
+        refused += 1
+        with suppress(InputError):
+            assert np.isfinite(read_catalogue(tmp_path / "damaged").to_numpy()).all()
+            refused -= 1
+    assert refused > 150
+
+
+@pytest.mark.parametrize(
+    ("titles", "cause"),
+    [
+        ("id epoch a e i(rad) raan argp M mass", "must be in deg"),
+        ("id epoch e a i raan x M mass", "argp_deg"),
+    ],
+)
+def test_a_header_that_could_be_misread_is_refused(table, tmp_path, titles, cause):
+    (tmp_path / "a.txt").write_text(text_of([titles.split(), *fields_of(table)]))
+    with pytest.raises(InputError, match=cause):
+        read_catalogue(tmp_path / "a.txt")
+
+
+def test_the_official_catalogue():
+    official = read_catalogue(shared("data/Candidate_Asteroids.txt.xz"))
+    assert len(official) == 83_453
+    assert official.row(0)[:4] == (1, 59396, 3.23790035, 0.067977382)  # the organisers' first row
+    for column in ("a_au", "e", "i_deg", "mass_kg"):
+        assert synthetic_catalogue()[column].median() == pytest.approx(
+            official[column].median(), rel=0.1
+        )
+
+
+def test_ingest_stores_one_catalogue_and_nothing_of_a_bad_one(table, tmp_path):
+    table.write_csv(tmp_path / "a.csv")
+    table.write_parquet(tmp_path / "same.parquet")
+    table.head(5).write_csv(tmp_path / "other.csv")
+    pl.concat([table, table]).write_csv(tmp_path / "twice.csv")
+    assert "duplicate" in refusal("ingest", "twice.csv", cwd=tmp_path)
+    assert "No such file" in refusal("ingest", "absent.csv", cwd=tmp_path)
+    assert not (tmp_path / "gtoc11.duckdb").exists()
+    gtoc11("ingest", "a.csv", cwd=tmp_path)
+    gtoc11("ingest", "same.parquet", cwd=tmp_path)
+    assert "different catalogue (a.csv)" in refusal("ingest", "other.csv", cwd=tmp_path)
+    assert (
+        gtoc11("sql", "SELECT count(*) AS n FROM asteroids", "--format", "csv", cwd=tmp_path).stdout
+        == f"n\n{len(table)}\n"
+    )
+
+
+@pytest.mark.parametrize(
+    ("arguments", "line", "millions", "limit"),
+    [
+        (["ingest"], b"1 1 1 0 0 0 0 0 1\n", 6, "5,000,000"),
+        (["ingest"], b"0" * 20, 2000, "1024 MiB"),
+        (["verify"], b"1 0 0\n", 7, "6,000,000"),
+    ],
+)
+def test_input_past_a_limit_is_refused_under_a_cap(
+    catalogue_file, tmp_path, arguments, line, millions, limit
+):
+    def cap():
+        resource.setrlimit(resource.RLIMIT_DATA, (3 << 30, 3 << 30))
+        resource.setrlimit(resource.RLIMIT_CPU, (60, 60))
+
+    (tmp_path / "huge.gz").write_bytes(gzip.compress(line * 1_000_000) * millions)
+    extra = ["--catalogue", catalogue_file] * (arguments == ["verify"])
+    assert limit in refusal(*arguments, "huge.gz", *extra, cwd=tmp_path, preexec_fn=cap)

@@ -1,0 +1,93 @@
+import json
+import subprocess
+import tomllib
+import urllib.request
+
+from distributed import Client
+
+from flows.server import free_port
+from flows.stages.order import STAGES
+from tests.support import BIN, SMALL, background, command, read_until, refusal, running, wait_until
+from warehouse import Reader
+
+
+def listed(environment, kind):
+    request = urllib.request.Request(
+        f"{environment['PREFECT_API_URL']}/{kind}/filter",
+        b"{}",
+        {"Content-Type": "application/json"},
+    )
+    with urllib.request.urlopen(request, timeout=30) as response:
+        return json.load(response)
+
+
+def test_a_served_sweep_runs_when_triggered_and_attaches_its_summary(
+    warehouse_copy, with_server, tmp_path
+):
+    def trigger(name, **parameters):
+        arguments = [
+            BIN / "prefect",
+            "deployment",
+            "run",
+            name,
+            "--params",
+            json.dumps(parameters),
+            "--watch",
+            "--watch-interval",
+            "1",
+        ]
+        subprocess.run(arguments, env=with_server, check=True, capture_output=True, timeout=400)
+
+    with background(command("serve", "--warehouse", warehouse_copy), cwd=tmp_path, env=with_server):
+        wait_until(
+            lambda: len(listed(with_server, "deployments")) == len(STAGES) + 2, "the deployments"
+        )
+        schemas = {
+            d["entrypoint"].rpartition(".")[2]: d["parameter_openapi_schema"]
+            for d in listed(with_server, "deployments")
+        }
+        assert "standard" in json.dumps(schemas["campaign"]["properties"]["preset"])
+        trigger("sweep/gtoc11", seeds=[5], rings=[{"a_au": 1.12}], settings=tomllib.loads(SMALL))
+        trigger("publish/gtoc11", run_id=1)
+    run = Reader(warehouse_copy).query("runs").row(1, named=True)
+    assert (run["status"], run["seed"], run["ring_au"]) == ("finished", 5, 1.12)
+    assert (tmp_path / "out/ring1-seed5/Solution.txt").exists()
+    assert (tmp_path / "out/report.html").exists()
+    assert any(
+        f"J = {run['score']:.3f}" in artifact["data"]
+        for artifact in listed(with_server, "artifacts")
+    )
+
+
+def test_dask_gives_the_local_solution_although_a_worker_is_killed(finished, with_server, tmp_path):
+    port, elsewhere = free_port(), tmp_path / "workers"
+    address = f"tcp://127.0.0.1:{port}"
+    elsewhere.mkdir()
+    local = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
+    worker = [BIN / "dask", "worker", address, "--nthreads", 1, "--no-nanny", *local, "--name"]
+    with (
+        background([BIN / "dask", "scheduler", "--port", port, *local], cwd=elsewhere),
+        background([*worker, "victim"], cwd=elsewhere, env=with_server) as victim,
+        background([*worker, "survivor"], cwd=elsewhere, env=with_server),
+        Client(address, timeout=90, set_as_default=False) as client,
+    ):
+        client.wait_for_workers(2, timeout=90)
+        with running(
+            command(*finished.request, "--dask", address), tmp_path, with_server
+        ) as process:
+            read_until(process, "opportunities")
+            wait_until(lambda: all(client.processing().values()), "both workers to be busy")
+            victim.kill()
+            log = process.stderr.read()
+            assert process.wait() == 0, log
+    assert "Traceback" not in log
+    assert (tmp_path / "out/Solution.txt").read_bytes() == finished.solution.read_bytes()
+    assert not list(elsewhere.rglob("*.duckdb"))
+
+
+def test_an_absent_server_or_scheduler_is_named(with_server, tmp_path):
+    nobody = f"127.0.0.1:{free_port()}"
+    assert "no Dask scheduler answers" in refusal("run", "--dask", f"tcp://{nobody}", cwd=tmp_path)
+    assert "no Prefect server answers" in refusal(
+        "serve", env={**with_server, "PREFECT_API_URL": f"http://{nobody}/api"}
+    )

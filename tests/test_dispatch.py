@@ -1,0 +1,134 @@
+from itertools import combinations
+
+import numpy as np
+import polars as pl
+import pytest
+from scipy.optimize import linprog
+
+from gtoc11.dispatch import paper
+from gtoc11.dispatch.arrivals import date_grid_mjd, in_windows, mass_matrix
+from gtoc11.dispatch.assignment import assign, loads, relax
+from gtoc11.dispatch.fleet import Offer, choose_fleet
+from gtoc11.dispatch.schedule import Effort, plan_windows
+from gtoc11.evolution import genetic, populate, swarm
+from gtoc11.parallel import in_turn
+from gtoc11.rules import score
+
+
+def random_masses(rng, count):
+    return (
+        rng.uniform(2e13, 9e13, (count, 1))
+        * rng.uniform(0.7, 1, (count, 12))
+        * (rng.random((count, 12)) < 0.6)
+    )
+
+
+def dual_bound_kg(mass_kg):
+    """The dual programme, by scipy: the least sum of asteroid values over prices that add up to 1."""
+    count = len(mass_kg)
+    rows = np.hstack(
+        [np.vstack([np.diag(row / 1e14) for row in mass_kg]), -np.repeat(np.eye(count), 12, axis=0)]
+    )
+    return (
+        1e14
+        * linprog(
+            [0] * 12 + [1] * count, rows, np.zeros(len(rows)), [[1] * 12 + [0] * count], [1]
+        ).fun
+    )
+
+
+def random_arrivals(rng, asteroids, each):
+    ids = np.repeat(np.arange(1, asteroids + 1), each)
+    arrival_mjd = rng.choice(date_grid_mjd(30.0)[50:], len(ids))
+    columns = {
+        "asteroid_id": ids,
+        "station": rng.integers(1, 13, len(ids)),
+        "arrival_mjd": arrival_mjd,
+    }
+    table = pl.DataFrame({**columns, "arrival_mass_kg": rng.uniform(2e13, 9e13, len(ids))})
+    return table.unique(list(columns), maintain_order=True)
+
+
+@pytest.mark.parametrize("seed", range(2))
+def test_an_assignment_comes_near_its_bound_and_never_over(seed):
+    mass_kg = random_masses(np.random.default_rng(seed), 120)
+    bound_kg, window_of = relax(mass_kg).bound_kg, assign(mass_kg, [seed])
+    assert bound_kg == pytest.approx(dual_bound_kg(mass_kg))
+    assert 0.97 * bound_kg < loads(mass_kg, window_of).min() <= bound_kg
+
+
+def test_annealed_windows_keep_their_gaps_and_their_bound_is_the_programmes():
+    arrivals = random_arrivals(np.random.default_rng(3), 100, 150)
+    rough, planned = (
+        plan_windows(arrivals, Effort(30.0, 2, steps), [1], in_turn) for steps in (1, 4000)
+    )
+    windows = planned.windows
+    assert sorted(windows.stations) == list(range(1, 13))
+    assert np.all(windows.opens_mjd[1:] - windows.closes_mjd[:-1] >= 90)
+    assert planned.bound_kg == pytest.approx(
+        dual_bound_kg(mass_matrix(in_windows(arrivals, windows), "asteroid_id", np.arange(1, 101)))
+    )
+    assert (
+        planned.bound_kg <= max(planned.restart_bounds_kg) * (1 + 1e-5) < 1.005 * planned.bound_kg
+    )
+    assert planned.bound_kg > rough.bound_kg
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_the_choice_from_a_pool_is_the_best_of_all_disjoint_fleets(seed):
+    rng = np.random.default_rng(seed)
+    ids = [np.arange(8) + 8 * n for n in range(10)] + [
+        rng.choice(200, 8, replace=False) + 60 for _ in range(3)
+    ]
+    pool = [
+        Offer(own, random_masses(rng, 8) * (1 + 0.3 * (n > 9)), rng.uniform(3, 6))
+        for n, own in enumerate(ids)
+    ]
+
+    def merit(fleet):
+        visits = np.concatenate([pool[n].asteroid_ids for n in fleet])
+        if len(set(visits)) < len(visits):
+            return 0.0
+        return score(
+            relax(np.concatenate([pool[n].mass_kg for n in fleet])).bound_kg,
+            1.0,
+            [pool[n].dv_km_s for n in fleet],
+        )
+
+    best = max(merit(fleet) for size in (9, 10) for fleet in combinations(range(13), size))
+    assert merit(choose_fleet(pool, list(range(10)))[0]) == pytest.approx(best)
+
+
+def test_the_papers_dispatcher_gives_a_legal_schedule_with_the_score_it_claims():
+    rng = np.random.default_rng(4)
+    rows = random_arrivals(rng, 200, 80).sort("station", "arrival_mjd")
+    ends = pl.DataFrame(
+        {
+            "asteroid_id": range(1, 201),
+            "ship": np.repeat(np.arange(1, 11), 20),
+            "dv_km_s": np.tile(np.arange(20.0), 10),
+        }
+    )
+    outcome, history = paper.optimise(paper.make_table(rows, ends, 1.1), 20, 10, [1])
+    chosen, windows = rows[outcome.entries], paper.windows_of(rows[outcome.entries])
+
+    def lightest_kg(part):
+        return part.group_by("station").sum()["arrival_mass_kg"].min()
+
+    dvs_km_s = ends.join(chosen, on="asteroid_id").group_by("ship").max()["dv_km_s"]
+    assert chosen["asteroid_id"].is_unique().all()
+    assert np.all(windows.opens_mjd[1:] - windows.closes_mjd[:-1] >= 90)
+    assert (
+        history[-1] == outcome.scores[0] == pytest.approx(score(lightest_kg(chosen), 1.1, dvs_km_s))
+    )
+    assert lightest_kg(chosen) > lightest_kg(rows[outcome.first_entries])
+
+
+@pytest.mark.parametrize("method", [genetic, swarm])
+def test_both_optimisers_find_the_top_of_a_bowl(method):
+    def fitness(members):
+        return -((members - [0.3, -1.0, 2.0]) ** 2).sum(axis=1)
+
+    rng, bounds = np.random.default_rng(5), np.array([[-5.0] * 3, [5.0] * 3])
+    best = method(fitness, bounds, populate(fitness, rng.uniform(*bounds, (30, 3))), 60, rng)
+    assert best.members[0] == pytest.approx([0.3, -1.0, 2.0], abs=0.15)

@@ -1,0 +1,54 @@
+"""A clean installation outside the checkout. `make test-wheel` and CI switch it on."""
+
+import os
+import subprocess
+import sys
+
+import pytest
+from playwright.sync_api import expect
+
+from tests.support import BIN, ROOT, SMALL, dashboard
+
+SOURCE = os.environ.get("GTOC11_INSTALL_FROM")
+
+
+@pytest.mark.skipif(not SOURCE, reason="slow; run it with `make test-wheel`")
+def test_an_installation_runs_queries_and_serves_from_any_folder(page, tmp_path):
+    def call(*arguments):
+        return subprocess.run(
+            arguments, cwd=tmp_path, check=True, stdout=subprocess.PIPE, text=True
+        ).stdout
+
+    uv, python, program = BIN / "uv", tmp_path / "env/bin/python", tmp_path / "env/bin/gtoc11"
+    call(os.environ.get("GTOC11_INSTALL_PYTHON", sys.executable), "-m", "venv", "env")
+    if SOURCE == "git":
+        call(python, "-m", "pip", "install", "--quiet", f"git+{ROOT.as_uri()}")
+    else:
+        call(uv, "build", "--quiet", "--wheel", "--python", python, "--out-dir", tmp_path, ROOT)
+        call(
+            uv,
+            "pip",
+            "install",
+            "--quiet",
+            "--python",
+            python,
+            "--constraint",
+            ROOT / "constraints.txt",
+            *tmp_path.glob("*.whl"),
+        )
+    assert (
+        call(
+            python,
+            "-c",
+            "import importlib.util as u; print(u.find_spec('sql'), u.find_spec('pykep'))",
+        )
+        == "None None\n"
+    )
+
+    (tmp_path / "small.toml").write_text(SMALL)
+    assert "on the synthetic belt" in call(program, "run", "--config", "small.toml")
+    assert len(call(program, "query", "station_balance", "--format", "csv").splitlines()) == 13
+    with dashboard(program=program, cwd=tmp_path) as url:
+        page.goto(url)
+        expect(page.get_by_text("Where run 1 loses J")).to_be_visible(timeout=90_000)
+        expect(page.get_by_text("Synthetic belt: these scores")).to_be_visible()

@@ -1,0 +1,75 @@
+import shlex
+import signal
+
+from tests.support import (
+    command,
+    gtoc11,
+    held_open,
+    read_until,
+    refusal,
+    running,
+    wait_until,
+)
+from warehouse import Reader
+from warehouse.checks import run_checks
+
+# Each signal arrives in the stage after the one named.
+STOPS = [
+    ("prune", signal.SIGKILL), ("opportunities", signal.SIGINT), ("refine", signal.SIGTERM),
+    ("dispatch", signal.SIGKILL), ("manoeuvres", signal.SIGKILL), ("verify", signal.SIGINT),
+]  # fmt: skip
+
+
+def test_a_run_stopped_again_and_again_on_one_thread_equals_an_unbroken_one(
+    finished, with_server, tmp_path
+):
+    first, path, lines = command(*finished.request, "--threads", 1), tmp_path / "gtoc11.duckdb", []
+    arguments = first
+    for stage, number in STOPS:
+        with running(arguments, tmp_path, with_server) as process:
+            lines += read_until(process, stage)
+            process.send_signal(number)
+            lines += process.stderr.readlines()
+            assert process.wait() == (-number if number == signal.SIGKILL else 128 + number)
+        arguments = [*first, "--resume"]
+        if number != signal.SIGKILL:
+            assert shlex.split(lines[-1]) == arguments
+        assert [check for check in run_checks(path) if check.failures] == []
+    assert "seed was 7, now 8" in refusal("run", "--resume", "--seed", 8, cwd=tmp_path)
+    (tmp_path / "other.toml").write_text("search.width = 17")
+    assert "search.width was 16, now 17" in refusal(
+        "run", "--resume", "--config", "other.toml", cwd=tmp_path
+    )
+    lines += gtoc11("run", "--resume", cwd=tmp_path, env=with_server).stderr.splitlines()
+    stages = [line.split("━")[0] for line in lines if "━" in line]
+    assert len(stages) == len(set(stages))
+    assert (tmp_path / "out/Solution.txt").read_bytes() == finished.solution.read_bytes()
+
+
+def test_finished_batches_survive_a_kill_and_open_notebooks_only_delay_a_run(with_server, tmp_path):
+    (tmp_path / "few.toml").write_text("prune.max_candidates = 6000")
+    arguments, path = (
+        command("run", "--config", "few.toml", "--until", "phasing"),
+        tmp_path / "gtoc11-demo.duckdb",
+    )
+
+    def sampled():
+        return Reader(path).sql("SELECT count(*) // 16 FROM phasing_samples").item()
+
+    with running([*arguments, "--threads", "1"], tmp_path, with_server) as process:
+        assert "synthetic belt" in read_until(process, "Run 1")[-1]
+        with held_open(path, read_only=False):
+            read_until(process, "Waiting for another process")
+            assert "another process" in refusal("sql", "SELECT 1", cwd=tmp_path)
+        wait_until(sampled, "the first batch")
+        process.kill()
+    stored = sampled()
+    assert 1000 <= stored < 6000
+    with running([*arguments, "--resume"], tmp_path, with_server) as process:
+        read_until(process, "Run 1")
+        with held_open(path, read_only=True):
+            read_until(process, "Waiting for another process")
+            assert "another run is working" in refusal("run", cwd=tmp_path)
+        assert f"{stored:,} asteroids reused" in read_until(process, "phasing")[-1]
+        assert process.wait() == 0
+    assert sampled() == 6000

@@ -1,0 +1,42 @@
+import os
+import shutil
+import subprocess
+import sys
+
+from tests.support import ROOT
+
+# `state_at` is cached, and takes its arithmetic from another file.
+SCRIPT = """
+from gtoc11.orbits.belt import EARTH
+from gtoc11.orbits.kepler import state_at
+print(state_at(EARTH, 95739.0)[0][0], len(state_at.stats.cache_hits))
+"""
+
+
+def call_kernel(folder, **environment):
+    inherited = {name: value for name, value in os.environ.items() if name != "NUMBA_CACHE_DIR"}
+    shown = subprocess.check_output(
+        [sys.executable, "-B", "-c", SCRIPT], cwd=folder, env={**inherited, **environment}
+    )
+    return tuple(map(float, shown.split()))
+
+
+def test_a_change_in_a_callee_is_never_served_stale(tmp_path):
+    shutil.copytree(ROOT / "gtoc11", tmp_path / "gtoc11")
+    cache = {"XDG_CACHE_HOME": str(tmp_path / "cache")}
+    x_km, hits = call_kernel(tmp_path, **cache)
+    assert (hits, call_kernel(tmp_path, **cache)) == (0, (x_km, 1))
+    vectors = tmp_path / "gtoc11/orbits/vectors.py"
+    vectors.write_text(vectors.read_text().replace("return p * a[0] + q * b[0],", "return 42.0,"))
+    assert call_kernel(tmp_path, **cache) == (42.0, 0)
+
+
+def test_kernels_write_nothing_into_the_installation_even_without_a_home(tmp_path):
+    shutil.copytree(ROOT / "gtoc11", tmp_path / "gtoc11")
+    (tmp_path / "file").touch()
+    before = sorted((tmp_path / "gtoc11").rglob("*"))
+    x_km, _ = call_kernel(
+        tmp_path, XDG_CACHE_HOME=str(tmp_path / "file/cache"), TMPDIR=str(tmp_path)
+    )
+    assert abs(x_km + 51937229.2543348) < 1e-3  # Earth, in the organisers' example
+    assert sorted((tmp_path / "gtoc11").rglob("*")) == before

@@ -1,0 +1,138 @@
+import json
+
+import numpy as np
+import polars as pl
+import pytest
+
+from benchmarks.peer_shooting import PeerShooter
+from gtoc11.dispatch.arrivals import Sampled, fleet_arrivals, transfer_frame, with_guesses
+from gtoc11.formats.catalogue import read_catalogue
+from gtoc11.parallel import in_turn
+from gtoc11.rules import START_MJD, Ring
+from gtoc11.solution import Ship, Solution
+from gtoc11.transfers.matching import match_phases
+from gtoc11.transfers.phasing import TOF_DAYS, sample_phasing
+from gtoc11.transfers.rendezvous import Order, fulfil, shortest_rendezvous, solve_exactly
+from gtoc11.transfers.shooting import DEPARTURE
+from gtoc11.verify.transfers import check_transfers
+from tests.support import RING, belt_of, gtoc11, refusal, shared
+
+# The ring of the organisers' example solution.
+EXAMPLE_RING = Ring(1.16410197870057, 3.89658830412257, 161.547472062733, 5.0)
+
+
+@pytest.fixture(scope="module")
+def near(catalogue):
+    return catalogue.filter(pl.col("a_au") < 2.6, pl.col("i_deg") < 8).head(300)
+
+
+@pytest.fixture(scope="module")
+def sampled(near):
+    belt = belt_of(near)
+    return Sampled(belt, sample_phasing(belt.orbits, RING), RING)
+
+
+def faults_of(transfers, catalogue):
+    elements = {int(row[0]): row[1:] for row in catalogue.to_numpy()}
+    return list(check_transfers(Solution([Ship.unused()] * 10, RING, 1, transfers), elements))
+
+
+def test_samples_solve_the_problem_as_heyoka_derives_it(sampled):
+    peer, errors_days = PeerShooter(RING, 1e-11), []
+    assert np.isnan(sampled.samples[:, :, TOF_DAYS]).mean() < 0.002
+    for n in range(40):
+        sample = sampled.samples[n, n % 16]
+        _, days = peer.solve(
+            sampled.belt.orbits[n], sample[DEPARTURE], sample[:6], sample[TOF_DAYS]
+        )
+        errors_days.append(abs(days - sample[TOF_DAYS]))
+    assert np.median(errors_days) < 0.1
+    assert np.max(errors_days) < 3.0
+
+
+def test_a_circular_orbit_in_the_rings_plane_takes_the_same_time_at_every_phase(near):
+    flat = near.head(1).with_columns(e=0.0, i_deg=0.0, a_au=2.5)
+    days = sample_phasing(belt_of(flat).orbits, Ring(1.0, 0.0, 0.0, 0.0))[0, :, TOF_DAYS]
+    spiral_days = 29.78469 * (1 - 2.5**-0.5) / 1e-7 / 86400
+    assert np.ptp(days) < 0.1
+    assert spiral_days < days[0] < 1.25 * spiral_days
+
+
+def test_interpolated_opportunities_lie_near_exact_transfers_that_verify(sampled, near):
+    matches = transfer_frame(sampled.belt, match_phases(sampled.belt.orbits, sampled.samples, RING))
+    assert matches["station"].n_unique() == 12
+    rows = with_guesses(matches.sample(40, seed=1), sampled).rows()
+    exact = [
+        solve_exactly(sampled.belt.only([id_]), RING, station, mjd, guess)
+        for id_, station, _, mjd, _, guess in rows
+    ]
+    errors_days = [abs(t.departure_mjd - row[2]) for t, row in zip(exact, rows, strict=True) if t]
+    assert len(errors_days) >= 38
+    assert np.median(errors_days) < 0.5
+    assert faults_of([t for t in exact if t], near) == []
+
+
+def test_no_opportunity_is_drawn_through_a_failed_sample(sampled):
+    orbits, samples = sampled.belt.orbits[:2], sampled.samples[:2].copy()
+    before = match_phases(orbits, samples, RING)
+    samples[0, 5, TOF_DAYS] = samples[1, :, TOF_DAYS] = np.nan
+    after = match_phases(orbits, samples, RING)
+    assert set(after[:, 0]) == {0}
+    assert 0.7 < len(after) / np.sum(before[:, 0] == 0) < 0.95
+
+
+def test_off_phase_transfers_respect_the_flyby_and_verify(sampled, near):
+    part = sampled.take(slice(0, 5))
+    arrivals = fleet_arrivals(part, np.full(5, START_MJD + 3000), 30.0, in_turn)
+    assert arrivals["departure_mjd"].min() >= START_MJD + 3030
+    rows = arrivals.sample(15, seed=2).rows()
+    exact = [
+        solve_exactly(part.belt.only([id_]), RING, station, mjd, guess)
+        for id_, station, _, mjd, _, guess in rows
+    ]
+    assert [t.departure_mjd for t in exact] == pytest.approx([row[2] for row in rows], abs=2.0)
+    assert faults_of(exact, near) == []
+
+
+def test_an_order_that_fails_is_repaired_inside_its_window_or_given_up(sampled, near):
+    order = Order(
+        int(sampled.belt.ids[0]), 4, 101_000.0, np.full(8, np.nan), 97_000.0, 100_700.0, 101_300.0
+    )
+    repaired = fulfil(order, sampled.belt, RING)
+    assert order.opens_mjd <= repaired.arrival_mjd <= order.closes_mjd
+    assert faults_of([repaired], near) == []
+    assert fulfil(order._replace(earliest_mjd=101_000.0), sampled.belt, RING) is None
+
+
+def test_the_organisers_flight_times_are_met_or_beaten():
+    belt = belt_of(read_catalogue(shared("data/Candidate_Asteroids.txt.xz")))
+    ends = pl.read_csv(shared("data/accepted_transfer_ends.tsv"), separator="\t").partition_by(
+        "asteroid_id"
+    )
+    assert len(ends) == 6
+    for rows in ends:
+        found = shortest_rendezvous(
+            belt.only(rows["asteroid_id"]),
+            EXAMPLE_RING,
+            rows["station"][0],
+            rows["mjd"][1:].to_numpy(),
+        )
+        assert found.departure_mjd > rows["mjd"][0] - 0.01
+
+
+def test_the_transfer_command():
+    request = [
+        "transfer",
+        "--catalogue",
+        shared("data/Candidate_Asteroids.txt.xz"),
+        "--asteroid",
+        81885,
+        "--station",
+        2,
+    ]
+    request += ["--ring", ",".join(map(str, EXAMPLE_RING)), "--arrive"]
+    answer = json.loads(gtoc11(*request, 102133, "--json").stdout)
+    assert answer["tof_days"] == pytest.approx(102133 - 100873.474038281, abs=0.01)
+    assert answer["arrival_mass_kg"] == pytest.approx(53306633401712.8, rel=1e-4)
+    assert "cannot meet station 2" in gtoc11(*request, "2122-01-01", status=1).stderr
+    assert "Julian" in refusal(*request, 2502133.5)
