@@ -19,8 +19,9 @@ from warehouse.store import Store
 _MEASURE = """
 import resource, subprocess, sys, time
 started = time.perf_counter()
-status = subprocess.run(sys.argv[1:], stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL).returncode
-print(time.perf_counter() - started, resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss / 1024, status)
+done = subprocess.run(sys.argv[1:], stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL)
+peak_kib = resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss
+print(time.perf_counter() - started, peak_kib / 1024, done.returncode)
 """
 
 
@@ -55,7 +56,8 @@ def queries(inputs: Inputs) -> None:
         flags = [f"--param={key}={value}" for key, value in given.items()]
         whole_s = min(_command("query", name, *flags, "--warehouse", path)[0] for _ in range(2))
         print(
-            f"  {name}: {timed(partial(reader.query, name, **given), 2)[1]:.2f} s from Python, {whole_s:.2f} s as a command"
+            f"  {name}: {timed(partial(reader.query, name, **given), 2)[1]:.2f} s from Python, "
+            f"{whole_s:.2f} s as a command"
         )
 
 
@@ -83,5 +85,6 @@ def verify(inputs: Inputs) -> None:
                 "verify", path, "--catalogue", catalogue, status=int(copies > 1)
             )
             print(
-                f"  {copies * len(solution.transfers):,} transfers, {path.stat().st_size / 1e6:.0f} MB: {seconds:.1f} s, {mib:.0f} MiB"
+                f"  {copies * len(solution.transfers):,} transfers, "
+                f"{path.stat().st_size / 1e6:.0f} MB: {seconds:.1f} s, {mib:.0f} MiB"
             )

@@ -59,7 +59,8 @@ def lambert(inputs: Inputs) -> None:
         worst_km_s = np.abs(np.concatenate([part[0] for part in parts]) - theirs).max()
         require(worst_km_s < 1e-7, f"{worst_km_s} km/s")
         print(
-            f"  ours, {threads} thread(s): {1e6 * ours_s / len(tof_s):.3f} us, {peer_s / ours_s:.1f} times faster, within {worst_km_s:.0e} km/s"
+            f"  ours, {threads} thread(s): {1e6 * ours_s / len(tof_s):.3f} us, "
+            f"{peer_s / ours_s:.1f} times faster, within {worst_km_s:.0e} km/s"
         )
 
 
@@ -84,7 +85,8 @@ def transfers(inputs: Inputs) -> None:
     samples, seconds = timed(partial(sample_phasing, many, RING))
     days = samples[:, :, TOF_DAYS]
     print(
-        f"  ours: {1e3 * seconds / days.size:.3f} ms a solve over {days.size:,}, {100 * np.isnan(days).mean():.3f} % failed"
+        f"  ours: {1e3 * seconds / days.size:.3f} ms a solve over {days.size:,}, "
+        f"{100 * np.isnan(days).mean():.3f} % failed"
     )
     orbits = many[::40].copy()
     samples, ours_s = timed(partial(sample_phasing, orbits, RING), 3)
@@ -92,7 +94,8 @@ def transfers(inputs: Inputs) -> None:
     error_days = np.nanpercentile(np.abs(samples[:, :, TOF_DAYS] - exact), [50, 90])
     require(error_days[1] < 1.0, f"{error_days} days")
     print(
-        f"  ours on {exact.size} solves: error {error_days[0]:.3f} d (median), {error_days[1]:.3f} d (90 %)"
+        f"  ours on {exact.size} solves: error {error_days[0]:.3f} d (median), "
+        f"{error_days[1]:.3f} d (90 %)"
     )
     for tolerance in (1e-3, 1e-4, 1e-5):
         theirs, peer_s = timed(
@@ -100,6 +103,8 @@ def transfers(inputs: Inputs) -> None:
         )
         error_days = np.nanpercentile(np.abs(theirs - exact), [50, 90])
         print(
-            f"  peer at tolerance {tolerance:.0e}: {1e3 * peer_s / exact.size:.2f} ms, error {error_days[0]:.3f} d, "
-            f"{error_days[1]:.3f} d, {100 * np.isnan(theirs).mean():.1f} % failed; ours is {peer_s / ours_s:.1f} times faster"
+            f"  peer at tolerance {tolerance:.0e}: {1e3 * peer_s / exact.size:.2f} ms, error "
+            f"{error_days[0]:.3f} d, "
+            f"{error_days[1]:.3f} d, {100 * np.isnan(theirs).mean():.1f} % failed; ours is "
+            f"{peer_s / ours_s:.1f} times faster"
         )

@@ -40,7 +40,8 @@ def beam(inputs: Inputs) -> None:
     for width in (64, 200, 800):
         (chains, expansions), seconds = timed(partial(search_chains, *ground, _beam(width)))
         print(
-            f"  sliced, width {width}: {seconds:.1f} s, ship index {_index(chains[0], ground):,.0f}, {expansions / seconds:,.0f} expansions a second"
+            f"  sliced, width {width}: {seconds:.1f} s, ship index "
+            f"{_index(chains[0], ground):,.0f}, {expansions / seconds:,.0f} expansions a second"
         )
 
 
@@ -50,7 +51,8 @@ def threads(inputs: Inputs) -> None:
     (one, one_s), (two, two_s) = (timed(partial(sample_on, n, belt), 2) for n in (1, 2))
     require(np.array_equal(one, two, equal_nan=True), "the samples")
     print(
-        f"  samples: {one_s:.1f} s on one thread, {two_s:.1f} s on two: {one_s / two_s:.2f} times faster"
+        f"  samples: {one_s:.1f} s on one thread, {two_s:.1f} s on two: {one_s / two_s:.2f} times "
+        "faster"
     )
     jobs = [partial(inputs.ground.search, _beam(600), _PRICE_KG)] * 2
     inputs.ground.search(_beam(8), _PRICE_KG)
@@ -59,7 +61,8 @@ def threads(inputs: Inputs) -> None:
     )
     require(np.array_equal(first[0][0].epochs_mjd, second[1][0].epochs_mjd), "the chains")
     print(
-        f"  two searches: {one_s:.1f} s on one thread, {two_s:.1f} s on two: {one_s / two_s:.2f} times faster"
+        f"  two searches: {one_s:.1f} s on one thread, {two_s:.1f} s on two: {one_s / two_s:.2f} "
+        "times faster"
     )
 
 

@@ -1,4 +1,4 @@
-"""The `gtoc11` command. Commands import what they need when they run, so that each starts quickly."""
+"""The `gtoc11` command. Each command does its own imports, so that all start quickly."""
 
 import logging
 import os

@@ -15,7 +15,7 @@ _POLL_SECONDS = 3
 
 
 def serve_all(warehouse: Path | None) -> None:
-    """Serve every flow as FLOW/gtoc11 until stopped. Runs take turns, as a warehouse has one writer."""
+    """Serve every flow as FLOW/gtoc11. Runs take turns, as a warehouse has one writer."""
     if not users_server():
         raise InputError(
             "start a server with `prefect server start`, then set PREFECT_API_URL=http://127.0.0.1:4200/api"

@@ -11,6 +11,7 @@ from gtoc11.formats.catalogue import read_catalogue
 from gtoc11.formats.synthetic import synthetic_catalogue
 from warehouse.locations import DEFAULT, DEMO
 from warehouse.runs import INGESTED, add_run, stage_seconds, store_stage_seconds
+from warehouse.statements import statement
 from warehouse.store import Store
 
 
@@ -42,11 +43,12 @@ def open_for_work(warehouse: Path | None, catalogue: Path | None, create: bool =
 
 def load_run(store: Store, run_id: int | None) -> Run:
     """Return a run of ours; the latest if none is named."""
-    sql = "FROM runs WHERE preset <> $ingested AND run_id = coalesce($run, run_id) ORDER BY run_id DESC LIMIT 1"
+    sql = statement("pipeline/find_run")
     rows = store.frame(sql, ingested=INGESTED, run=run_id).to_dicts()
     if not rows:
         raise InputError(
-            f"{store.path} has no campaign{'' if run_id is None else f' with run id {run_id}'}; `gtoc11 run` starts one"
+            f"{store.path} has no campaign{'' if run_id is None else f' with run id {run_id}'}; "
+            "`gtoc11 run` starts one"
         )
     row = rows[0]
     return Run(

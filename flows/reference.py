@@ -38,9 +38,7 @@ def _dictionary(reader: Reader) -> list[str]:
             for column, *rest in part.select("column_name", "data_type", "comment").rows()
         ]
         blocks += [f"## `{name}` ({kind})", about, _table(["Column", "Type", "Meaning"], rows)]
-    macros = reader.sql(
-        "SELECT function_name, parameters, comment FROM duckdb_functions() WHERE NOT internal ORDER BY 1"
-    )
+    macros = reader.sql(statement("pipeline/macros"))
     queries = [
         (f"`{q.name}`", " ".join(f"`{p}`" for p in q.parameters), q.description)
         for q in named_queries().values()

@@ -1,6 +1,6 @@
 """Prefect's temporary server, which lives exactly as long as the process that asked for it.
 
-Prefect's own would outlive a killed run, and would share one SQLite file among all of a user's runs.
+Prefect's own would outlive a killed run, and would share one SQLite file among all runs.
 """
 
 import os

@@ -73,7 +73,10 @@ class DispatchSettings(_Section):
     radius_offsets_au: list[Annotated[float, Field(ge=-1, le=1)]] = Field(
         [],
         max_length=20,
-        description="Radii to try, relative to the ring that suits the first fleet best; empty keeps the ring.",
+        description=(
+            "Radii to try, relative to the ring that suits the first fleet best; empty keeps the "
+            "ring."
+        ),
     )
     restarts: int = _setting(6, 1, 200, "Independent tries for each ring.")
     step_days: Literal[5, 10, 15, 30] = Field(

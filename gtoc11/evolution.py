@@ -57,7 +57,7 @@ def genetic(
 ) -> Population:
     """Evolve by tournament, crossover and mutation, and keep the best of parents and children.
 
-    pygmo's GA has no batch interface, so it only breeds: its children are noted, then judged at once.
+    pygmo's GA has no batch interface, so it only breeds: its children are noted, then judged.
     """
     children: list[Floats] = []
 

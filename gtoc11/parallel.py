@@ -9,7 +9,7 @@ T = TypeVar("T")
 
 
 class Runner(Protocol):
-    """Runs picklable jobs and yields their results in order, so that no result depends on timing."""
+    """Runs picklable jobs and yields their results in order, so that none depends on timing."""
 
     def __call__(self, label: str, jobs: Sequence[Callable[[], T]]) -> Iterable[T]: ...
 

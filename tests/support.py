@@ -18,7 +18,10 @@ from gtoc11.rules import Ring
 ROOT = Path(__file__).parent.parent
 BIN = Path(sys.executable).parent
 RING = Ring(1.08, 1.6, 100.0, 5.0)
-HOSTILE = "=1+1 <script>window.hacked=1</script><img src=x onerror='window.hacked=1'> '); DROP TABLE runs; --\""
+HOSTILE = (
+    "=1+1 <script>window.hacked=1</script><img src=x onerror='window.hacked=1'> '); DROP TABLE "
+    'runs; --"'
+)
 SMALL = """
 prune = { max_candidates = 1500 }
 search = { width = 16, slice_days = 15.0 }
@@ -108,7 +111,10 @@ def dashboard(*arguments, program=BIN / "gtoc11", **options):
 @contextmanager
 def held_open(warehouse, read_only):
     """Hold the file open in another process, as a notebook would."""
-    script = f"import duckdb, sys; c = duckdb.connect(sys.argv[1], read_only={read_only}); print(flush=True); input()"
+    script = (
+        f"import duckdb, sys; c = duckdb.connect(sys.argv[1], read_only={read_only}); "
+        "print(flush=True); input()"
+    )
     with background(
         [sys.executable, "-c", script, warehouse], stdin=subprocess.PIPE, stdout=subprocess.PIPE
     ) as holder:

@@ -116,7 +116,8 @@ def test_a_repeated_stage_works_in_a_copy_and_needs_its_inputs(warehouse_copy, w
     assert "repeated as run 2" in gtoc11("stage", "refine", **options).stderr
     ships = [
         reader.sql(
-            "SELECT * EXCLUDE run_id FROM flybys WHERE run_id = $n AND step = 'impulses' ORDER BY ALL",
+            "SELECT * EXCLUDE run_id FROM flybys WHERE run_id = $n AND step = 'impulses' ORDER "
+            "BY ALL",
             n=n,
         )
         for n in (1, 2)

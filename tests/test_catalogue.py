@@ -82,11 +82,20 @@ def test_zip_and_parquet(table, tmp_path):
 @pytest.mark.parametrize(
     ("column", "value", "cause"),
     [
-        (1, "1", "duplicate"), (1, "2.5", "whole number"), (2, "2459396.5", "Julian"), (3, "4.1e8", "km"),
-        (3, "0", "above zero"), (4, "1.0", "below 1"), (4, "", "missing"), (5, "nan", "not finite"),
-        (6, "north", "not a number"), (7, "inf", "not finite"), (9, "-1", "above zero"), (9, "", "missing"),
+        (1, "1", "duplicate"),
+        (1, "2.5", "whole number"),
+        (2, "2459396.5", "Julian"),
+        (3, "4.1e8", "km"),
+        (3, "0", "above zero"),
+        (4, "1.0", "below 1"),
+        (4, "", "missing"),
+        (5, "nan", "not finite"),
+        (6, "north", "not a number"),
+        (7, "inf", "not finite"),
+        (9, "-1", "above zero"),
+        (9, "", "missing"),
     ],
-)  # fmt: skip
+)
 def test_a_bad_value_is_refused_with_its_line_and_column(table, tmp_path, column, value, cause):
     rows = fields_of(table)
     rows[3][column - 1] = value

@@ -24,7 +24,7 @@ def random_masses(rng, count):
 
 
 def dual_bound_kg(mass_kg):
-    """The dual programme, by scipy: the least sum of asteroid values over prices that add up to 1."""
+    """The dual, by scipy: the least sum of asteroid values over prices that add up to 1."""
     count = len(mass_kg)
     rows = np.hstack(
         [np.vstack([np.diag(row / 1e14) for row in mass_kg]), -np.repeat(np.eye(count), 12, axis=0)]

@@ -1,6 +1,7 @@
 import copy
 import json
 from contextlib import suppress
+from itertools import pairwise
 
 import numpy as np
 import pytest
@@ -161,7 +162,7 @@ def test_constant_thrust_is_flown_as_scipy_flies_it(small):
             *(1e-3 * thrust - MU_KM3_S2 * state[:3] / np.linalg.norm(state[:3]) ** 3),
         ]
 
-    for before, row in zip(rows, rows[1:], strict=False):
+    for before, row in pairwise(rows):
         span_s = (0, (row[0] - before[0]) * DAY_S)
         row[1:7] = solve_ivp(
             motion, span_s, before[1:7], "DOP853", args=(before[7:10],), rtol=1e-13, atol=1e-12
@@ -191,11 +192,15 @@ def test_the_organisers_ship_and_transfer_rows_are_accepted(tmp_path):
 @pytest.mark.parametrize(
     ("encoding", "old", "new", "note"),
     [
-        ("ascii", "\n", "\r\n", None), ("ascii", " ", "\t ", None), ("utf-8-sig", "", "", "ASCII"),
-        ("utf-16", "\n", "\r\n", "ASCII"), ("ascii", "\n", "\r", "carriage"), ("ascii", "\n", "\n\n", "blank"),
+        ("ascii", "\n", "\r\n", None),
+        ("ascii", " ", "\t ", None),
+        ("utf-8-sig", "", "", "ASCII"),
+        ("utf-16", "\n", "\r\n", "ASCII"),
+        ("ascii", "\n", "\r", "carriage"),
+        ("ascii", "\n", "\n\n", "blank"),
         ("ascii", "e", "D", "Fortran"),
     ],
-)  # fmt: skip
+)
 def test_a_file_reads_back_exactly_in_any_form(small, tmp_path, encoding, old, new, note):
     write_solution(small, path := tmp_path / "s.txt")
     path.write_bytes(path.read_text().replace(old, new).encode(encoding))

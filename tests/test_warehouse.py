@@ -50,7 +50,10 @@ def test_a_plain_client_reads_every_table_and_view_and_all_have_comments(finishe
 
 
 def test_macros(reader, catalogue):
-    sql = "SELECT mjd_to_date(95739.5)::VARCHAR, date_to_mjd('2141-01-01'), gtoc_score(1.2767e15, 1.05, $dvs), gtoc_score(1e15, 1, [])"
+    sql = (
+        "SELECT mjd_to_date(95739.5)::VARCHAR, date_to_mjd('2141-01-01'), gtoc_score(1.2767e15, "
+        "1.05, $dvs), gtoc_score(1e15, 1, [])"
+    )
     dvs_km_s = [
         18.96,
         17.04,
@@ -70,7 +73,8 @@ def test_macros(reader, catalogue):
         pytest.approx(1e4),
     )
     days = reader.sql(
-        "SELECT edelbaum_days(a_au, 1.08, plane_angle_deg(i_deg, raan_deg, 1.6, 100)) FROM asteroids ORDER BY asteroid_id"
+        "SELECT edelbaum_days(a_au, 1.08, plane_angle_deg(i_deg, raan_deg, 1.6, 100)) FROM "
+        "asteroids ORDER BY asteroid_id"
     )
     np.testing.assert_allclose(
         days.to_series(), edelbaum_days(belt_of(catalogue).orbits, RING), rtol=1e-9
@@ -131,10 +135,17 @@ def test_sql_can_neither_write_nor_reach_files(warehouse_copy, tmp_path):
     (tmp_path / "private.csv").write_text("a\n1\n")
     before = warehouse_copy.read_bytes()
     for sql in (
-        "DELETE FROM runs", "SELECT 1; DROP TABLE runs", "SET enable_external_access = true", "INSTALL httpfs",
-        f"COPY runs TO '{tmp_path}/leak.csv'", f"FROM '{tmp_path}/private.csv'", f"FROM read_text('{tmp_path}/private.csv')",
-        f"EXPLAIN ANALYZE COPY runs TO '{tmp_path}/leak.csv'", f"FROM glob('{tmp_path}/*')", "",
-    ):  # fmt: skip
+        "DELETE FROM runs",
+        "SELECT 1; DROP TABLE runs",
+        "SET enable_external_access = true",
+        "INSTALL httpfs",
+        f"COPY runs TO '{tmp_path}/leak.csv'",
+        f"FROM '{tmp_path}/private.csv'",
+        f"FROM read_text('{tmp_path}/private.csv')",
+        f"EXPLAIN ANALYZE COPY runs TO '{tmp_path}/leak.csv'",
+        f"FROM glob('{tmp_path}/*')",
+        "",
+    ):
         with pytest.raises(InputError):
             Reader(warehouse_copy).sql(sql)
     assert warehouse_copy.read_bytes() == before

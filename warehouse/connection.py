@@ -1,4 +1,4 @@
-"""Opening the file. DuckDB allows one writing process or several readers, so connections are brief."""
+"""Opening the file. DuckDB allows one writer or several readers, so connections are brief."""
 
 import logging
 import math

@@ -1,4 +1,7 @@
-"""The queries of sql/queries/. A file's first comment describes it; `-- $name kind [= default]` is a parameter."""
+"""The queries of sql/queries/.
+
+A file's first comment describes it, and each `-- $name kind [= default]` declares a parameter.
+"""
 
 import difflib
 import re

@@ -62,7 +62,8 @@ def answer(
             parts = connection.extract_statements(text)
             if len(parts) != 1 or parts[0].type not in _READING:
                 raise InputError(
-                    "give one statement that only reads, such as SELECT; the warehouse is read-only here"
+                    "give one statement that only reads, such as SELECT; the warehouse is "
+                    "read-only here"
                 )
             yield Result(connection, text, dict(parameters))
         except duckdb.InterruptException:

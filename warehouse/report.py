@@ -10,10 +10,11 @@ from plotly.offline import get_plotlyjs
 from gtoc11.formats.atomic import replacing
 from warehouse.figures import results, space, transfers
 from warehouse.reader import PatientReader, Reader
+from warehouse.statements import statement
 
 _MID_MISSION_MJD = 100_500.0
 _STYLE = """
-body { font: 15px/1.5 system-ui, sans-serif; color: #0f172a; max-width: 1100px; margin: 2em auto; padding: 0 1em }
+body { font: 15px/1.5 system-ui, sans-serif; color: #0f172a; max-width: 1100px; margin: 2em auto }
 h2 { margin-top: 2em; border-bottom: 1px solid #e2e8f0 }
 table { border-collapse: collapse; margin: 1em 0; font-variant-numeric: tabular-nums }
 th, td { padding: 0.2em 0.9em; text-align: right; border-bottom: 1px solid #e2e8f0 }
@@ -56,7 +57,8 @@ def _sections(
             reader.query("score_losses", run=run),
         ],
         "Ships": [
-            "Asteroids / delta-v in km/s after each step. The last row holds the totals of Armellin et al.",
+            "Asteroids / delta-v in km/s after each step. The last row holds the totals of "
+            "Armellin et al.",
             results.ships_by_step(reader, run),
             space.ship_trajectories(reader, run),
             space.campaign(reader, run, _MID_MISSION_MJD),
@@ -88,22 +90,29 @@ def _sections(
 
 def write_report(warehouse: Path, run: int, path: Path) -> None:
     reader = PatientReader(warehouse)
-    sql = "FROM run_scores JOIN (SELECT * EXCLUDE label FROM runs) USING (run_id) JOIN rings USING (ring_id) WHERE run_id = $run"
+    sql = statement("pipeline/summary")
     row = reader.sql(sql, run=run).row(0, named=True)
     title = escape(
         f"GTOC11 run {run}: J = {row['score']:,.2f}" + " on the synthetic belt" * row["synthetic"]
     )
     lead = (
-        f"Preset {row['preset']}, seed {row['seed']}. {row['asteroids']} asteroids, {row['dv_km_s']:.2f} km/s, "
-        f"lightest station {row['lightest_kg']:.4e} kg. Ring: {row['a_au']} AU, i {row['i_deg']}°, "
-        f"RAAN {row['raan_deg']}°, phase {row['phase_deg']}°. The solution passes our verifier; the organisers' checker is not available."
+        f"Preset {row['preset']}, seed {row['seed']}. {row['asteroids']} asteroids, "
+        f"{row['dv_km_s']:.2f} km/s, "
+        f"lightest station {row['lightest_kg']:.4e} kg. Ring: {row['ring_au']} AU, i "
+        f"{row['i_deg']}°, "
+        f"RAAN {row['raan_deg']}°, phase {row['phase_deg']}°. The solution passes our verifier; "
+        "the organisers' checker is not available."
     )
     body = [f"<h1>{title}</h1>", _html(row["label"]), _html(lead)]
     for heading, parts in _sections(reader, run, row["ring_id"]).items():
         body += [f"<h2>{heading}</h2>", *map(_html, parts)]
-    head = f'<meta charset="utf-8"><title>{title}</title><link rel="icon" href="data:,"><style>{_STYLE}</style><script>{get_plotlyjs()}</script>'
+    head = (
+        f'<meta charset="utf-8"><title>{title}</title><link rel="icon" href="data:,">'
+        f"<style>{_STYLE}</style><script>{get_plotlyjs()}</script>"
+    )
     with replacing(path) as draft:
         draft.write_text(
-            f'<!doctype html><html lang="en"><head>{head}</head><body>{"".join(body)}</body></html>',
+            f'<!doctype html><html lang="en"><head>{head}</head><body>{"".join(body)}</body>'
+            "</html>",
             encoding="utf-8",
         )

@@ -55,7 +55,10 @@ def stage_seconds(store: Store, run_id: int) -> dict[str, float]:
 
 
 def store_stage_seconds(change: Change, run_id: int, seconds: dict[str, float]) -> None:
-    sql = "UPDATE runs SET stage_seconds = map($stages::VARCHAR[], $seconds::DOUBLE[]) WHERE run_id = $run"
+    sql = (
+        "UPDATE runs SET stage_seconds = map($stages::VARCHAR[], $seconds::DOUBLE[]) WHERE "
+        "run_id = $run"
+    )
     change.execute(sql, run=run_id, stages=list(seconds), seconds=list(seconds.values()))
 
 
@@ -107,13 +110,15 @@ def summary(store: Store, run_id: int) -> list[str]:
     )
     if not scores:
         return [
-            f"Run {run_id} has no verified solution yet; it has finished: {', '.join(seconds) or 'nothing'}"
+            f"Run {run_id} has no verified solution yet; it has finished: "
+            f"{', '.join(seconds) or 'nothing'}"
         ]
     row = scores[0]
     belt = " on the synthetic belt, not comparable with the competition" * row["synthetic"]
     standing = "breaks the rules" if row["status"] == "invalid" else "passes our verifier"
     lines = [
         f"Run {run_id}: J = {row['score']:.3f}{belt}; {standing}",
-        f"{row['asteroids']} asteroids, lightest station {row['lightest_kg']:.5e} kg, {row['dv_km_s']:.2f} km/s, ring {row['ring_au']:.4g} AU",
+        f"{row['asteroids']} asteroids, lightest station {row['lightest_kg']:.5e} kg, "
+        f"{row['dv_km_s']:.2f} km/s, ring {row['ring_au']:.4g} AU",
     ]
     return lines + [f"{sum(seconds.values()):.0f} s in {len(seconds)} stages"] * bool(seconds)

@@ -43,7 +43,10 @@ def lacking(store: Store, table: str, ring_id: int, asteroid_ids: Ints) -> Ints:
 
 def add_batch(change: Change, table: str, ring_id: int, rows: pl.DataFrame) -> None:
     """Store a batch, without the asteroids that another run of a sweep has stored meanwhile."""
-    sql = f"SELECT DISTINCT asteroid_id FROM {table} WHERE ring_id = $ring AND asteroid_id BETWEEN $low AND $high"
+    sql = (
+        f"SELECT DISTINCT asteroid_id FROM {table} WHERE ring_id = $ring AND asteroid_id BETWEEN "
+        "$low AND $high"
+    )
     stored = change.execute(
         sql, ring=ring_id, low=rows["asteroid_id"].min(), high=rows["asteroid_id"].max()
     )

@@ -144,7 +144,8 @@ class Store:
                     )
         if stored and stored[0][0] != mark:
             raise InputError(
-                f"{self.path} already holds a different catalogue ({stored[0][1]}); use another --warehouse"
+                f"{self.path} already holds a different catalogue ({stored[0][1]}); use another "
+                "--warehouse"
             )
 
 

@@ -66,7 +66,8 @@ def _parse_ring(text: str) -> rules.Ring:
         math.isfinite(sum(ring)) and ring.a_au >= rules.MIN_RING_AU and 0.0 <= ring.i_deg < 180.0
     ):
         raise InputError(
-            "--ring needs a radius of 0.65 AU or more, and an inclination from 0 to under 180 degrees"
+            "--ring needs a radius of 0.65 AU or more, and an inclination from 0 to under 180 "
+            "degrees"
         )
     return ring
 
@@ -103,7 +104,8 @@ def transfer(
     )
     if found is None:
         raise NoSolutionError(
-            f"asteroid {asteroid} cannot meet station {station} at MJD {arrival_mjd:.10g}: no transfer was found "
+            f"asteroid {asteroid} cannot meet station {station} at MJD {arrival_mjd:.10g}: no "
+            "transfer was found "
             "that starts within the mission and arrives before the mass is burnt"
         )
     days = found.arrival_mjd - found.departure_mjd
@@ -126,7 +128,7 @@ def fetch_catalogue(
         float, Option(min=0.1, max=86400, help="Give up after so many seconds.")
     ] = 60.0,
 ) -> None:
-    """Download the official catalogue and check its SHA-256. No other command uses the network unasked.
+    """Download the official catalogue and check its SHA-256.
 
     Example: gtoc11 fetch-catalogue
     """

@@ -76,7 +76,7 @@ def phasing(context: Context) -> None:
     """Solve sixteen minimum-time transfers to the ring for each asteroid."""
     ids = _wanted(context)
     solved = ensure_samples(context, context.ring_id, ids)
-    sql = "SELECT count(*), count(*) FILTER (NOT converged) FROM phasing_samples SEMI JOIN wanted USING (asteroid_id) WHERE ring_id = $ring"
+    sql = statement("pipeline/sample_counts")
     count, failed = context.store.frame(sql, ids, ring=context.ring_id).row(0)
     context.notes.append(
         f"{count:,} samples, {failed:,} failed"

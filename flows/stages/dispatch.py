@@ -41,7 +41,7 @@ class _Trial(NamedTuple):
 
 
 def _ring_ids(context: Context, visited: Belt) -> list[int]:
-    """Return the run's ring and those of the sweep, all with the visited asteroids' opportunities."""
+    """Return the run's ring and the sweep's, all with the visited asteroids' opportunities."""
     rings = [context.store.ring(context.ring_id)]
     if offsets_au := context.settings.dispatch.radius_offsets_au:
         best = (
@@ -176,7 +176,8 @@ def dispatch(context: Context) -> None:
         raise too_poor(f"the best schedule found fills only {filled} stations")
     best = max(trials, key=lambda trial: trial.score)
     context.notes.append(
-        f"{len(schedule.assignments)} asteroids, ring {context.store.ring(best.ring_id).a_au} AU, J about {best.score:,.0f}"
+        f"{len(schedule.assignments)} asteroids, ring {context.store.ring(best.ring_id).a_au} AU, "
+        f"J about {best.score:,.0f}"
     )
     with context.finishing() as change:
         store_schedule(change, context.run_id, schedule)

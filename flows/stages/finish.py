@@ -119,7 +119,8 @@ def verify(context: Context) -> None:
         with context.store.change() as change:
             update_run(change, context.run_id, status="invalid", verified_score=0.0)
         raise NoSolutionError(
-            f"run {context.run_id} breaks the rules {len(verdict.faults)} time(s), first: {verdict.faults[0]}"
+            f"run {context.run_id} breaks the rules {len(verdict.faults)} time(s), first: "
+            f"{verdict.faults[0]}"
         )
     context.notes.append(f"valid, J = {verdict.score:,.2f}")
     with context.finishing() as change:

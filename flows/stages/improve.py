@@ -1,4 +1,4 @@
-"""A round of improvement: search again against the schedule, and keep the result if it is better."""
+"""A round of improvement: search against the schedule, and keep the result if it is better."""
 
 import numpy as np
 import polars as pl
@@ -67,7 +67,8 @@ def improve(context: Context) -> None:
     kept = verdict.score > best_score
     outcome = f"J = {verdict.score:,.2f}" if verdict.valid else f"invalid ({verdict.faults[0]})"
     context.notes.append(
-        f"{len(pool)} chains in the pool, {describe(ships)}, {outcome}, {'kept' if kept else 'not kept'}"
+        f"{len(pool)} chains in the pool, {describe(ships)}, {outcome}, "
+        f"{'kept' if kept else 'not kept'}"
     )
     with context.finishing() as change:
         store_pool(change, run_id, pool, fleet)

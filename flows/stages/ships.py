@@ -25,7 +25,10 @@ from warehouse.statements import statement
 
 
 def describe(ships: list[Ship]) -> str:
-    return f"{sum(len(ship.asteroid_ids) for ship in ships)} flybys, {sum(ship.dv_km_s for ship in ships):.2f} km/s"
+    return (
+        f"{sum(len(ship.asteroid_ids) for ship in ships)} flybys, "
+        f"{sum(ship.dv_km_s for ship in ships):.2f} km/s"
+    )
 
 
 def target_ids(context: Context) -> Ints:

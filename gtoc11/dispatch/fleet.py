@@ -1,8 +1,8 @@
 """The exact choice of ten disjoint chains from a pool, for fixed station windows.
 
 Any station prices bound the lightest station by a sum over the chosen chains. The integer programme
-works with the bounds met so far and gains one more from each choice that it makes (Benders' method),
-while the ratio in J is met by Dinkelbach's.
+works with the bounds met so far and gains one more from each choice that it makes (Benders'
+method), while the ratio in J is met by Dinkelbach's.
 """
 
 from typing import NamedTuple

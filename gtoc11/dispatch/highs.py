@@ -29,7 +29,7 @@ class Answer(NamedTuple):
 def maximise(
     programme: Programme, whole: Bools | None = None, start: Floats | None = None, nodes: int = 1
 ) -> Answer:
-    """Solve a feasible programme. An integer one needs a feasible start, and may stop at `nodes`."""
+    """Solve a feasible programme. An integer one needs a feasible start, and stops at `nodes`."""
     model, matrix = highspy.HighsLp(), sparse.csc_array(programme.matrix)
     model.num_row_, model.num_col_ = matrix.shape
     model.sense_, model.col_cost_ = highspy.ObjSense.kMaximize, programme.gains

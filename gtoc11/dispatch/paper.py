@@ -20,7 +20,7 @@ _MAX_ROUNDS = 400
 
 
 class Table(NamedTuple):
-    """The rendezvous table, sorted by station and arrival, with the visited asteroids counted from 0."""
+    """The rendezvous table by station and arrival, with the visited asteroids counted from 0."""
 
     starts: Ints  # station s (from 0) has entries starts[s] to starts[s + 1]
     asteroid: Ints
@@ -205,7 +205,7 @@ def dispatch(table: Table, members: Floats) -> Outcome:
 def optimise(
     table: Table, size: int, generations: int, seed: list[int]
 ) -> tuple[Outcome, list[float]]:
-    """Run the GA, then the swarm from its population. Return the best, and the score by generation."""
+    """Run the GA, then the swarm from its population. Return the best, and J by generation."""
     rng, even = np.random.default_rng(seed), len(table.ship) / STATIONS
     # The paper's 12 to 36 suits its 313 asteroids; a poorer fleet needs a lower floor.
     low = [0.0] * STATIONS + [min(12.0, max(even / 2, 1.0))] * STATIONS + [STATION_GAP_DAYS + 1e-6]

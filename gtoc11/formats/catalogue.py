@@ -179,7 +179,8 @@ def _refuse_cut_number(
     )
     if others and (tiny or (lost_exponent and column == "mass_kg")):
         raise InputError(
-            f"line {lines['line'][-1]}, column {place + 1} ({column}): the file seems cut off at {last!r}; if it is whole, end it with a line break"
+            f"line {lines['line'][-1]}, column {place + 1} ({column}): the file seems cut off at "
+            f"{last!r}; if it is whole, end it with a line break"
         )
 
 
@@ -234,7 +235,7 @@ def _check(table: pl.DataFrame, places: list[int], row_word: str) -> None:
 
 
 def read_catalogue(path: Path) -> pl.DataFrame:
-    """Return the asteroids in order of id, or raise InputError with the line and column at fault."""
+    """Return the asteroids by id, or raise InputError with the line and column at fault."""
     content = read_bytes(path)
     parquet = content.startswith(b"PAR1")
     try:

@@ -52,7 +52,7 @@ def safe_arc(start_km: Vector, end_km: Vector, tof_days: float) -> tuple[Vector,
 def fly_leg(
     start_km: Vector, end_km: Vector, tof_days: float, kick: Floats
 ) -> tuple[Vector, Vector, Vector, Vector, Vector]:
-    """Return the first and last velocity, then the manoeuvre's place and velocity before and after."""
+    """Return the first and last velocity, then the manoeuvre's place and two velocities."""
     leaving, arriving = safe_arc(start_km, end_km, tof_days)
     if read(kick, 0) == ZERO:
         return leaving, arriving, start_km, leaving, leaving

@@ -52,7 +52,7 @@ def coast_asteroids(table: Singles, count: int, days: float) -> None:
 
 @inline
 def _invert(table: Singles, column: int) -> None:
-    """Store the map from a miss to the impulse that mends it, and the reach of 1 km/s in x and y."""
+    """Store the map from a miss to the impulse that mends it, and how far 1 km/s reaches."""
     row = RESPONSE
     a, b, c = (
         load3(table, row, column),

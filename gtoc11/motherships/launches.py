@@ -1,4 +1,4 @@
-"""The first legs that a search may start from: the cheapest launch to each asteroid in each slice."""
+"""The first legs of a search: the cheapest launch to each asteroid in each slice."""
 
 import math
 

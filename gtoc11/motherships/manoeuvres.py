@@ -135,7 +135,7 @@ def _descend(
 
 
 def _starting_kicks(ship: Ship, chain: Chain, belt: Belt) -> Floats:
-    """Put a manoeuvre where the ship has its largest turn between two kept flybys, if it has one."""
+    """Put a manoeuvre at the largest turn, if any, that the ship makes between kept flybys."""
     events, kicks = ship.events, np.tile([0.0, 0.0, 0.0, 0.5], (len(chain.epochs_mjd), 1))
     ends = np.flatnonzero(np.isin(events[:, LAST], [DEPARTURE, *chain.asteroid_ids]))
     for n, (first, last) in enumerate(pairwise(ends)):

@@ -49,7 +49,7 @@ class _Targets(NamedTuple):
 
 @helper
 def _reach_km(r_km: Vector, days: float, dv_km_s: float) -> float:
-    """Bound how far an impulse can move a ship from its coast: tides stretch by at most sinh(x) / x."""
+    """Bound how far an impulse moves a ship from its coast: tides stretch by sinh(x) / x."""
     stretch = math.sqrt(2.0 * MU_KM3_S2 / norm(r_km) ** 3) * days * DAY_S
     return 1.1 * dv_km_s * days * DAY_S * math.sinh(stretch) / stretch
 
@@ -64,7 +64,7 @@ def _branch(
     limits_km_s: tuple[float, float],
     children: Floats,
 ) -> int:
-    """Fill `children` with the legs that end at `mjd` and pass the cuts; return how many there are."""
+    """Fill `children` with the legs that end at `mjd` and pass the cuts; return their count."""
     states, count = states_at(targets.orbits, mjd), 0
     for parent in parents:
         node = nodes[parent]

@@ -2,7 +2,7 @@
 
 Chains of equal depth end at different dates and cannot be ranked; chains that end in one slice can.
 Each slice collects offers from all ships that are still coasting, and only the best `width` offers
-get a Lambert solve. The last slice's cut-off is this one's floor, so weak ships look at few asteroids.
+get a Lambert solve. The last slice's cut-off is this one's floor, so weak ships look at little.
 """
 
 import math
@@ -117,7 +117,7 @@ def _offer_legs(
 
 @helper
 def _fly_leg(record: Floats, r_km: Vector, v_km_s: Vector, tof_days: float) -> tuple[Vector, float]:
-    """Solve a leg exactly. Return its relative arrival, and the score before the asteroid's value."""
+    """Solve a leg. Return its relative arrival, and the score before the asteroid's value."""
     leaving, arriving = safe_arc(read(record, _POSITION), r_km, tof_days)
     if math.isnan(leaving[0]):
         return NAN, math.nan
@@ -253,7 +253,7 @@ def _trace(tree: _Tree, node: int, belt: Belt, launches: Floats, beam: Beam) -> 
 def search_chains(
     belt: Belt, values: Values, launches: Floats, beam: Beam, count: int = 1
 ) -> tuple[list[Chain], int]:
-    """Return up to `count` unlike chains, best first, and the number of flybys that were expanded."""
+    """Return up to `count` unlike chains, best first, and the number of flybys expanded."""
     if len(launches) == 0 or len(values.value_kg) == 0:
         return [], 0
     beam = beam._replace(width=-(-beam.width // WIDTH) * WIDTH)

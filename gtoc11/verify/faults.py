@@ -22,7 +22,8 @@ class Fault(NamedTuple):
     message: str
 
     def __str__(self) -> str:
-        return f"{self.subject}{'' if self.row is None else f', row {self.row}'}: {self.message} [{self.rule}]"
+        row = "" if self.row is None else f", row {self.row}"
+        return f"{self.subject}{row}: {self.message} [{self.rule}]"
 
 
 class Inspector(NamedTuple):
@@ -37,7 +38,7 @@ class Inspector(NamedTuple):
     def at_most(
         self, rule: str, sizes: ArrayLike, limit: float, what: str, unit: str, first_row: int = 0
     ) -> Iterator[Fault]:
-        """Report the first size that is over the limit or is NaN; there is one size for each row."""
+        """Report the first size, of one for each row, that is over the limit or is NaN."""
         values = np.atleast_1d(np.asarray(sizes, dtype=float))
         if len(over := np.flatnonzero(~(values <= limit))):
             size = float(values[over[0]])

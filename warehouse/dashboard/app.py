@@ -1,4 +1,4 @@
-"""The script that Streamlit runs for each page view. Its arguments are the warehouse and a scratch folder."""
+"""The script that Streamlit runs. Its arguments are the warehouse and a scratch folder."""
 
 import sys
 from collections.abc import Callable

@@ -106,7 +106,8 @@ def phasing(view: View) -> None:
     asteroid = int(st.number_input("Asteroid", 1, value=heaviest))
     if (curve := transfers.phasing_curve(view.reader, ring, asteroid)) is None:
         st.info(
-            "This asteroid has no samples for this ring: it is not in the catalogue, or it was pruned."
+            "This asteroid has no samples for this ring: it is not in the catalogue, or it was "
+            "pruned."
         )
     chart(curve)
     chart(transfers.phase_matching(view.reader, ring, asteroid))

@@ -9,6 +9,7 @@ from plotly import graph_objects as go
 
 from gtoc11.errors import InputError
 from warehouse.reader import Reader
+from warehouse.statements import statement
 
 
 class NothingYetError(InputError):
@@ -41,7 +42,7 @@ class View(NamedTuple):
 
     def pick_ring(self) -> int:
         """Ask for a ring that has opportunities, and offer the chosen run's first."""
-        sql = "FROM rings SEMI JOIN opportunities USING (ring_id) ORDER BY ring_id IN (SELECT ring_id FROM runs WHERE run_id = $run) DESC, ring_id"
+        sql = statement("figures/ring_choices")
         names = {
             key: f"{a} AU, i {i}°, RAAN {node}°, phase {phase}°"
             for key, a, i, node, phase in self.reader.sql(sql, run=self.chosen_run).rows()

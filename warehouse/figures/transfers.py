@@ -86,7 +86,10 @@ def explore(reader: Reader, select: str, rest: str, filters: dict[str, object]) 
 
 
 def opportunity_density(reader: Reader, filters: dict[str, object]) -> go.Figure:
-    bins = "mjd_to_date(round(arrival_mjd / 60) * 60) AS arrival, round(arrival_mass_kg / 2e12) * 2e12 AS mass_kg, count(*) AS n"
+    bins = (
+        "mjd_to_date(round(arrival_mjd / 60) * 60) AS arrival, round(arrival_mass_kg / 2e12) * "
+        "2e12 AS mass_kg, count(*) AS n"
+    )
     cells = explore(reader, bins, "GROUP BY ALL ORDER BY n DESC LIMIT 20000", filters)
     figure = blank("Opportunities by arrival date and mass", "arrival", "arrival mass (kg)", 380)
     return figure.add_heatmap(
