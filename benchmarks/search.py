@@ -1,5 +1,6 @@
 """The beam searches, and how the kernels scale with threads and with work."""
 
+from collections.abc import Callable
 from functools import partial
 
 import numpy as np
@@ -68,16 +69,10 @@ def threads(inputs: Inputs) -> None:
 
 def scaling(inputs: Inputs) -> None:
     inputs.ground.search(_beam(8), _PRICE_KG)
-    belt = inputs.promising(4000)
-    cases = {
-        f"beam width {width}": partial(inputs.ground.search, _beam(width), _PRICE_KG)
-        for width in (120, 1200)
-    }
-    samples = {
-        f"{len(belt.ids[::n])} asteroids sampled": partial(
-            sample_on, 1, belt.take(np.arange(len(belt.ids))[::n])
-        )
-        for n in (10, 1)
-    }
-    for name, work in (*cases.items(), *samples.items()):
+    belt, cases = inputs.promising(4000), dict[str, Callable[[], object]]()
+    for width in (120, 1200):
+        cases[f"beam width {width}"] = partial(inputs.ground.search, _beam(width), _PRICE_KG)
+    for rows in (np.arange(0, 4000, 10), np.arange(4000)):
+        cases[f"{len(rows)} asteroids sampled"] = partial(sample_on, 1, belt.take(rows))
+    for name, work in cases.items():
         print(f"  {name}: {timed(work)[1]:.2f} s, {peak_mb(work):.1f} MB")

@@ -64,7 +64,7 @@ def _stage_flow(kind: str) -> Flow[..., int]:
 
     # A deployment finds its flow again by this name.
     stage.__name__ = stage.__qualname__ = f"_{kind}_stage"
-    globals()[stage.__name__] = made = flow(stage, name=kind, description=STAGES[kind].work.__doc__)
+    globals()[stage.__name__] = made = flow(name=kind, description=STAGES[kind].work.__doc__)(stage)
     return made
 
 

@@ -29,10 +29,10 @@ class _Section(BaseModel):
 
 class RingSettings(_Section):
     a_au: float = _setting(
-        1.1, MIN_RING_AU, 5, "Radius of the ring that the chains are searched for."
+        1.12, MIN_RING_AU, 5, "Radius of the ring that the chains are searched for."
     )
-    i_deg: float = _setting(1.5, 0, 90, "Its inclination.")
-    raan_deg: float = _setting(100.0, 0, 360, "Its ascending node.")
+    i_deg: float = _setting(1.3, 0, 90, "Its inclination.")
+    raan_deg: float = _setting(110.0, 0, 360, "Its ascending node.")
     phase_deg: float = _setting(0.0, 0, 360, "The phase of station 1.")
 
     def ring(self) -> Ring:
@@ -71,7 +71,7 @@ class SearchSettings(_Section):
 
 class DispatchSettings(_Section):
     radius_offsets_au: list[Annotated[float, Field(ge=-1, le=1)]] = Field(
-        [],
+        default=[],
         max_length=20,
         description=(
             "Radii to try, relative to the ring that suits the first fleet best; empty keeps the "
@@ -80,7 +80,7 @@ class DispatchSettings(_Section):
     )
     restarts: int = _setting(6, 1, 200, "Independent tries for each ring.")
     step_days: Literal[5, 10, 15, 30] = Field(
-        10, description="Prices: spacing of the arrival dates."
+        default=10, description="Prices: spacing of the arrival dates."
     )
     steps: int = _setting(40_000, 100, 2_000_000, "Prices: annealing steps in each try.")
     population: int = _setting(200, 8, 4000, "Paper: size of the GA and the swarm.")
@@ -105,7 +105,7 @@ class ImproveSettings(_Section):
 
 class Settings(_Section):
     method: Literal["prices", "paper"] = Field(
-        "prices", description="The main method, or the paper's."
+        default="prices", description="The main method, or the paper's."
     )
     chains_from_run: int = _setting(
         0, 0, 2**31 - 1, "Dispatch this run's ships again instead of searching; 0 for none."

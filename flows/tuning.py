@@ -78,7 +78,7 @@ def tune(
             judged.extend(merits)
             return merits
 
-        members = rng.uniform(*_BOUNDS, (population, len(_NAMES)))
+        members = rng.uniform(_BOUNDS[0], _BOUNDS[1], (population, len(_NAMES)))
         members[0] = np.clip([search.first_leg_days, search.leg_days, ring.a_au], *_BOUNDS)
         best = genetic(fitness, _BOUNDS, populate(fitness, members), generations, rng)
     return dict(

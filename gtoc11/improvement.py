@@ -86,7 +86,7 @@ def improve_fleet(
     """
     rng, pool, offers = np.random.default_rng(seed), list(pool), _offers(pool, belt, options)
     fleet, relaxed = choose_fleet(offers, fleet)
-    prices, turns = relaxed.prices, []
+    prices, turns = relaxed.prices, list[int]()
     for step in range(effort.steps):
         # Prices are damped, or every search would rush to the same starved station.
         prices = 0.5 * (prices + relaxed.prices)

@@ -10,14 +10,18 @@ from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
+import numpy as np
 from numba.extending import register_jitable
 
 F = TypeVar("F", bound=Callable[..., Any])
 
+_CONFIG: Any = numba.config
 _SOURCE_ROOT = Path(__file__).parent.parent
 _IMPORT = re.compile(rb"^from (gtoc11\.[\w.]+) import", re.MULTILINE)
 # Fused multiply-add only: the other fast-math licences would remove the guards against NaN.
 _OPTIONS: dict[str, Any] = {"error_model": "numpy", "fastmath": {"contract"}}
+# numba compiles a callee again for each literal and each width of integer; this passes one kind.
+int64 = cast(Callable[[Any], int], np.int64)
 
 
 @functools.cache
@@ -48,13 +52,13 @@ def _cache_root() -> Path | None:
 
 def kernel(function: F) -> F:
     """Compile a function that Python may call. It is cached on disk and releases the GIL."""
-    root, users_folder = _cache_root(), numba.config.CACHE_DIR
+    root, users_folder = _cache_root(), _CONFIG.CACHE_DIR
     if root is not None:
-        numba.config.CACHE_DIR = str(root / _source_key(function.__module__))
+        _CONFIG.CACHE_DIR = str(root / _source_key(function.__module__))
     try:
         return cast(F, numba.njit(cache=root is not None, nogil=True, **_OPTIONS)(function))
     finally:
-        numba.config.CACHE_DIR = users_folder
+        _CONFIG.CACHE_DIR = users_folder
 
 
 def helper(function: F) -> F:

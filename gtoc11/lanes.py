@@ -10,14 +10,18 @@ from collections.abc import Callable
 from typing import Any
 
 from llvmlite import ir
-from numba import types
+from numba import extending, types
 from numba.core import cgutils
 from numba.core.typing.templates import AbstractTemplate, infer_global
-from numba.extending import intrinsic, lower_builtin, models, register_model
+from numba.cpython.unsafe.numbers import trailing_zeros
+from numba.extending import lower_builtin, models, register_model
 
 WIDTH = 8
 Lanes = Any  # For annotations: the values exist only inside kernels.
 _INT32 = ir.IntType(32)
+# Callers leave out an intrinsic's first argument, which its annotations cannot say.
+intrinsic: Callable[[Any], Any] = extending.intrinsic
+lowest_bit: Any = trailing_zeros
 
 
 class LanesType(types.Type):

@@ -110,7 +110,8 @@ def _by_prices(
 def _by_paper(
     context: Context, visited: Belt
 ) -> tuple[Schedule, list[_Trial], dict[str, pl.DataFrame]]:
-    store, settings, tries, jobs = context.store, context.settings.dispatch, [], []
+    store, settings = context.store, context.settings.dispatch
+    tries, jobs = [], []
     ends = store.frame(statement("pipeline/chain_ends"), run=context.run_id)
     for ring_id in _ring_ids(context, visited):
         rows = store.frame(
@@ -125,7 +126,7 @@ def _by_paper(
                     table,
                     settings.population,
                     settings.generations,
-                    context.seed(len(jobs)),
+                    context.seed(len(tries) - 1),
                 )
             )
     results = list(context.run("GA and PSO", jobs))

@@ -7,7 +7,7 @@ import numpy as np
 
 from gtoc11.arrays import Floats, Ints, Singles
 from gtoc11.dispatch.prices import Pricer, improve_prices, make_pricer, price_bound
-from gtoc11.jit import helper, kernel
+from gtoc11.jit import helper, int64, kernel
 from gtoc11.lanes import WIDTH, load, store
 from gtoc11.rules import STATIONS
 
@@ -102,7 +102,7 @@ def _anneal(
     current, trial, best = states
     for window in range(STATIONS):
         _fill_window(table, current, window, gap)
-    level = best_level = _settle(pricer, current, 0.0, np.int64(20 * _PRICE_STEPS))
+    level = best_level = _settle(pricer, current, 0.0, int64(20 * _PRICE_STEPS))
     _copy(best, current)
     for step in range(len(draws)):
         _copy(trial, current)
@@ -117,14 +117,14 @@ def _anneal(
             if not (same and _opening(new, window, gap) == _opening(old, window, gap)):
                 _fill_window(table, trial, window, gap)
         needed = level * (1.0 + heat[step] * math.log(1.0 - draws[step, 4]))
-        bound = _settle(pricer, trial, needed, np.int64(_PRICE_STEPS))
+        bound = _settle(pricer, trial, needed, int64(_PRICE_STEPS))
         if bound >= needed:
             level = bound
             _copy(current, trial)
         if level > best_level:
             best_level = level
             _copy(best, current)
-    return _settle(pricer, best, 0.0, np.int64(20 * _PRICE_STEPS))
+    return _settle(pricer, best, 0.0, int64(20 * _PRICE_STEPS))
 
 
 def mass_table(

@@ -50,7 +50,7 @@ def relax(mass_kg: Floats) -> Relaxation:
 
 def loads(mass: Floats, window_of: Ints) -> Floats:
     used = np.flatnonzero(window_of != UNUSED)
-    return np.bincount(window_of[used], mass[used, window_of[used]], minlength=STATIONS)
+    return np.bincount(window_of[used], mass[used, window_of[used]], STATIONS).astype(float)
 
 
 @kernel

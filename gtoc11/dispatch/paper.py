@@ -35,7 +35,7 @@ class _Schedule(NamedTuple):
     order: Ints
     entry: Ints  # by asteroid: its entry in the table, or FREE
     members: Ints  # [window, n]
-    count: Ints
+    size: Ints
     load_kg: Floats
     span_mjd: Floats  # [window, first or last]
     ship_km_s: Floats
@@ -43,8 +43,8 @@ class _Schedule(NamedTuple):
 
 @helper
 def _add(table: Table, plan: _Schedule, window: int, entry: int) -> None:
-    plan.entry[table.asteroid[entry]] = plan.members[window, plan.count[window]] = entry
-    plan.count[window] += 1
+    plan.entry[table.asteroid[entry]] = plan.members[window, plan.size[window]] = entry
+    plan.size[window] += 1
     plan.load_kg[window] += table.mass_kg[entry]
     plan.span_mjd[window, 0] = min(plan.span_mjd[window, 0], table.arrival_mjd[entry])
     plan.span_mjd[window, 1] = max(plan.span_mjd[window, 1], table.arrival_mjd[entry])
@@ -66,10 +66,10 @@ def _allocate(table: Table, plan: _Schedule, variables: Floats) -> None:
     opens_mjd = -math.inf
     for window in range(STATIONS):
         station = plan.order[window]
-        plan.count[window], plan.load_kg[window] = 0, 0.0
+        plan.size[window], plan.load_kg[window] = 0, 0.0
         plan.span_mjd[window, 0], plan.span_mjd[window, 1] = math.inf, -math.inf
         for entry in range(_first_after(table, station, opens_mjd), table.starts[station + 1]):
-            if plan.count[window] >= int(variables[STATIONS + window]):
+            if plan.size[window] >= int(variables[STATIONS + window]):
                 break
             if plan.entry[table.asteroid[entry]] == FREE:
                 _add(table, plan, window, entry)
@@ -82,14 +82,14 @@ def _shed(table: Table, plan: _Schedule, window: int, level_kg: float) -> None:
     members = plan.members[window]
     while plan.load_kg[window] > level_kg:
         lightest = 0
-        for n in range(plan.count[window]):
+        for n in range(plan.size[window]):
             if table.mass_kg[members[n]] < table.mass_kg[members[lightest]]:
                 lightest = n
-        entry, count = members[lightest], plan.count[window] - 1
+        entry, count = members[lightest], plan.size[window] - 1
         if plan.load_kg[window] - table.mass_kg[entry] < level_kg:
             return
         plan.entry[table.asteroid[entry]], members[lightest] = FREE, members[count]
-        plan.count[window], plan.load_kg[window] = 0, 0.0
+        plan.size[window], plan.load_kg[window] = 0, 0.0
         plan.span_mjd[window, 0], plan.span_mjd[window, 1] = math.inf, -math.inf
         for n in range(count):
             _add(table, plan, window, members[n])
@@ -182,7 +182,7 @@ def dispatch(table: Table, members: Floats) -> Outcome:
         order=np.zeros(STATIONS, np.int64),
         entry=np.zeros(count, np.int64),
         members=np.zeros((STATIONS, count), np.int64),
-        count=np.zeros(STATIONS, np.int64),
+        size=np.zeros(STATIONS, np.int64),
         load_kg=np.zeros(STATIONS),
         span_mjd=np.zeros((STATIONS, 2)),
         ship_km_s=np.zeros(SHIPS),
@@ -215,7 +215,7 @@ def optimise(
     def fitness(members: Floats) -> Floats:
         return dispatch(table, members).scores
 
-    population = populate(fitness, rng.uniform(*bounds, (size, bounds.shape[1])))
+    population = populate(fitness, rng.uniform(bounds[0], bounds[1], (size, bounds.shape[1])))
     population = genetic(fitness, bounds, population, generations, rng)
     population = swarm(fitness, bounds, population, generations, rng, max_speed=0.1)
     return dispatch(table, population.members[:1]), population.history

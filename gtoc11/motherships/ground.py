@@ -33,7 +33,7 @@ class Ground(NamedTuple):
         return self._replace(values=self.values._replace(value_kg=value_kg))
 
     def without(self, asteroid_ids: Ints) -> "Ground":
-        return self.reweighted(1.0 * ~np.isin(self.belt.ids, asteroid_ids))
+        return self.reweighted(np.where(np.isin(self.belt.ids, asteroid_ids), 0.0, 1.0))
 
     def search(self, beam: Beam, price_kg: float, count: int = 1) -> list[Chain]:
         return search_chains(*self, beam._replace(price_kg=price_kg), count)[0]

@@ -12,7 +12,7 @@ import numpy as np
 from scipy.optimize import minimize
 
 from gtoc11.arrays import Floats, Ints
-from gtoc11.jit import helper, kernel
+from gtoc11.jit import helper, int64, kernel
 from gtoc11.motherships.chains import (
     KICK_SIZE,
     SHARE,
@@ -90,7 +90,7 @@ def _cost_and_slope(flight: _Flight, scales: Floats, slope: Floats) -> float:
     count = len(flight.bodies)
     for n in range(count):
         _place(flight, n)
-    _solve_legs(flight, np.int64(0), count)
+    _solve_legs(flight, int64(0), count)
     for n in range(count):
         base = _cost_km_s(flight, n - 1, n + 2)
         for column in range(_EPOCH + 1):
@@ -104,7 +104,7 @@ def _cost_and_slope(flight: _Flight, scales: Floats, slope: Floats) -> float:
             flight.variables[n, column] = kept
         _place(flight, n)
         _solve_legs(flight, n - 1, n + 1)
-    return _cost_km_s(flight, np.int64(0), count)
+    return _cost_km_s(flight, int64(0), count)
 
 
 def _descend(

@@ -8,11 +8,10 @@ import math
 from typing import NamedTuple
 
 import numpy as np
-from numba.cpython.unsafe.numbers import trailing_zeros
 
 from gtoc11.arrays import Ints, Singles, Vector
-from gtoc11.jit import helper, inline
-from gtoc11.lanes import WIDTH, Lanes, load, positive_bits, store
+from gtoc11.jit import helper, inline, int64
+from gtoc11.lanes import WIDTH, Lanes, load, lowest_bit, positive_bits, store
 from gtoc11.motherships.coasting import INVERSE, POSITION, RESPONSE, SPREAD, VELOCITY, load3
 from gtoc11.motherships.impulses import FLYBY_KM_S
 from gtoc11.motherships.sky import CELLS, MARGIN, TIERS, Sky, cell
@@ -108,7 +107,7 @@ def _arrival(ships: Singles, ship: int, impulse: tuple[Lanes, Lanes, Lanes]) -> 
 def _make_offers(offers: Offers, sky: Sky, history: Ints, ship: int, first: int, bits: int) -> None:
     """Enter the lanes that passed; the scratch rows hold their arrival velocity and net gain."""
     while bits:
-        lane = trailing_zeros(bits)
+        lane = lowest_bit(bits)
         bits &= bits - 1
         column, scratch = first + lane, offers.scratch
         rank = scratch[3, lane] + sky.value_km_s[sky.row_of[column]]
@@ -172,5 +171,5 @@ def scan_ship(
         left, right = cell(x_au - reach_x), cell(x_au + reach_x) + 1
         for y in range(cell(y_au - reach_y), cell(y_au + reach_y) + 1):
             line = (tier * CELLS + y) * CELLS
-            start, stop = np.int64(sky.starts[line + left]), np.int64(sky.starts[line + right])
+            start, stop = int64(sky.starts[line + left]), int64(sky.starts[line + right])
             _scan_run(offers, sky, ships, history, ship, slack, start, stop)

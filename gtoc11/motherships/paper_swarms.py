@@ -73,7 +73,7 @@ def swarm_ring(visited: Belt, start: Ring, seed: list[int]) -> Ring:
         ]
         return np.asarray(np.sum(masses, axis=1) / rows[:, 0] ** 2)
 
-    members = rng.uniform(*bounds, (_PARTICLES, 3))
+    members = rng.uniform(bounds[0], bounds[1], (_PARTICLES, 3))
     members[0] = np.clip(start[:3], *bounds)
     a_au, i_deg, raan_deg = (
         swarm(fitness, bounds, populate(fitness, members), 100, rng).members[0].tolist()

@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from gtoc11.arrays import Floats, Ints, Singles, Vector
-from gtoc11.jit import helper, kernel
+from gtoc11.jit import helper, int64, kernel
 from gtoc11.lanes import WIDTH
 from gtoc11.motherships.chains import Chain, safe_arc
 from gtoc11.motherships.coasting import SHIP_ROWS, coast_ships, place_ship
@@ -68,7 +68,7 @@ class _Live(NamedTuple):
     history: Ints
     depth: Ints
     node: Ints
-    count: Ints  # by place in the ring
+    alive: Ints  # how many, by place in the ring
 
 
 @helper
@@ -89,7 +89,7 @@ def _offer_launches(
         row, velocity = int(launches[first, ROW]), read(launches[first], VELOCITY)
         rank = sky.value_km_s[row] - launches[first, COST_KM_S] - floor
         if sky.value_km_s[row] > 0.0 and rank > 0.0:
-            column = np.int64(column_of[row])
+            column = int64(column_of[row])
             slot = free_slot(offers, column, rank, velocity)
             if slot >= 0:
                 take_slot(offers, sky, column, slot, rank, velocity, -1 - first)
@@ -102,17 +102,17 @@ def _offer_legs(
     offers: Offers, sky: Sky, live: _Live, beam: Beam, index: int, floor: float
 ) -> None:
     best_km_s = max(sky.tier_km_s[0], sky.tier_km_s[1], sky.tier_km_s[2])
-    for age in range(1, len(live.count)):
-        place = (index - age) % len(live.count)
+    for age in range(1, len(live.alive)):
+        place = (index - age) % len(live.alive)
         first = place * beam.width
-        coast_ships(live.ships, first, live.count[place], beam.slice_days)
+        coast_ships(live.ships, first, live.alive[place], beam.slice_days)
         count = 0
-        for ship in range(first, first + live.count[place]):
+        for ship in range(first, first + live.alive[place]):
             slack = live.records[ship, _SCORE] - floor
             if slack + best_km_s > 0.0:
                 count = ship - first + 1
                 scan_ship(offers, sky, live.ships, live.history, ship, slack)
-        live.count[place] = count
+        live.alive[place] = count
 
 
 @helper
@@ -151,9 +151,9 @@ def _keep(
         arrival, score = _fly_leg(live.records[source], r_km, v_km_s, tof_days)
     if math.isnan(score) or depth == MAX_FLYBYS:
         return
-    place = index % len(live.count)
-    node, ship = index * beam.width + live.count[place], place * beam.width + live.count[place]
-    live.count[place] += 1
+    place = index % len(live.alive)
+    node, ship = index * beam.width + live.alive[place], place * beam.width + live.alive[place]
+    live.alive[place] += 1
     score += sky.value_km_s[row]
     tree.row[node], tree.parent[node], tree.score[node] = row, parent, score
     record = live.records[ship]
@@ -201,10 +201,10 @@ def _keep_all(
     index: int,
     chosen: Ints,
 ) -> None:
-    live.count[index % len(live.count)] = 0
+    live.alive[index % len(live.alive)] = 0
     for offer in chosen:
         column, slot = divmod(offer, SLOTS)
-        row, source = np.int64(sky.row_of[column]), np.int64(offers.source[column, slot])
+        row, source = int64(sky.row_of[column]), int64(offers.source[column, slot])
         _keep(tree, live, sky, launches, beam, index, row, source)
 
 
@@ -221,7 +221,7 @@ def _grow(belt: Belt, values: Values, launches: Floats, beam: Beam) -> _Tree:
         history=np.zeros((size, MAX_FLYBYS), np.uint16),
         depth=np.zeros(size, np.int64),
         node=np.zeros(size, np.int64),
-        count=np.zeros(ring, np.int64),
+        alive=np.zeros(ring, np.int64),
     )
     sky, column_of = make_sky(belt.orbits, values), np.zeros(len(belt.ids), np.int32)
     offers = make_offers(len(belt.ids), beam.cover, beam.max_impulse_km_s)

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from gtoc11.arrays import Floats
-from gtoc11.jit import helper, kernel
+from gtoc11.jit import helper, int64, kernel
 from gtoc11.rules import BURN_PER_DAY, END_MJD, STATIONS, Ring
 from gtoc11.transfers.matching import (
     ARRIVAL_MJD,
@@ -70,7 +70,7 @@ def _stride(shooter: Shooter, orbit: Floats, walk: _Walk, from_mjd: float, to_mj
         for n in range(DEPARTURE + 1):
             guess[n] = walk.last[n] + trust * walk.trend[n] * days
         guess[ARRIVAL] = walk.last[ARRIVAL] + shooter.motion_rad_day * days
-        tof_days = shoot(shooter, orbit, guess, np.int64(FIXED_ARRIVAL), to_mjd, np.int64(10))
+        tof_days = shoot(shooter, orbit, guess, int64(FIXED_ARRIVAL), to_mjd, int64(10))
         if not math.isnan(tof_days):
             break
     if abs(days) > 2.0:

@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from gtoc11.arrays import Floats
-from gtoc11.jit import helper, kernel
+from gtoc11.jit import helper, int64, kernel
 from gtoc11.orbits.belt import A_KM, EQUINOCTIAL, MOTION_RAD_DAY
 from gtoc11.orbits.edelbaum import edelbaum_days
 from gtoc11.rules import AU_KM, START_MJD, Ring
@@ -52,13 +52,13 @@ def _solve_cold(shooter: Shooter, orbit: Floats, estimate_days: float, sample: F
     for stretch in _COLD_STRETCHES:
         days = stretch * max(estimate_days, 200.0)
         _linear_costates(shooter, orbit, days, sample)
-        if math.isnan(shoot(shooter, orbit, sample, np.int64(ENERGY), days, np.int64(25))):
+        if math.isnan(shoot(shooter, orbit, sample, int64(ENERGY), days, int64(25))):
             continue
         # Move toward the flight time at which the mean thrust is the real one.
         ratio = math.sqrt(shooter.table[EFFORT, 0] / shooter.table[TIME, 0])
         sample[ARRIVAL] += (ratio - 1.0) * (sample[ARRIVAL] - sample[DEPARTURE])
-        shoot(shooter, orbit, sample, np.int64(ENERGY), days * ratio, np.int64(8))
-        sample[TOF_DAYS] = shoot(shooter, orbit, sample, np.int64(FREE_PHASE), 0.0, np.int64(40))
+        shoot(shooter, orbit, sample, int64(ENERGY), days * ratio, int64(8))
+        sample[TOF_DAYS] = shoot(shooter, orbit, sample, int64(FREE_PHASE), 0.0, int64(40))
         if not math.isnan(sample[TOF_DAYS]):
             return
 
@@ -74,7 +74,7 @@ def _continue_to(
         for _ in range(parts):
             guess[DEPARTURE] += step_rad
             guess[ARRIVAL] += step_rad
-            days = shoot(shooter, orbit, guess, np.int64(FREE_PHASE), 0.0, np.int64(20))
+            days = shoot(shooter, orbit, guess, int64(FREE_PHASE), 0.0, int64(20))
             if math.isnan(days):
                 break
         if not math.isnan(days):
@@ -113,7 +113,7 @@ def _is_break(samples: Floats, n: int) -> bool:
 def _sample_asteroid(
     shooter: Shooter, orbit: Floats, estimate_days: float, samples: Floats, guess: Floats
 ) -> None:
-    count, forward, backward = len(samples), np.int64(1), np.int64(-1)
+    count, forward, backward = len(samples), int64(1), int64(-1)
     for n in range(count):
         samples[n, DEPARTURE_MJD] = START_MJD + n * math.tau / (count * orbit[MOTION_RAD_DAY])
         samples[n, DEPARTURE] = longitude_rad(orbit, samples[n, DEPARTURE_MJD])

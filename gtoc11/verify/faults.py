@@ -1,7 +1,7 @@
 """What the verifier reports."""
 
 from collections.abc import Iterator
-from typing import NamedTuple
+from typing import NamedTuple, SupportsInt
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -31,7 +31,7 @@ class Inspector(NamedTuple):
 
     subject: str
 
-    def fault(self, rule: str, row: int, message: str, size: float | None = None) -> Fault:
+    def fault(self, rule: str, row: SupportsInt, message: str, size: float | None = None) -> Fault:
         finite = size is not None and bool(np.isfinite(size))
         return Fault(rule, self.subject, int(row) + 1, size if finite else None, message)
 

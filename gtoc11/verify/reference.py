@@ -81,7 +81,7 @@ def closest_km(start: Floats, end: Floats, days: float) -> float:
     radii_km = float(np.linalg.norm(start[:3])), float(np.linalg.norm(end[:3]))
     falling, rising = start[:3] @ start[3:] < 0.0, end[:3] @ end[3:] > 0.0
     over_a = 2.0 / radii_km[0] - start[3:] @ start[3:] / MU_KM3_S2
-    periods = days * DAY_S * np.sqrt(MU_KM3_S2 * max(over_a, 0.0) ** 3) / (2 * np.pi)
+    periods = days * DAY_S * np.sqrt(MU_KM3_S2 * np.maximum(over_a, 0.0) ** 3) / (2 * np.pi)
     # A coast that ends on the same half of the orbit as it began went round if it took long.
     went_round = periods >= (0.5 if falling != rising else 1.0)
     return float(perihelion_km(start)) if (falling and rising) or went_round else min(radii_km)
