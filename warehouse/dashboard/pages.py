@@ -3,7 +3,9 @@
 import io
 from datetime import date, timedelta
 from itertools import islice
+from types import NoneType
 
+import polars as pl
 import streamlit as st
 
 from gtoc11.dates import moment_of, parse_mjd
@@ -145,11 +147,11 @@ def sql(view: View) -> None:
     st.caption(
         f"The first {_SHOWN_ROWS:,} rows" if len(rows) > _SHOWN_ROWS else f"{len(rows):,} row(s)"
     )
+    shown = rows[:_SHOWN_ROWS]
     columns = {
         name + " " * names[:n].count(name): [
-            row[n] if isinstance(row[n], int | float | None) else str(row[n])
-            for row in rows[:_SHOWN_ROWS]
+            row[n] if type(row[n]) in (int, float, NoneType) else str(row[n]) for row in shown
         ]
         for n, name in enumerate(names)
     }
-    st.dataframe(columns, hide_index=True, placeholder="")
+    table(pl.DataFrame(columns, strict=False))

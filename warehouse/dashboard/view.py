@@ -1,7 +1,7 @@
 """What a page is given: a reader, and the run that the sidebar has chosen."""
 
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import polars as pl
 import streamlit as st
@@ -58,15 +58,23 @@ def chart(figure: go.Figure | None) -> None:
 
 
 def table(frame: pl.DataFrame) -> None:
-    formats = {
-        name: st.column_config.NumberColumn(format="%.4e" if name.endswith("_kg") else "%.2f")
-        for name, kind in frame.schema.items()
-        if kind.is_float()
-    }
-    st.dataframe(
-        frame,
-        hide_index=True,
-        column_config=formats,
-        height="content" if len(frame) <= 14 else "auto",
-        placeholder="",
-    )
+    formats: dict[str, Any] = {}
+    for column in frame:
+        if column.dtype == pl.Date:
+            formats[column.name] = st.column_config.DateColumn()
+        elif (
+            column.dtype.is_float() and (column.abs() > 2**53).any()
+        ):  # Streamlit marks these as errors.
+            texts = [None if value is None else f"{value:.4e}" for value in column]
+            frame = frame.with_columns(pl.Series(column.name, texts))
+        elif column.dtype.is_float():
+            style = (
+                "%.4e"
+                if column.name.endswith("_kg")
+                else "%.2f"
+                if column.abs().ge(2).any()
+                else "%.4g"
+            )
+            formats[column.name] = st.column_config.NumberColumn(format=style)
+    height: Any = "content" if len(frame) <= 14 else "auto"
+    st.dataframe(frame, hide_index=True, column_config=formats, height=height, placeholder="")
