@@ -4,7 +4,7 @@ import json
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from flows.settings import MAX_SEED, Settings, differences, make_settings, overlaid
+from flows.settings import Settings, check_seed, differences, make_settings, overlaid
 from flows.stages.order import copy_results, kind_of, stages_of
 from gtoc11.errors import InputError
 from gtoc11.formats.catalogue import read_catalogue
@@ -76,11 +76,6 @@ def _with_source_ring(store: Store, preset: str, changes: dict[str, Any]) -> Set
     ring = store.ring(rows["ring_id"][0])
     ring = ring._replace(raan_deg=ring.raan_deg % 360.0, phase_deg=ring.phase_deg % 360.0)
     return make_settings(preset, overlaid({"ring": ring._asdict()}, changes))
-
-
-def check_seed(seed: int) -> None:
-    if not 0 <= seed <= MAX_SEED:
-        raise InputError(f"the seed must be from 0 to {MAX_SEED}, not {seed}")
 
 
 def start_run(store: Store, preset: str, changes: dict[str, Any], seed: int, label: str) -> int:

@@ -15,7 +15,7 @@ from gtoc11.formats.text import decode, read_bytes
 from gtoc11.rules import MIN_RING_AU, Ring
 
 Preset = Literal["quick", "paper", "standard", "record"]
-MAX_SEED = 2**63 - 1
+_MAX_SEED = 2**63 - 1
 _MAX_FILE_BYTES = 1 << 20
 
 
@@ -209,3 +209,8 @@ def write_config(changes: Mapping[str, Any], path: Path) -> None:
         draft.write_text(
             "".join(f"{name} = {json.dumps(value)}\n" for name, value in flattened(changes))
         )
+
+
+def check_seed(seed: int) -> None:
+    if not 0 <= seed <= _MAX_SEED:
+        raise InputError(f"the seed must be from 0 to {_MAX_SEED}, not {seed}")

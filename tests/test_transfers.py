@@ -1,4 +1,5 @@
 import json
+import math
 
 import numpy as np
 import polars as pl
@@ -7,6 +8,7 @@ import pytest
 from benchmarks.peer_shooting import PeerShooter
 from gtoc11.dispatch.arrivals import Sampled, fleet_arrivals, transfer_frame, with_guesses
 from gtoc11.formats.catalogue import read_catalogue
+from gtoc11.orbits.belt import MOTION_RAD_DAY
 from gtoc11.parallel import in_turn
 from gtoc11.rules import START_MJD, Ring
 from gtoc11.solution import Ship, Solution
@@ -78,7 +80,14 @@ def test_no_opportunity_is_drawn_through_a_failed_sample(sampled):
     samples[0, 5, TOF_DAYS] = samples[1, :, TOF_DAYS] = np.nan
     after = match_phases(orbits, samples, RING)
     assert set(after[:, 0]) == {0}
-    assert 0.7 < len(after) / np.sum(before[:, 0] == 0) < 0.95
+
+    def beside_sample_5(matches):
+        place = (matches[:, 2] - START_MJD) * orbits[0, MOTION_RAD_DAY] * 16 / math.tau % 16
+        return (matches[:, 0] == 0) & (abs(place - 5) < 1)
+
+    assert beside_sample_5(before).any()
+    assert not beside_sample_5(after).any()
+    assert len(after) == np.sum(before[:, 0] == 0) - beside_sample_5(before).sum()
 
 
 def test_off_phase_transfers_respect_the_flyby_and_verify(sampled, near):

@@ -66,18 +66,20 @@ def run(
     started: list[int] = []
 
     def work() -> None:
-        from flows import planning
         from flows.progress import say
-        from flows.settings import make_settings
+        from flows.settings import check_seed, make_settings
         from gtoc11.formats.atomic import ensure_writable
-        from warehouse.runs import summary
 
         changes = _changes(config) | ({"chains_from_run": chains_from} if chains_from else {})
-        if not resume:
-            planning.stages_until(make_settings(preset or "quick", changes), until)
-        planning.check_seed(seed or 0)
+        settings = make_settings(preset or "quick", changes)
+        check_seed(seed or 0)
         ensure_writable(out)
         _require(dask)
+        from flows import planning
+        from warehouse.runs import summary
+
+        if not resume:
+            planning.stages_until(settings, until)
         store = planning.open_for_work(warehouse, catalogue, create=not resume)
         with store.claimed():
             if resume:

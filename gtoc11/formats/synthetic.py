@@ -44,9 +44,10 @@ _ZONES = (
 def synthetic_catalogue(seed: int = 11, share: float = 1.0) -> pl.DataFrame:
     """Return a catalogue with `share` times as many asteroids as the official one."""
     rng, zones = np.random.default_rng(seed), []
-    for official_count, *curves in _ZONES:
+    for official_count, *curves, masses in _ZONES:
         count = round(share * official_count)
-        a_au, e, i_deg, mass = (np.interp(rng.random(count), _QUANTILES, curve) for curve in curves)
+        a_au, e, i_deg = (np.interp(rng.random(count), _QUANTILES, curve) for curve in curves)
+        mass = np.exp(np.interp(rng.random(count), _QUANTILES, np.log(masses)))
         angles_deg = rng.uniform(0.0, 360.0, (3, count))
         zones.append(
             np.array([np.full(count, _EPOCH_MJD), a_au, e, i_deg, *angles_deg, 1e13 * mass])

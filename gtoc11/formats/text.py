@@ -14,7 +14,7 @@ import polars as pl
 from gtoc11.errors import InputError
 
 MAX_UNPACKED_BYTES = 1 << 30
-_CHUNK_BYTES = 1 << 24
+_CHUNK_BYTES = 1 << 20
 _BOMS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -55,12 +55,17 @@ def read_bytes(path: Path) -> bytes:
         if path.stat().st_size > MAX_UNPACKED_BYTES:
             raise too_large
         with path.open("rb") as raw, _unpack(raw, path) as stream:
-            content = io.BytesIO()
-            while chunk := stream.read(_CHUNK_BYTES):
-                if content.tell() + len(chunk) > MAX_UNPACKED_BYTES:
+            # Measured before it is kept, so that a small archive cannot fill the memory.
+            size = 0
+            while stream is not raw and (chunk := stream.read(_CHUNK_BYTES)):
+                if (size := size + len(chunk)) > MAX_UNPACKED_BYTES:
                     raise too_large
-                content.write(chunk)
-            return content.getvalue()
+            if size:
+                stream.seek(0)
+            content = stream.read(size or path.stat().st_size or MAX_UNPACKED_BYTES + 1)
+            if len(content) > MAX_UNPACKED_BYTES:
+                raise too_large
+            return content
     except EOFError:
         raise InputError(f"{path} is cut off: its packed data ends early") from None
     except (
