@@ -3,7 +3,7 @@ import polars as pl
 from playwright.sync_api import expect
 
 from tests.support import HOSTILE, dashboard, held_open
-from warehouse import schema
+from warehouse import Reader, schema
 
 expect.set_options(timeout=90_000)
 # Each page, with a text that its last figure shows.
@@ -41,6 +41,7 @@ def test_the_report_opens_offline_with_its_figures(finished, page):
 
 def test_every_page_works_while_another_process_writes(warehouse_copy, page, tmp_path):
     (tmp_path / "private.txt").write_text("secret")
+    heavy = len(Reader(warehouse_copy).sql("FROM opportunities WHERE arrival_mass_kg >= 8e13"))
     with dashboard(cwd=tmp_path) as url:
         with held_open(warehouse_copy, read_only=False):
             page.goto(url)
@@ -50,15 +51,12 @@ def test_every_page_works_while_another_process_writes(warehouse_copy, page, tmp
                 go_to(page, name)
                 expect(page.get_by_text(text)).to_be_visible()
                 expect(page.get_by_test_id("stException")).to_have_count(0)
-            page.get_by_label("Least arrival mass").fill("7")
+            page.get_by_label("Least arrival mass").fill("8")
             page.keyboard.press("Enter")
-            expect(page.get_by_text("Download the heaviest 200,000")).to_have_count(0)
-            page.wait_for_function(
-                "/^\\d?,?\\d{1,3} opportunities match/m.test(document.body.innerText)"
-            )
+            expect(page.get_by_text(f"{heavy:,} opportunities match")).to_be_visible()
             with page.expect_download() as download:
                 page.get_by_role("button", name="Download the heaviest").click()
-            assert pl.read_csv(download.value.path())["arrival_mass_kg"].min() >= 7e13
+            assert len(pl.read_csv(download.value.path())) == heavy > 0
 
             go_to(page, "SQL")
             for sql, shown in (

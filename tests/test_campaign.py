@@ -10,7 +10,7 @@ from tests.support import SMALL, gtoc11, refusal, shared
 from warehouse import Reader
 
 PAPER = """
-prune = { max_e = 0.3, max_i_deg = 15.0, min_mass_kg = 1e13 }
+prune = { max_e = 0.3, max_i_deg = 15.0, min_mass_kg = 1e13, max_candidates = 700 }
 search = { width = 8, max_leg_km_s = 2.5, swarm_generations = 30 }
 dispatch = { radius_offsets_au = [0.03], restarts = 1, population = 20, generations = 10 }
 """

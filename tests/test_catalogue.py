@@ -85,6 +85,7 @@ def test_zip_and_parquet(table, tmp_path):
         (1, "1", "duplicate"),
         (1, "2.5", "whole number"),
         (2, "2459396.5", "Julian"),
+        (2, "59,396", "not a number"),
         (3, "4.1e8", "km"),
         (3, "0", "above zero"),
         (4, "1.0", "below 1"),

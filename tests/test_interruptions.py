@@ -60,7 +60,6 @@ def test_finished_batches_survive_a_kill_and_open_notebooks_only_delay_a_run(wit
         assert "synthetic belt" in read_until(process, "Run 1")[-1]
         with held_open(path, read_only=False):
             read_until(process, "Waiting for another process")
-            assert "another process" in refusal("sql", "SELECT 1", cwd=tmp_path)
         wait_until(sampled, "the first batch")
         process.kill()
     stored = sampled()

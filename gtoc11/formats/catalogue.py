@@ -137,7 +137,12 @@ def _parse(lines: pl.DataFrame, separator: str, places: list[int], width: int) -
         pl.col("fields").list.get(place, null_on_oob=True).str.strip_chars(f'{separator}" \t\xa0')
         for place in places
     ]
-    numbers = [as_number(field.str.replace(",", ".", literal=True)) for field in texts]
+    # Beside decimal points, a comma may group thousands: "59,396" must not become 59.396.
+    pointless = ~pl.any_horizontal(field.str.contains(".", literal=True) for field in texts)
+    numbers = [
+        as_number(pl.when(pointless).then(field.str.replace(",", ".")).otherwise(field))
+        for field in texts
+    ]
     parsed = table.select(
         "line", *(number.alias(name) for number, name in zip(numbers, COLUMNS, strict=True))
     )
