@@ -15,7 +15,7 @@ run: install
 	$(BIN)/gtoc11 run $(if $(CATALOGUE),--catalogue "$(CATALOGUE)") $(if $(PRESET),--preset $(PRESET))
 
 test: install browser
-	$(BIN)/pytest $(ARGS)
+	$(BIN)/pytest -n 2 --maxschedchunk 1 $(ARGS)
 
 browser:
 	@command -v chromium >/dev/null \

@@ -1,3 +1,5 @@
+import fcntl
+import json
 import os
 import shutil
 from types import SimpleNamespace
@@ -8,6 +10,11 @@ from playwright.sync_api import sync_playwright
 from flows.server import free_port
 from gtoc11.formats.synthetic import synthetic_catalogue
 from tests.support import BIN, HOSTILE, IMPROVING, answers, background, gtoc11, needs, wait_until
+
+
+def pytest_collection_modifyitems(items):
+    """The slowest test starts first, so that it does not run alone at the end."""
+    items.sort(key=lambda item: item.path.name != "test_installation.py")
 
 
 @pytest.fixture(scope="session", autouse=True)
@@ -32,17 +39,20 @@ def catalogue_file(catalogue, tmp_path_factory):
 
 
 @pytest.fixture(scope="session")
-def finished(catalogue_file, tmp_path_factory):
-    """A small campaign on Prefect's temporary server, with hostile names throughout."""
-    folder = tmp_path_factory.mktemp("finished")
-    config, out, warehouse = (
-        folder / "small.toml",
-        folder / "=out 'x' $y",
-        folder / 'a "ware\'house"; --.duckdb',
-    )
-    config.write_text(IMPROVING)
+def finished(catalogue_file, tmp_path_factory, worker_id):
+    """A small campaign on Prefect's temporary server, with hostile names; all workers share it."""
+    own = tmp_path_factory.getbasetemp()
+    folder = own if worker_id == "master" else own.parent
+    config, out, log = folder / "small.toml", folder / "=out 'x' $y", folder / "finished.json"
+    warehouse = folder / 'a "ware\'house"; --.duckdb'
     request = ["run", "--catalogue", catalogue_file, "--config", config, "--seed", 7]
-    done = gtoc11(*request, "--warehouse", warehouse, "--out", out, "--label", HOSTILE)
+    with (folder / "finished.lock").open("w") as lock:
+        fcntl.flock(lock, fcntl.LOCK_EX)
+        if not log.exists():
+            config.write_text(IMPROVING)
+            done = gtoc11(*request, "--warehouse", warehouse, "--out", out, "--label", HOSTILE)
+            log.write_text(json.dumps({"stdout": done.stdout, "stderr": done.stderr}))
+    done = SimpleNamespace(**json.loads(log.read_text()))
     return SimpleNamespace(
         request=request, warehouse=warehouse, out=out, solution=out / "Solution.txt", done=done
     )

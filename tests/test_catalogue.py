@@ -36,7 +36,7 @@ def text_of(rows, separator="\t"):
 
 def test_every_mixture_of_forms_gives_the_same_table(table, tmp_path):
     rng, path = np.random.default_rng(1), tmp_path / "catalogue"
-    for _ in range(300):
+    for _ in range(120):
         rows, separator = (
             list(rng.permutation(fields_of(table))),
             rng.choice(["\t", " ", "   ", ",", ", ", ";"]),

@@ -24,7 +24,7 @@ def prune(context: Context) -> None:
         statement("pipeline/prune"), ring=context.ring_id, **context.settings.prune.model_dump()
     )
     if len(ids) < STATIONS:
-        raise too_poor(f"only {len(ids)} asteroids pass the cuts")
+        raise too_poor(f"only {len(ids)} asteroids pass the cuts and are near enough")
     context.notes.append(f"{len(ids):,} candidates")
     with context.finishing() as change:
         change.replace("candidates", pl.DataFrame({"asteroid_id": ids}), run_id=context.run_id)

@@ -23,7 +23,6 @@ class Answer(NamedTuple):
     x: Floats
     objective: float
     row_duals: Floats
-    column_duals: Floats
 
 
 def maximise(
@@ -55,4 +54,4 @@ def maximise(
     if not found.value_valid:
         raise RuntimeError(f"HiGHS found no solution: {solver.getModelStatus()}")
     x = np.array(found.col_value)
-    return Answer(x, float(programme.gains @ x), np.array(found.row_dual), np.array(found.col_dual))
+    return Answer(x, float(programme.gains @ x), np.array(found.row_dual))

@@ -28,9 +28,6 @@ class Chain(NamedTuple):
         """Return the orbit of each epoch's body."""
         return np.vstack([EARTH, belt.orbits[belt.rows_of(self.asteroid_ids)]])
 
-    def first(self, flybys: int) -> "Chain":
-        return Chain(self.asteroid_ids[:flybys], self.epochs_mjd[: flybys + 1])
-
 
 def chain_of(ship: Ship) -> Chain:
     return Chain(ship.asteroid_ids, np.append(ship.events[:1, 0], ship.flyby_mjd))

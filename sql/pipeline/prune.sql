@@ -1,9 +1,16 @@
 -- The paper's four cuts, then the asteroids that promise most. An eccentric orbit beats Edelbaum's
 -- time at its best departure, so the promise is taken at a somewhat shorter one.
+WITH passed AS (
+    SELECT
+        asteroid_id, e, mass_kg,
+        edelbaum_days(a.a_au, r.a_au, plane_angle_deg(a.i_deg, a.raan_deg, r.i_deg, r.raan_deg)) AS days
+    FROM asteroids AS a, rings AS r
+    WHERE ring_id = $ring
+        AND a.a_au <= $max_a_au AND e <= $max_e AND a.i_deg <= $max_i_deg AND mass_kg >= $min_mass_kg
+),
+promises AS (SELECT asteroid_id, mass_left_kg(mass_kg, (1 - 0.25 * least(e, 0.3)) * days) AS kg FROM passed)
 SELECT asteroid_id
-FROM asteroids AS a, rings AS r
-WHERE ring_id = $ring AND a.a_au <= $max_a_au AND e <= $max_e AND a.i_deg <= $max_i_deg AND mass_kg >= $min_mass_kg
-ORDER BY mass_left_kg(
-    mass_kg, (1 - 0.25 * least(e, 0.3)) * edelbaum_days(a.a_au, r.a_au, plane_angle_deg(a.i_deg, a.raan_deg, r.i_deg, r.raan_deg))
-) DESC, asteroid_id
+FROM promises
+WHERE kg > 0
+ORDER BY kg DESC, asteroid_id
 LIMIT $max_candidates;
