@@ -128,7 +128,7 @@ def test_a_repeated_stage_works_in_a_copy_and_needs_its_inputs(warehouse_copy, w
     assert "needs its stage dispatch" in refusal("stage", "rendezvous", **options)
 
 
-@pytest.mark.parametrize(("preset", "rows"), [("quick", 5), ("quick", 60), ("paper", 400)])
+@pytest.mark.parametrize(("preset", "rows"), [("quick", 5), ("quick", 16), ("paper", 400)])
 def test_a_poor_catalogue_is_explained(catalogue, with_server, tmp_path, preset, rows):
     catalogue.filter(pl.col("a_au") > 2.1).sample(rows, seed=1).write_csv(tmp_path / "poor.csv")
     message = refusal(

@@ -28,6 +28,8 @@ def launch(warehouse: Path, host: str, port: int) -> None:
         ).close()
     except OSError as error:
         raise InputError(f"cannot listen on {host}, port {port}: {error.strerror}") from None
+    # Plotly trips over a pandas that another page's thread is still importing.
+    import pandas  # noqa: F401
     from streamlit.web import cli
 
     options = {
