@@ -18,8 +18,9 @@ F = TypeVar("F", bound=Callable[..., Any])
 _CONFIG: Any = numba.config
 _SOURCE_ROOT = Path(__file__).parent.parent
 _IMPORT = re.compile(rb"^from (gtoc11\.[\w.]+) import", re.MULTILINE)
-# Fused multiply-add only: the other fast-math licences would remove the guards against NaN.
-_OPTIONS: dict[str, Any] = {"error_model": "numpy", "fastmath": {"contract"}}
+# No fast-math, not even fused multiply-add: where LLVM fuses depends on what was inlined and on the
+# order in which kernels were loaded, and the last bit would then differ between processes.
+_OPTIONS: dict[str, Any] = {"error_model": "numpy"}
 # numba compiles a callee again for each literal and each width of integer; this passes one kind.
 int64 = cast(Callable[[Any], int], np.int64)
 
