@@ -1,5 +1,6 @@
 """What the tests share besides fixtures."""
 
+import hashlib
 import os
 import subprocess
 import sys
@@ -59,6 +60,11 @@ def refusal(*arguments, **options):
     done = gtoc11(*arguments, status=2, **options)
     assert done.stdout == ""
     return done.stderr
+
+
+def digest(path):
+    """pytest would take hours to explain how two large files differ."""
+    return hashlib.sha256(path.read_bytes()).hexdigest()
 
 
 def belt_of(catalogue):

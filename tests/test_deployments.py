@@ -7,7 +7,17 @@ from distributed import Client
 
 from flows.server import free_port
 from flows.stages.order import STAGES
-from tests.support import BIN, SMALL, background, command, read_until, refusal, running, wait_until
+from tests.support import (
+    BIN,
+    SMALL,
+    background,
+    command,
+    digest,
+    read_until,
+    refusal,
+    running,
+    wait_until,
+)
 from warehouse import Reader
 
 
@@ -81,7 +91,7 @@ def test_dask_gives_the_local_solution_although_a_worker_is_killed(finished, wit
             log = process.stderr.read()
             assert process.wait() == 0, log
     assert "Traceback" not in log
-    assert (tmp_path / "out/Solution.txt").read_bytes() == finished.solution.read_bytes()
+    assert digest(tmp_path / "out/Solution.txt") == digest(finished.solution)
     assert not list(elsewhere.rglob("*.duckdb"))
 
 

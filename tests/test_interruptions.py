@@ -3,6 +3,7 @@ import signal
 
 from tests.support import (
     command,
+    digest,
     gtoc11,
     held_open,
     read_until,
@@ -43,7 +44,7 @@ def test_a_run_stopped_again_and_again_on_one_thread_equals_an_unbroken_one(
     lines += gtoc11("run", "--resume", cwd=tmp_path, env=with_server).stderr.splitlines()
     stages = [line.split("━")[0] for line in lines if "━" in line]
     assert len(stages) == len(set(stages))
-    assert (tmp_path / "out/Solution.txt").read_bytes() == finished.solution.read_bytes()
+    assert digest(tmp_path / "out/Solution.txt") == digest(finished.solution)
 
 
 def test_finished_batches_survive_a_kill_and_open_notebooks_only_delay_a_run(with_server, tmp_path):

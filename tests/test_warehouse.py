@@ -11,7 +11,7 @@ import pytest
 
 from gtoc11.errors import InputError
 from gtoc11.orbits.edelbaum import edelbaum_days
-from tests.support import HOSTILE, RING, ROOT, belt_of, gtoc11, refusal
+from tests.support import HOSTILE, RING, ROOT, belt_of, digest, gtoc11, refusal
 from warehouse import Reader, schema
 from warehouse.checks import run_checks
 from warehouse.named_queries import named_queries
@@ -133,7 +133,7 @@ def test_wrong_questions_are_explained(warehouse_copy):
 
 def test_sql_can_neither_write_nor_reach_files(warehouse_copy, tmp_path):
     (tmp_path / "private.csv").write_text("a\n1\n")
-    before = warehouse_copy.read_bytes()
+    before = digest(warehouse_copy)
     for sql in (
         "DELETE FROM runs",
         "SELECT 1; DROP TABLE runs",
@@ -148,7 +148,7 @@ def test_sql_can_neither_write_nor_reach_files(warehouse_copy, tmp_path):
     ):
         with pytest.raises(InputError):
             Reader(warehouse_copy).sql(sql)
-    assert warehouse_copy.read_bytes() == before
+    assert digest(warehouse_copy) == before
     assert not (tmp_path / "leak.csv").exists()
 
 
@@ -187,7 +187,7 @@ def test_exports_keep_text_as_text(finished, reader, tmp_path):
         == HOSTILE
     )
     gtoc11("export", "--solution", 1, "--out", tmp_path / "again.txt", *options)
-    assert (tmp_path / "again.txt").read_bytes() == finished.solution.read_bytes()
+    assert digest(tmp_path / "again.txt") == digest(finished.solution)
 
 
 def test_a_full_disk_is_named_and_loses_nothing(warehouse_copy, finished, tmp_path):
@@ -219,9 +219,9 @@ def test_foreign_and_newer_files_are_refused_untouched(warehouse_copy, catalogue
         (tmp_path / "other.duckdb", "not a gtoc11"),
         (warehouse_copy, "newer"),
     ):
-        before = path.read_bytes()
+        before = digest(path)
         assert message in refusal("ingest", catalogue_file, "--warehouse", path)
-        assert path.read_bytes() == before
+        assert digest(path) == before
 
 
 def test_the_oldest_format_upgrades_whole_or_not_at_all(catalogue, tmp_path):
