@@ -29,7 +29,7 @@ def test_every_command_and_flag_is_documented_and_every_documented_one_exists():
         assert [flag for flag in flags[name] if flag not in manual] == []
     for document in DOCUMENTS:
         for name, rest in re.findall(
-            r"(?:^|`|/)gtoc11 ([a-z-]+)([^`&\n]*)",
+            r"(?:^|`|bin/)gtoc11 ([a-z-]+)([^`&\n]*)",
             document.read_text(encoding="utf-8"),
             re.MULTILINE,
         ):
