@@ -18,9 +18,15 @@ PAGES = {
 }
 
 
+def wait_for_rerun(page):
+    """Until its script ends, a page still shows elements of the one before."""
+    expect(page.get_by_test_id("stApp")).to_have_attribute("data-test-script-state", "notRunning")
+
+
 def go_to(page, name):
     page.get_by_role("link", name=name, exact=True).click()
     expect(page.get_by_role("heading", name=name, exact=True)).to_be_visible()
+    wait_for_rerun(page)
 
 
 def test_the_report_opens_offline_with_its_figures(finished, page):
@@ -55,7 +61,7 @@ def test_every_page_works_while_another_process_writes(warehouse_copy, page, tmp
             page.keyboard.press("Enter")
             expect(page.get_by_text(f"{heavy:,} opportunities match")).to_be_visible()
             with page.expect_download() as download:
-                page.get_by_role("button", name="Download the heaviest").click()
+                page.get_by_role("button", name=f"Download the heaviest {heavy:,} as").click()
             assert len(pl.read_csv(download.value.path())) == heavy > 0
 
             go_to(page, "SQL")
@@ -67,6 +73,7 @@ def test_every_page_works_while_another_process_writes(warehouse_copy, page, tmp
                 page.get_by_role("textbox").fill(sql)
                 page.get_by_role("button", name="Run", exact=True).click()
                 expect(page.get_by_text(shown)).to_be_visible()
+                wait_for_rerun(page)
         with duckdb.connect(
             warehouse_copy
         ) as writer:  # It would fail at once if the dashboard held a lock.

@@ -71,32 +71,30 @@ def opportunities(view: View) -> None:
         "end_mjd": parse_mjd(str(last)),
     }
     count = transfers.explore(view.reader, "count(*)", "", filters).item()
-    st.write(
-        f"{count:,} opportunities match. The table shows the heaviest {min(count, _SHOWN_ROWS):,}."
-    )
-    chart(transfers.opportunity_density(view.reader, filters))
-    table(
-        transfers.explore(
-            view.reader, "*", f"ORDER BY arrival_mass_kg DESC LIMIT {_SHOWN_ROWS}", filters
-        )
-    )
+
+    def heaviest(rows: int) -> pl.DataFrame:
+        order = f"ORDER BY arrival_mass_kg DESC LIMIT {rows}"
+        return transfers.explore(view.reader, "*", order, filters)
 
     def as_csv() -> str:
-        frame, text = (
-            transfers.explore(
-                view.reader, "*", f"ORDER BY arrival_mass_kg DESC LIMIT {_DOWNLOAD_ROWS}", filters
-            ),
-            io.StringIO(),
-        )
+        frame, text = heaviest(_DOWNLOAD_ROWS), io.StringIO()
         write_csv(frame.columns, frame.iter_rows(), text)
         return text.getvalue()
 
+    # Streamlit replaces elements in order. The button goes first, so that it never offers the rows
+    # of the previous filters beside the count of the new ones.
     st.download_button(
         f"Download the heaviest {min(count, _DOWNLOAD_ROWS):,} as CSV",
         as_csv,
         "opportunities.csv",
         "text/csv",
+        on_click="ignore",
     )
+    st.write(
+        f"{count:,} opportunities match. The table shows the heaviest {min(count, _SHOWN_ROWS):,}."
+    )
+    chart(transfers.opportunity_density(view.reader, filters))
+    table(heaviest(_SHOWN_ROWS))
 
 
 def phasing(view: View) -> None:
