@@ -1,5 +1,6 @@
 """The `gtoc11` command. Each command does its own imports, so that all start quickly."""
 
+import gc
 import logging
 import os
 import sys
@@ -41,6 +42,7 @@ def _group(
 
 
 def main() -> None:
+    gc.set_threshold(50_000)  # At the default, collections take a sixth of the time of the imports.
     logging.getLogger("gtoc11").addHandler(logging.StreamHandler())
     logging.getLogger("gtoc11").propagate = False
     try:

@@ -3,6 +3,7 @@
 Prefect's own would outlive a killed run, and would share one SQLite file among all runs.
 """
 
+import gc
 import os
 import shutil
 import socket
@@ -20,6 +21,7 @@ from gtoc11.errors import InputError
 _START_SECONDS = 180.0
 _SERVER_ENVIRONMENT = {
     "PREFECT_UI_ENABLED": "0",
+    "PREFECT_SERVER_REGISTER_BLOCKS_ON_START": "0",  # Our flows use none, and it takes seconds.
     "PREFECT__SERVER_EPHEMERAL": "1",
     "PREFECT__SERVER_FINAL": "1",
 }
@@ -119,6 +121,7 @@ def _serve(port: int, home: Path) -> None:
         os._exit(0)
 
     threading.Thread(target=end_with_parent, daemon=True).start()
+    gc.set_threshold(50_000)  # Start-up makes many objects and little garbage.
     import uvicorn
 
     uvicorn.run(

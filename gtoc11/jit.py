@@ -11,6 +11,7 @@ from typing import Any, TypeVar, cast
 
 import numba
 import numpy as np
+from numba.core.caching import UserProvidedCacheLocator
 from numba.extending import register_jitable
 
 F = TypeVar("F", bound=Callable[..., Any])
@@ -51,15 +52,24 @@ def _cache_root() -> Path | None:
     return None
 
 
+class _ByContent(UserProvidedCacheLocator):
+    """Leaves the source's folder out of the key, so that copies of one version compile once."""
+
+    @classmethod
+    def get_suitable_cache_subpath(cls, _py_file: str) -> str:
+        return f"numba-{numba.__version__}"
+
+
 def kernel(function: F) -> F:
     """Compile a function that Python may call. It is cached on disk and releases the GIL."""
-    root, users_folder = _cache_root(), _CONFIG.CACHE_DIR
+    root, users_choice = _cache_root(), (_CONFIG.CACHE_DIR, _CONFIG.CACHE_LOCATOR_CLASSES)
     if root is not None:
         _CONFIG.CACHE_DIR = str(root / _source_key(function.__module__))
+        _CONFIG.CACHE_LOCATOR_CLASSES = f"{__name__}.{_ByContent.__name__}"
     try:
         return cast(F, numba.njit(cache=root is not None, nogil=True, **_OPTIONS)(function))
     finally:
-        _CONFIG.CACHE_DIR = users_folder
+        _CONFIG.CACHE_DIR, _CONFIG.CACHE_LOCATOR_CLASSES = users_choice
 
 
 def helper(function: F) -> F:

@@ -26,6 +26,7 @@ def test_a_change_in_a_callee_is_never_served_stale(tmp_path):
     cache = {"XDG_CACHE_HOME": str(tmp_path / "cache")}
     x_km, hits = call_kernel(tmp_path, **cache)
     assert (hits, call_kernel(tmp_path, **cache)) == (0, (x_km, 1))
+    assert call_kernel(ROOT, **cache) == (x_km, 1)  # The same source in another folder.
     vectors = tmp_path / "gtoc11/orbits/vectors.py"
     vectors.write_text(vectors.read_text().replace("return p * a[0] + q * b[0],", "return 42.0,"))
     assert call_kernel(tmp_path, **cache) == (42.0, 0)
