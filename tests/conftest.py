@@ -11,10 +11,22 @@ from flows.server import free_port
 from gtoc11.formats.synthetic import synthetic_catalogue
 from tests.support import BIN, HOSTILE, IMPROVING, answers, background, gtoc11, needs, wait_until
 
+# One worker compiles the kernels in the shared campaign while the other takes the tests that need
+# none. The slowest follow, so that none of them runs alone at the end.
+FIRST = [
+    "test_the_file_the_verifier_and_sql_agree", "test_the_referee_agrees",
+    "test_catalogue", "test_download", "test_settings", "test_kernel_cache",
+    "test_an_absent_and_an_empty_warehouse_explain_themselves",
+    "test_installation", "test_interruptions", "test_deployments",
+]  # fmt: skip
+
 
 def pytest_collection_modifyitems(items):
-    """The slowest test starts first, so that it does not run alone at the end."""
-    items.sort(key=lambda item: item.path.name != "test_installation.py")
+    def place(item):
+        names = (item.name, item.path.stem)
+        return next((n for n, name in enumerate(FIRST) if name in names), len(FIRST))
+
+    items.sort(key=place)
 
 
 @pytest.fixture(scope="session", autouse=True)
@@ -67,7 +79,12 @@ def warehouse_copy(finished, tmp_path):
 def with_server(_own_prefect_home):
     """An environment that names a real Prefect server on loopback."""
     port = free_port()
-    environment = {**os.environ, "PREFECT_API_URL": f"http://127.0.0.1:{port}/api"}
+    environment = {
+        **os.environ,
+        "PREFECT_API_URL": f"http://127.0.0.1:{port}/api",
+        "PREFECT_RUNNER_POLL_FREQUENCY": "2",
+        "PREFECT_SERVER_REGISTER_BLOCKS_ON_START": "0",
+    }
     with background(
         [
             BIN / "prefect",

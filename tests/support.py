@@ -24,7 +24,7 @@ HOSTILE = (
     'runs; --"'
 )
 SMALL = """
-prune = { max_candidates = 250 }
+prune = { max_candidates = 150 }
 search = { width = 16, slice_days = 15.0 }
 dispatch = { restarts = 2, steps = 3000, step_days = 30 }
 """

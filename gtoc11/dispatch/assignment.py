@@ -4,6 +4,7 @@
 """
 
 import math
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -13,10 +14,11 @@ from gtoc11.arrays import Floats, Ints
 from gtoc11.dispatch.annealing import MASS_UNIT_KG
 from gtoc11.dispatch.highs import Programme, maximise
 from gtoc11.jit import kernel
+from gtoc11.parallel import Runner
 from gtoc11.rules import STATIONS
 
 UNUSED = -1
-_ROUNDS, _DRAWS_PER_ROUND = 100, 200_000
+_TRIES, _ROUNDS, _DRAWS_PER_ROUND = 2, 100, 200_000
 _NODES = 1  # Measured: past the root, branching costs seconds and does not beat the annealed start.
 
 
@@ -98,39 +100,51 @@ def _shuffle(
     return record
 
 
-def _round(mass: Floats, relaxed: Relaxation, movers: Ints, rng: np.random.Generator) -> Ints:
-    window_of = np.argmax(relaxed.shares + 1e-6 * mass * relaxed.prices, axis=1)
+def _regret(mass: Floats, prices: Floats) -> Floats:
+    """Return each entry's reduced cost: what it is worth less than its asteroid's best."""
+    value = mass * prices
+    return value.max(axis=1, keepdims=True) - value
+
+
+def _round(mass: Floats, relaxed: Relaxation, seed: list[int]) -> Ints:
+    rng, prices = np.random.default_rng(seed), relaxed.prices
+    near_best = _regret(mass, prices) <= 0.15 * (mass * prices).max(axis=1).mean()
+    movers = np.ascontiguousarray(np.argwhere((mass > 0.0) & near_best))
+    window_of = np.argmax(relaxed.shares + 1e-6 * mass * prices, axis=1)
     best, load = window_of.copy(), loads(mass, window_of)
     record, target = float(load.min()), relaxed.bound_kg / MASS_UNIT_KG
     typical = target * STATIONS / len(mass)
     for heat in typical * np.geomspace(0.015, 0.001, _ROUNDS):
         draws = rng.random((_DRAWS_PER_ROUND, 3))
-        record = _shuffle(
-            mass, relaxed.prices, movers, window_of, load, draws, (target, heat, record), best
-        )
+        levels = (target, heat, record)
+        record = _shuffle(mass, prices, movers, window_of, load, draws, levels, best)
     return np.where(mass[np.arange(len(mass)), best] > 0.0, best, UNUSED)
 
 
-def assign(mass_kg: Floats, seed: list[int]) -> Ints:
-    """Return each asteroid's window, or UNUSED.
-
-    Annealing rounds the relaxation. The integer programme starts from there, without the entries
-    whose reduced cost shows that they cannot be part of anything better.
-    """
-    relaxed, mass = relax(mass_kg), mass_kg / MASS_UNIT_KG
-    if relaxed.bound_kg <= 0.0:
-        return np.full(len(mass), UNUSED)
-    value = mass * relaxed.prices
-    regret = value.max(axis=1, keepdims=True) - value
-    movers = np.argwhere((mass > 0.0) & (regret <= 0.15 * value.max(axis=1).mean()))
-    window_of = _round(mass, relaxed, np.ascontiguousarray(movers), np.random.default_rng(seed))
+def _solve_from(mass: Floats, relaxed: Relaxation, window_of: Ints) -> Ints:
+    """Solve the integer programme, without the entries that cannot be part of anything better."""
     lightest = loads(mass, window_of).min()
     taken = window_of[:, None] == np.arange(STATIONS)
-    hopeful = regret <= STATIONS * (relaxed.bound_kg / MASS_UNIT_KG - lightest)
+    gap = relaxed.bound_kg / MASS_UNIT_KG - lightest
+    hopeful = _regret(mass, relaxed.prices) <= STATIONS * gap
     programme, entries = _programme(np.where(hopeful | taken, mass, 0.0))
     start = np.append(taken[entries], lightest)
     answer = maximise(programme, np.arange(len(start)) < len(start) - 1, start, _NODES)
     chosen = answer.x[:-1] > 0.5
     window_of = np.full(len(mass), UNUSED)
     window_of[entries[0][chosen]] = entries[1][chosen]
+    return window_of
+
+
+def assign(mass_kg: Floats, seed: list[int], run: Runner) -> Ints:
+    """Return each asteroid's window, or UNUSED.
+
+    Annealing rounds the relaxation, and the integer programme starts from the best rounding.
+    """
+    relaxed, mass = relax(mass_kg), mass_kg / MASS_UNIT_KG
+    if relaxed.bound_kg <= 0.0:
+        return np.full(len(mass), UNUSED)
+    tries = run("rounding", [partial(_round, mass, relaxed, [*seed, n]) for n in range(_TRIES)])
+    start = max(tries, key=lambda tried: loads(mass, tried).min())
+    (window_of,) = run("integer programme", [partial(_solve_from, mass, relaxed, start)])
     return window_of

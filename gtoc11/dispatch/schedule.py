@@ -14,7 +14,7 @@ from gtoc11.dispatch.arrivals import (
     in_windows,
     mass_matrix,
 )
-from gtoc11.dispatch.assignment import UNUSED, assign, loads, relax
+from gtoc11.dispatch.assignment import UNUSED, assign, relax
 from gtoc11.parallel import Runner
 from gtoc11.rules import START_MJD, STATION_GAP_DAYS
 from gtoc11.solution import Ship, trimmed_score
@@ -98,9 +98,7 @@ def fill_windows(
     """Return the arrivals to fly, at most one for each asteroid."""
     best = _drop_costly_tails(best_per_window(in_windows(arrivals, windows)), ships)
     ids = np.unique(best["asteroid_id"].to_numpy())
-    mass_kg = mass_matrix(best, "asteroid_id", ids)
-    tries = run("integer programme", [partial(assign, mass_kg, [*seed, n]) for n in range(2)])
-    window_of = max(tries, key=lambda tried: loads(mass_kg, tried).min())
+    window_of = assign(mass_matrix(best, "asteroid_id", ids), seed, run)
     chosen = pl.DataFrame({"asteroid_id": ids, "window": window_of}).filter(
         pl.col("window") != UNUSED
     )
