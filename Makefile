@@ -1,5 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
+# Compiled ahead, so that even the first command starts quickly.
+INSTALL_FLAGS ?= --compile-bytecode
 
 .PHONY: install run test browser lint test-wheel bench docs
 
@@ -8,7 +10,7 @@ install: .venv/.installed
 .venv/.installed: pyproject.toml constraints.txt
 	$(PYTHON) -m venv .venv
 	$(BIN)/python -m pip install --quiet --constraint constraints.txt uv
-	$(BIN)/uv pip install --quiet --python $(BIN)/python --compile-bytecode --constraint constraints.txt --editable ".[dev]"
+	$(BIN)/uv pip install --quiet --python $(BIN)/python $(INSTALL_FLAGS) --constraint constraints.txt --editable ".[dev]"
 	touch $@
 
 run: install

@@ -16,6 +16,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
+from flows.server_database import DATABASE_NAME, make_database
 from gtoc11.errors import InputError
 
 _START_SECONDS = 180.0
@@ -91,6 +92,8 @@ def prefect_server() -> Iterator[None]:
         return
     port, home = free_port(), Path(tempfile.mkdtemp(prefix="gtoc11-prefect-"))
     environment = {**os.environ, **_SERVER_ENVIRONMENT, "PREFECT_HOME": str(home)}
+    database_url = f"sqlite+aiosqlite:///{home / DATABASE_NAME}"
+    environment["PREFECT_SERVER_DATABASE_CONNECTION_URL"] = database_url
     environment["no_proxy"] = os.environ["no_proxy"] = ",".join(
         filter(None, [os.environ.get("no_proxy") or os.environ.get("NO_PROXY"), "127.0.0.1"])
     )
@@ -116,12 +119,13 @@ def prefect_server() -> Iterator[None]:
 
 def _serve(port: int, home: Path) -> None:
     def end_with_parent() -> None:
-        sys.stdin.buffer.read()
+        os.read(sys.stdin.fileno(), 1)  # A buffered read would abort the exit after an error.
         shutil.rmtree(home, ignore_errors=True)
         os._exit(0)
 
     threading.Thread(target=end_with_parent, daemon=True).start()
     gc.set_threshold(50_000)  # Start-up makes many objects and little garbage.
+    make_database(home)
     import uvicorn
 
     uvicorn.run(

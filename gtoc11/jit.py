@@ -2,9 +2,7 @@
 
 import functools
 import hashlib
-import os
 import re
-import tempfile
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any, TypeVar, cast
@@ -13,6 +11,8 @@ import numba
 import numpy as np
 from numba.core.caching import UserProvidedCacheLocator
 from numba.extending import register_jitable
+
+from gtoc11.cache import cache_root
 
 F = TypeVar("F", bound=Callable[..., Any])
 
@@ -34,24 +34,6 @@ def _source_key(module: str) -> str:
     return hashlib.sha256(source + keys.encode()).hexdigest()[:16]
 
 
-@functools.cache
-def _cache_root() -> Path | None:
-    """Return a private, writable folder outside the installation, if there is one."""
-    home = os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache")
-    for folder in (
-        Path(os.environ.get("NUMBA_CACHE_DIR") or home) / "gtoc11",
-        Path(tempfile.gettempdir()) / f"gtoc11-kernels-{os.getuid()}",
-    ):
-        try:
-            folder.mkdir(mode=0o700, parents=True, exist_ok=True)
-            tempfile.TemporaryFile(dir=folder).close()
-        except OSError:
-            continue
-        if folder.stat().st_uid == os.getuid():
-            return folder
-    return None
-
-
 class _ByContent(UserProvidedCacheLocator):
     """Leaves the source's folder out of the key, so that copies of one version compile once."""
 
@@ -62,7 +44,7 @@ class _ByContent(UserProvidedCacheLocator):
 
 def kernel(function: F) -> F:
     """Compile a function that Python may call. It is cached on disk and releases the GIL."""
-    root, users_choice = _cache_root(), (_CONFIG.CACHE_DIR, _CONFIG.CACHE_LOCATOR_CLASSES)
+    root, users_choice = cache_root(), (_CONFIG.CACHE_DIR, _CONFIG.CACHE_LOCATOR_CLASSES)
     if root is not None:
         _CONFIG.CACHE_DIR = str(root / _source_key(function.__module__))
         _CONFIG.CACHE_LOCATOR_CLASSES = f"{__name__}.{_ByContent.__name__}"

@@ -2,12 +2,14 @@ import fcntl
 import json
 import os
 import shutil
+from pathlib import Path
 from types import SimpleNamespace
 
 import pytest
 from playwright.sync_api import sync_playwright
 
 from flows.server import free_port
+from flows.server_database import copy_blank_database
 from gtoc11.formats.synthetic import synthetic_catalogue
 from tests.support import BIN, HOSTILE, IMPROVING, answers, background, gtoc11, needs, wait_until
 
@@ -15,7 +17,7 @@ from tests.support import BIN, HOSTILE, IMPROVING, answers, background, gtoc11, 
 # none. The slowest follow, so that none of them runs alone at the end.
 FIRST = [
     "test_the_file_the_verifier_and_sql_agree", "test_the_referee_agrees",
-    "test_catalogue", "test_download", "test_settings", "test_kernel_cache",
+    "test_catalogue", "test_download", "test_settings",
     "test_an_absent_and_an_empty_warehouse_explain_themselves",
     "test_installation", "test_interruptions", "test_deployments",
 ]  # fmt: skip
@@ -78,11 +80,11 @@ def warehouse_copy(finished, tmp_path):
 @pytest.fixture(scope="session")
 def with_server(_own_prefect_home):
     """An environment that names a real Prefect server on loopback."""
+    copy_blank_database(Path(os.environ["PREFECT_HOME"]))
     port = free_port()
     environment = {
         **os.environ,
         "PREFECT_API_URL": f"http://127.0.0.1:{port}/api",
-        "PREFECT_RUNNER_POLL_FREQUENCY": "2",
         "PREFECT_SERVER_REGISTER_BLOCKS_ON_START": "0",
     }
     with background(

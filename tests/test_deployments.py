@@ -4,6 +4,8 @@ import tomllib
 import urllib.request
 
 from distributed import Client
+from prefect.deployments import run_deployment
+from prefect.settings import PREFECT_API_URL, temporary_settings
 
 from flows.server import free_port
 from flows.stages.order import STAGES
@@ -34,7 +36,7 @@ def listed(environment, kind):
 def test_a_served_sweep_runs_when_triggered_and_attaches_its_summary(
     warehouse_copy, with_server, tmp_path
 ):
-    def trigger(name, **parameters):
+    def trigger_from_cli(name, **parameters):
         arguments = [
             BIN / "prefect",
             "deployment",
@@ -57,8 +59,14 @@ def test_a_served_sweep_runs_when_triggered_and_attaches_its_summary(
             for d in listed(with_server, "deployments")
         }
         assert "standard" in json.dumps(schemas["campaign"]["properties"]["preset"])
-        trigger("sweep/gtoc11", seeds=[5], rings=[{"a_au": 1.12}], settings=tomllib.loads(SMALL))
-        trigger("publish/gtoc11", run_id=1)
+        trigger_from_cli(
+            "sweep/gtoc11", seeds=[5], rings=[{"a_au": 1.12}], settings=tomllib.loads(SMALL)
+        )
+        with temporary_settings({PREFECT_API_URL: with_server["PREFECT_API_URL"]}):
+            published = run_deployment(
+                "publish/gtoc11", parameters={"run_id": 1}, timeout=400, poll_interval=0.5
+            )
+        assert published.state.is_completed()
     run = Reader(warehouse_copy).query("runs").row(1, named=True)
     assert (run["status"], run["seed"], run["ring_au"]) == ("finished", 5, 1.12)
     assert (tmp_path / "out/ring1-seed5/Solution.txt").exists()

@@ -18,7 +18,7 @@ from gtoc11.parallel import Runner
 from gtoc11.rules import STATIONS
 
 UNUSED = -1
-_TRIES, _ROUNDS, _DRAWS_PER_ROUND = 2, 100, 200_000
+_TRIES, _ROUNDS, _DRAWS_PER_ASTEROID = 2, 100, 600
 _NODES = 1  # Measured: past the root, branching costs seconds and does not beat the annealed start.
 
 
@@ -115,7 +115,7 @@ def _round(mass: Floats, relaxed: Relaxation, seed: list[int]) -> Ints:
     record, target = float(load.min()), relaxed.bound_kg / MASS_UNIT_KG
     typical = target * STATIONS / len(mass)
     for heat in typical * np.geomspace(0.015, 0.001, _ROUNDS):
-        draws = rng.random((_DRAWS_PER_ROUND, 3))
+        draws = rng.random((_DRAWS_PER_ASTEROID * len(mass), 3))
         levels = (target, heat, record)
         record = _shuffle(mass, prices, movers, window_of, load, draws, levels, best)
     return np.where(mass[np.arange(len(mass)), best] > 0.0, best, UNUSED)

@@ -1,8 +1,11 @@
 import os
 import shutil
+import sqlite3
 import subprocess
 import sys
+from contextlib import closing
 
+from flows import server_database
 from tests.support import ROOT
 
 # `state_at` is cached, and takes its arithmetic from another file.
@@ -41,3 +44,17 @@ def test_kernels_write_nothing_into_the_installation_even_without_a_home(tmp_pat
     )
     assert abs(x_km + 51937229.2543348) < 1e-3  # Earth, in the organisers' example
     assert sorted((tmp_path / "gtoc11").rglob("*")) == before
+
+
+def test_the_cached_server_database_is_blank_and_a_damaged_one_is_passed_over(
+    finished, tmp_path, monkeypatch
+):
+    assert server_database.copy_blank_database(tmp_path)
+    with closing(sqlite3.connect(copy := tmp_path / server_database.DATABASE_NAME)) as connection:
+        assert connection.execute("SELECT count(*) FROM flow_run").fetchone() == (0,)
+    damaged = tmp_path / "damaged.db"
+    damaged.write_bytes(copy.read_bytes()[:20_000])
+    copy.unlink()
+    monkeypatch.setattr(server_database, "_blank", lambda: damaged)
+    assert not server_database.copy_blank_database(tmp_path)
+    assert not copy.exists()
