@@ -7,11 +7,13 @@ import pytest
 
 from benchmarks.peer_shooting import PeerShooter
 from gtoc11.dispatch.arrivals import Sampled, fleet_arrivals, transfer_frame, with_guesses
+from gtoc11.dispatch.orders import failing_ids, orders_of
+from gtoc11.dispatch.schedule import Effort, fill_flyably, fill_windows, plan_windows
 from gtoc11.formats.catalogue import read_catalogue
 from gtoc11.orbits.belt import MOTION_RAD_DAY
 from gtoc11.parallel import in_turn
 from gtoc11.rules import START_MJD, Ring
-from gtoc11.solution import Ship, Solution
+from gtoc11.solution import LAST, MJD, ROW_SIZE, Ship, Solution
 from gtoc11.transfers.matching import match_phases
 from gtoc11.transfers.phasing import TOF_DAYS, sample_phasing
 from gtoc11.transfers.rendezvous import Order, fulfil, shortest_rendezvous, solve_exactly
@@ -111,6 +113,24 @@ def test_an_order_that_fails_is_repaired_inside_its_window_or_given_up(sampled, 
     assert order.opens_mjd <= repaired.arrival_mjd <= order.closes_mjd
     assert faults_of([repaired], near) == []
     assert fulfil(order._replace(earliest_mjd=101_000.0), sampled.belt, RING) is None
+
+
+def test_an_arrival_that_cannot_be_flown_is_replaced_at_dispatch(sampled):
+    visited, events = sampled.take(slice(24)), np.zeros((24, ROW_SIZE))
+    events[:, MJD], events[:, LAST] = START_MJD + 400, visited.belt.ids
+    ships, arrivals = [Ship(events)], fleet_arrivals(visited, events[:, MJD], 30.0, in_turn)
+    windows = plan_windows(arrivals, Effort(30.0, 1, 500), [1], in_turn).windows
+    first = fill_windows(arrivals, windows, ships, [1], in_turn)
+    asteroid_id, station = first.select("asteroid_id", "station").row(0)
+    guesses = arrivals["guess"].to_numpy().copy()
+    guesses[(arrivals["asteroid_id"] == asteroid_id) & (arrivals["station"] == station)] = np.nan
+    spoilt = arrivals.with_columns(guess=pl.Series(guesses))
+    chosen = fill_flyably(spoilt, windows, ships, visited, [1], in_turn)
+    assert chosen["station"].n_unique() == 12
+    assert chosen.filter(asteroid_id=asteroid_id, station=station).is_empty()
+    assert failing_ids(orders_of(chosen, windows, ships), visited, in_turn) == []
+    events[:, MJD] = chosen["departure_mjd"].max()
+    assert len(failing_ids(orders_of(chosen, windows, ships), visited, in_turn)) == len(chosen)
 
 
 def test_the_organisers_flight_times_are_met_or_beaten():

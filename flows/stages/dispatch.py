@@ -18,7 +18,7 @@ from gtoc11.dispatch.arrivals import (
     in_windows,
     with_guesses,
 )
-from gtoc11.dispatch.schedule import Effort, Planned, fill_windows, plan_windows
+from gtoc11.dispatch.schedule import Effort, Planned, fill_flyably, plan_windows
 from gtoc11.motherships.paper_swarms import swarm_ring
 from gtoc11.orbits.belt import Belt
 from gtoc11.rules import MIN_RING_AU, STATIONS, score
@@ -76,10 +76,12 @@ def plan(
     return arrivals, plan_windows(arrivals, effort, context.seed(), context.run, start)
 
 
-def fill(context: Context, ships: list[Ship], arrivals: pl.DataFrame, planned: Planned) -> Schedule:
+def fill(
+    context: Context, ships: list[Ship], visited: Sampled, arrivals: pl.DataFrame, planned: Planned
+) -> Schedule:
     if planned.bound_kg <= 0.0:
         raise too_poor("no order of the stations gives each an arrival")
-    chosen = fill_windows(arrivals, planned.windows, ships, context.seed(), context.run)
+    chosen = fill_flyably(arrivals, planned.windows, ships, visited, context.seed(), context.run)
     return Schedule(
         planned.windows,
         chosen,
@@ -94,10 +96,10 @@ def _by_prices(
     trials, plans, dvs_km_s = [], [], [ship.dv_km_s for ship in ships]
     for ring_id in _ring_ids(context, visited):
         sampled = read_sampled(context.store, ring_id, visited.ids)
-        plans.append(plan(context, ships, sampled))
+        arrivals, planned = plan(context, ships, sampled)
+        plans.append((sampled, arrivals, planned))
         history = [
-            score(bound_kg, sampled.ring.a_au, dvs_km_s)
-            for bound_kg in plans[-1][1].restart_bounds_kg
+            score(bound_kg, sampled.ring.a_au, dvs_km_s) for bound_kg in planned.restart_bounds_kg
         ]
         trials.append(_Trial(ring_id, 1, np.maximum.accumulate(history).tolist()))
     return (

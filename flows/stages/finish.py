@@ -8,6 +8,7 @@ import polars as pl
 from flows.stages.context import Context, too_poor
 from flows.stages.ships import describe
 from gtoc11.dispatch.arrivals import Windows
+from gtoc11.dispatch.orders import ORDERS_PER_JOB, ROUNDING_DAYS, orders_of
 from gtoc11.errors import NoSolutionError
 from gtoc11.formats.solution_file import GRADER_LIMIT_BYTES, shortened, write_solution
 from gtoc11.motherships.manoeuvres import add_manoeuvres
@@ -15,7 +16,7 @@ from gtoc11.orbits.belt import Belt
 from gtoc11.parallel import batches
 from gtoc11.rules import ACTIVATION_DAYS, STATIONS
 from gtoc11.solution import Ship, Solution, Transfer
-from gtoc11.transfers.rendezvous import Order, fulfil_all
+from gtoc11.transfers.rendezvous import fulfil_all
 from gtoc11.verify.campaign import Verdict
 from gtoc11.verify.campaign import verify as verify_solution
 from warehouse.report import write_report
@@ -23,33 +24,14 @@ from warehouse.runs import update_run
 from warehouse.solutions import read_solution, read_windows, store_ships, store_transfers
 
 SOLUTION_NAME, REPORT_NAME = "Solution.txt", "report.html"
-_ROUNDING_DAYS = 1e-7
 
 
 def exact_transfers(
     context: Context, assignments: pl.DataFrame, windows: Windows, ships: list[Ship], belt: Belt
 ) -> list[Transfer]:
-    flyby_mjd = {
-        id_: mjd
-        for ship in ships
-        for id_, mjd in zip(ship.asteroid_ids.tolist(), ship.flyby_mjd, strict=True)
-    }
-    spans_mjd = {station: span for station, *span in zip(*windows[:3], strict=True)}
-    orders = [
-        Order(
-            id_,
-            station,
-            arrival_mjd,
-            np.array(guess),
-            flyby_mjd[id_] + ACTIVATION_DAYS + _ROUNDING_DAYS,
-            *spans_mjd[station],
-        )
-        for id_, station, arrival_mjd, guess in assignments.sort("asteroid_id")
-        .select("asteroid_id", "station", "arrival_mjd", "guess")
-        .rows()
-    ]
-    ring = context.store.ring(context.ring_id)
-    jobs = [partial(fulfil_all, orders[part], belt, ring) for part in batches(len(orders), 50)]
+    orders, ring = orders_of(assignments, windows, ships), context.store.ring(context.ring_id)
+    parts = batches(len(orders), ORDERS_PER_JOB)
+    jobs = [partial(fulfil_all, orders[part], belt, ring) for part in parts]
     return [
         shortened(t)
         for batch in context.run("exact rendezvous", jobs)
@@ -83,7 +65,7 @@ def final_ships(
 ) -> list[Ship]:
     ids, latest_mjd = (
         np.array(list(departure_mjd)),
-        np.array(list(departure_mjd.values())) - ACTIVATION_DAYS - _ROUNDING_DAYS,
+        np.array(list(departure_mjd.values())) - ACTIVATION_DAYS - ROUNDING_DAYS,
     )
     move_epochs = context.settings.method != "paper"
     return list(

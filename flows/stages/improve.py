@@ -55,7 +55,8 @@ def improve(context: Context) -> None:
     pool, fleet = _search_again(context, number)
     visited = read_sampled(store, context.ring_id, np.sort(visited_ids([pool[n] for n in fleet])))
     chosen = [build_ship(pool[n], visited.belt) for n in fleet]
-    schedule = fill(context, chosen, *plan(context, chosen, visited, read_windows(store, run_id)))
+    arrivals, planned = plan(context, chosen, visited, read_windows(store, run_id))
+    schedule = fill(context, chosen, visited, arrivals, planned)
     transfers = exact_transfers(
         context, schedule.assignments, schedule.windows, chosen, visited.belt
     )

@@ -8,6 +8,7 @@ import polars as pl
 
 from gtoc11.dispatch.annealing import CLOSE, ORDER, Plan, anneal, mass_table
 from gtoc11.dispatch.arrivals import (
+    Sampled,
     Windows,
     best_per_window,
     date_grid_mjd,
@@ -15,9 +16,12 @@ from gtoc11.dispatch.arrivals import (
     mass_matrix,
 )
 from gtoc11.dispatch.assignment import UNUSED, assign, relax
+from gtoc11.dispatch.orders import failing_ids, orders_of
 from gtoc11.parallel import Runner
-from gtoc11.rules import START_MJD, STATION_GAP_DAYS
+from gtoc11.rules import START_MJD, STATION_GAP_DAYS, STATIONS
 from gtoc11.solution import Ship, trimmed_score
+
+_REFILLS = 3
 
 
 class Effort(NamedTuple):
@@ -104,3 +108,29 @@ def fill_windows(
     )
     keys = ["asteroid_id", "window"]
     return best.join(chosen.cast({"window": pl.UInt32}), on=keys, how="semi").sort("asteroid_id")
+
+
+def fill_flyably(
+    arrivals: pl.DataFrame,
+    windows: Windows,
+    ships: list[Ship],
+    visited: Sampled,
+    seed: list[int],
+    run: Runner,
+) -> pl.DataFrame:
+    """Fill the windows, and again without any chosen arrival that cannot be flown exactly.
+
+    An asteroid lost after the dispatch would cost one station, and so J, its whole mass.
+    """
+    chosen, keys = fill_windows(arrivals, windows, ships, seed, run), ["asteroid_id", "station"]
+    for _ in range(_REFILLS):
+        if not (failing := failing_ids(orders_of(chosen, windows, ships), visited, run)):
+            break
+        # A neighbouring date would most likely fail too, so the station goes as a whole.
+        failed = chosen.filter(pl.col("asteroid_id").is_in(failing))
+        arrivals = arrivals.join(failed, on=keys, how="anti", maintain_order="left")
+        refilled = fill_windows(arrivals, windows, ships, seed, run)
+        if refilled["station"].n_unique() < STATIONS:
+            break  # The rendezvous stage may still repair them.
+        chosen = refilled
+    return chosen

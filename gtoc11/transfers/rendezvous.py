@@ -143,15 +143,20 @@ def shortest_rendezvous(
     return None
 
 
+def fly_as_planned(order: Order, belt: Belt, ring: Ring) -> Transfer | None:
+    asteroid = belt.only(np.array([order.asteroid_id]))
+    transfer = solve_exactly(asteroid, ring, order.station, order.arrival_mjd, order.guess)
+    return None if transfer is None or transfer.departure_mjd < order.earliest_mjd else transfer
+
+
 def fulfil(order: Order, belt: Belt, ring: Ring) -> Transfer | None:
     """Fly an order on its own date, or failing that on the best other date of its window.
 
     The arrival is what is held fixed, so no transfer can drift into the gap between two stations.
     """
-    asteroid = belt.only(np.array([order.asteroid_id]))
-    transfer = solve_exactly(asteroid, ring, order.station, order.arrival_mjd, order.guess)
-    if transfer is not None and transfer.departure_mjd >= order.earliest_mjd:
+    if (transfer := fly_as_planned(order, belt, ring)) is not None:
         return transfer
+    asteroid = belt.only(np.array([order.asteroid_id]))
     count = 2 + int((order.closes_mjd - order.opens_mjd) / 2.0)
     dates_mjd = np.unique(np.linspace(order.opens_mjd, order.closes_mjd, count))
     return shortest_rendezvous(asteroid, ring, order.station, dates_mjd, order.earliest_mjd)
