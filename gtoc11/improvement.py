@@ -20,6 +20,7 @@ from gtoc11.rules import ACTIVATION_DAYS, STATIONS
 
 _MARGIN_DAYS = 1.0  # between a flyby's last allowed date and the one that is planned
 _CHAINS_PER_SEARCH = 4
+_LEAST_SEASON_WIDTH = 500
 
 
 class Effort(NamedTuple):
@@ -53,6 +54,20 @@ def _offers(chains: list[Chain], belt: Belt, options: pl.DataFrame) -> list[Offe
     ]
 
 
+def _candidates(
+    ground: Ground, beam: Beam, price_kg: float, rng: np.random.Generator
+) -> list[Chain]:
+    """Spend the width on one beam, or share it among seasons of launch.
+
+    One early leader can crowd a wide beam, while a narrow one loses chains that pay off late.
+    """
+    seasons = int(rng.integers(max(beam.width // _LEAST_SEASON_WIDTH, 1))) + 1
+    part, count = beam._replace(width=beam.width // seasons), max(_CHAINS_PER_SEARCH // seasons, 2)
+    return [
+        c for each in ground.by_season(seasons, rng) for c in each.search(part, price_kg, count)
+    ]
+
+
 def _search(
     ground: Ground, others: list[Chain], effort: Effort, price_kg: float, seed: list[int]
 ) -> list[Chain]:
@@ -61,7 +76,7 @@ def _search(
     for _ in range(effort.freed):
         factors = np.exp(rng.normal(0.0, effort.noise, len(ground.belt.ids)))
         left = ground.without(visited_ids(others))
-        chains = left.reweighted(factors).search(effort.beam, price_kg, _CHAINS_PER_SEARCH)
+        chains = _candidates(left.reweighted(factors), effort.beam, price_kg, rng)
         refined = [refine_epochs(chain, ground.belt, ground.values, price_kg) for chain in chains]
         ranked = [chain for chain, _ in sorted(refined, key=lambda pair: -pair[1])]
         others += ranked[:1]

@@ -35,6 +35,11 @@ class Ground(NamedTuple):
     def without(self, asteroid_ids: Ints) -> "Ground":
         return self.reweighted(np.where(np.isin(self.belt.ids, asteroid_ids), 0.0, 1.0))
 
+    def by_season(self, count: int, rng: np.random.Generator) -> list["Ground"]:
+        """Split the launches by time of year; each part leads into another part of the belt."""
+        season = (self.launches[:, LAUNCH_MJD] / _YEAR_DAYS + rng.random()) % 1.0 * count // 1
+        return [self._replace(launches=self.launches[season == n]) for n in range(count)]
+
     def search(self, beam: Beam, price_kg: float, count: int = 1) -> list[Chain]:
         return search_chains(*self, beam._replace(price_kg=price_kg), count)[0]
 
@@ -80,13 +85,8 @@ def first_fleet(ground: Ground, beam: Beam, seed: list[int], run: Runner) -> lis
     (price_kg,) = run("pilot search", [partial(_pilot_price_kg, ground, beam)])
     rng, fleet = np.random.default_rng(seed), list[Chain]()
     while len(fleet) < SHIPS:
-        # Halves of the launches lead into different parts of the belt.
-        turn = (ground.launches[:, LAUNCH_MJD] / _YEAR_DAYS + rng.random()) % 1.0 < 0.5
         left = ground.without(visited_ids(fleet))
-        jobs = [
-            partial(left._replace(launches=ground.launches[half]).search, beam, price_kg)
-            for half in (turn, ~turn)
-        ]
+        jobs = [partial(half.search, beam, price_kg) for half in left.by_season(2, rng)]
         found = [chain for chains in run(f"ship {len(fleet) + 1}", jobs) for chain in chains]
         if not found:
             break
