@@ -82,7 +82,12 @@ class DispatchSettings(_Section):
     step_days: Literal[5, 10, 15, 30] = Field(
         default=10, description="Prices: spacing of the arrival dates."
     )
-    steps: int = _setting(40_000, 100, 2_000_000, "Prices: annealing steps in each try.")
+    steps: int = _setting(
+        40_000,
+        100,
+        2_000_000,
+        "Prices: annealing steps in each try, for the windows and for each asteroid.",
+    )
     population: int = _setting(200, 8, 4000, "Paper: size of the GA and the swarm.")
     generations: int = _setting(300, 1, 10_000, "Paper: generations of each.")
 

@@ -52,7 +52,7 @@ def random_arrivals(rng, asteroids, each):
 @pytest.mark.parametrize("seed", range(2))
 def test_an_assignment_comes_near_its_bound_and_never_over(seed):
     mass_kg = random_masses(np.random.default_rng(seed), 120)
-    bound_kg, window_of = relax(mass_kg).bound_kg, assign(mass_kg, [seed], in_turn)
+    bound_kg, window_of = relax(mass_kg).bound_kg, assign(mass_kg, 10_000, [seed], in_turn)
     assert bound_kg == pytest.approx(dual_bound_kg(mass_kg))
     assert 0.97 * bound_kg < loads(mass_kg, window_of).min() <= bound_kg
 

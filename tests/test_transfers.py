@@ -120,12 +120,12 @@ def test_an_arrival_that_cannot_be_flown_is_replaced_at_dispatch(sampled):
     events[:, MJD], events[:, LAST] = START_MJD + 400, visited.belt.ids
     ships, arrivals = [Ship(events)], fleet_arrivals(visited, events[:, MJD], 30.0, in_turn)
     windows = plan_windows(arrivals, Effort(30.0, 1, 500), [1], in_turn).windows
-    first = fill_windows(arrivals, windows, ships, [1], in_turn)
+    first = fill_windows(arrivals, windows, ships, 500, [1], in_turn)
     asteroid_id, station = first.select("asteroid_id", "station").row(0)
     guesses = arrivals["guess"].to_numpy().copy()
     guesses[(arrivals["asteroid_id"] == asteroid_id) & (arrivals["station"] == station)] = np.nan
     spoilt = arrivals.with_columns(guess=pl.Series(guesses))
-    chosen = fill_flyably(spoilt, windows, ships, visited, [1], in_turn)
+    chosen = fill_flyably(spoilt, windows, ships, visited, 500, [1], in_turn)
     assert chosen["station"].n_unique() == 12
     assert chosen.filter(asteroid_id=asteroid_id, station=station).is_empty()
     assert failing_ids(orders_of(chosen, windows, ships), visited, in_turn) == []

@@ -81,7 +81,8 @@ def fill(
 ) -> Schedule:
     if planned.bound_kg <= 0.0:
         raise too_poor("no order of the stations gives each an arrival")
-    chosen = fill_flyably(arrivals, planned.windows, ships, visited, context.seed(), context.run)
+    steps, seed = context.settings.dispatch.steps, context.seed()
+    chosen = fill_flyably(arrivals, planned.windows, ships, visited, steps, seed, context.run)
     return Schedule(
         planned.windows,
         chosen,

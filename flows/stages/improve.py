@@ -35,7 +35,8 @@ def _search_again(context: Context, number: int) -> tuple[list[Chain], list[int]
     ensure_samples(context, context.ring_id, ids)  # The sweep may have moved the ring.
     ensure_opportunities(context, context.ring_id, ids)
     sampled = read_sampled(store, context.ring_id, ids)
-    options = belt_arrivals(sampled, read_windows(store, context.run_id), context.run)
+    windows, step_days = read_windows(store, context.run_id), float(settings.dispatch.step_days)
+    options = belt_arrivals(sampled, windows, step_days, context.run)
     launches = all_launches(sampled.belt, settings.search.slice_days, context.run)
     improve = settings.improve
     # Once no ship can do better alone, only trading between two can help, so rounds alternate.

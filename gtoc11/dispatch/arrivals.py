@@ -17,8 +17,7 @@ from gtoc11.transfers.shooting import GUESS_SIZE
 
 _FLEET_REACH = Reach(days=260.0, stride_days=30.0, mass_share=0.7)
 # The flyby date is still open, so a transfer competes only with those that depart later.
-_BELT_REACH = Reach(days=240.0, stride_days=45.0, mass_share=0.75, rivals_days=0.0)
-_BELT_SPACING_DAYS = 40.0
+_BELT_REACH = Reach(days=240.0, stride_days=12.0, mass_share=0.75, rivals_days=0.0)
 # Planning flight times are good to a fraction of a day, so a plan leaves this much slack.
 SLACK_DAYS = 0.3
 
@@ -90,9 +89,14 @@ def fleet_arrivals(
     return pl.concat(run("off-phase transfers", jobs))
 
 
-def belt_arrivals(sampled: Sampled, windows: Windows, run: Runner) -> pl.DataFrame:
-    """Return what any asteroid could deliver inside the windows, with each one's window."""
-    counts = np.ceil((windows.closes_mjd - windows.opens_mjd) / _BELT_SPACING_DAYS).astype(int) + 1
+def belt_arrivals(
+    sampled: Sampled, windows: Windows, step_days: float, run: Runner
+) -> pl.DataFrame:
+    """Return what any asteroid could deliver inside the windows, with each one's window.
+
+    On a coarser grid than the dispatcher's, chains are misjudged by more than a round gains.
+    """
+    counts = np.ceil((windows.closes_mjd - windows.opens_mjd) / step_days).astype(int) + 1
     dates_mjd = np.full((STATIONS, counts.max()), np.inf)
     for station, opens_mjd, closes_mjd, count in zip(*windows[:3], counts, strict=True):
         dates_mjd[station - 1, :count] = np.linspace(opens_mjd, closes_mjd, count)

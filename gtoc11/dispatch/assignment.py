@@ -18,7 +18,7 @@ from gtoc11.parallel import Runner
 from gtoc11.rules import STATIONS
 
 UNUSED = -1
-_TRIES, _ROUNDS, _DRAWS_PER_ASTEROID = 2, 100, 600
+_TRIES, _DRAWS_PER_ASTEROID = 2, 100
 _NODES = 1  # Measured: past the root, branching costs seconds and does not beat the annealed start.
 
 
@@ -106,7 +106,7 @@ def _regret(mass: Floats, prices: Floats) -> Floats:
     return value.max(axis=1, keepdims=True) - value
 
 
-def _round(mass: Floats, relaxed: Relaxation, seed: list[int]) -> Ints:
+def _round(mass: Floats, relaxed: Relaxation, steps: int, seed: list[int]) -> Ints:
     rng, prices = np.random.default_rng(seed), relaxed.prices
     near_best = _regret(mass, prices) <= 0.15 * (mass * prices).max(axis=1).mean()
     movers = np.ascontiguousarray(np.argwhere((mass > 0.0) & near_best))
@@ -114,7 +114,7 @@ def _round(mass: Floats, relaxed: Relaxation, seed: list[int]) -> Ints:
     best, load = window_of.copy(), loads(mass, window_of)
     record, target = float(load.min()), relaxed.bound_kg / MASS_UNIT_KG
     typical = target * STATIONS / len(mass)
-    for heat in typical * np.geomspace(0.015, 0.001, _ROUNDS):
+    for heat in typical * np.geomspace(0.015, 0.001, steps // _DRAWS_PER_ASTEROID):
         draws = rng.random((_DRAWS_PER_ASTEROID * len(mass), 3))
         levels = (target, heat, record)
         record = _shuffle(mass, prices, movers, window_of, load, draws, levels, best)
@@ -136,15 +136,18 @@ def _solve_from(mass: Floats, relaxed: Relaxation, window_of: Ints) -> Ints:
     return window_of
 
 
-def assign(mass_kg: Floats, seed: list[int], run: Runner) -> Ints:
+def assign(mass_kg: Floats, steps: int, seed: list[int], run: Runner) -> Ints:
     """Return each asteroid's window, or UNUSED.
 
-    Annealing rounds the relaxation, and the integer programme starts from the best rounding.
+    Annealing rounds the relaxation, in `steps` moves for each asteroid. The integer programme
+    starts from the best rounding.
     """
     relaxed, mass = relax(mass_kg), mass_kg / MASS_UNIT_KG
     if relaxed.bound_kg <= 0.0:
         return np.full(len(mass), UNUSED)
-    tries = run("rounding", [partial(_round, mass, relaxed, [*seed, n]) for n in range(_TRIES)])
+    tries = run(
+        "rounding", [partial(_round, mass, relaxed, steps, [*seed, n]) for n in range(_TRIES)]
+    )
     start = max(tries, key=lambda tried: loads(mass, tried).min())
     (window_of,) = run("integer programme", [partial(_solve_from, mass, relaxed, start)])
     return window_of

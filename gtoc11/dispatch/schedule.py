@@ -97,12 +97,17 @@ def _drop_costly_tails(best: pl.DataFrame, ships: list[Ship]) -> pl.DataFrame:
 
 
 def fill_windows(
-    arrivals: pl.DataFrame, windows: Windows, ships: list[Ship], seed: list[int], run: Runner
+    arrivals: pl.DataFrame,
+    windows: Windows,
+    ships: list[Ship],
+    steps: int,
+    seed: list[int],
+    run: Runner,
 ) -> pl.DataFrame:
     """Return the arrivals to fly, at most one for each asteroid."""
     best = _drop_costly_tails(best_per_window(in_windows(arrivals, windows)), ships)
     ids = np.unique(best["asteroid_id"].to_numpy())
-    window_of = assign(mass_matrix(best, "asteroid_id", ids), seed, run)
+    window_of = assign(mass_matrix(best, "asteroid_id", ids), steps, seed, run)
     chosen = pl.DataFrame({"asteroid_id": ids, "window": window_of}).filter(
         pl.col("window") != UNUSED
     )
@@ -115,6 +120,7 @@ def fill_flyably(
     windows: Windows,
     ships: list[Ship],
     visited: Sampled,
+    steps: int,
     seed: list[int],
     run: Runner,
 ) -> pl.DataFrame:
@@ -122,14 +128,16 @@ def fill_flyably(
 
     An asteroid lost after the dispatch would cost one station, and so J, its whole mass.
     """
-    chosen, keys = fill_windows(arrivals, windows, ships, seed, run), ["asteroid_id", "station"]
+    chosen = fill_windows(arrivals, windows, ships, steps, seed, run)
     for _ in range(_REFILLS):
         if not (failing := failing_ids(orders_of(chosen, windows, ships), visited, run)):
             break
         # A neighbouring date would most likely fail too, so the station goes as a whole.
         failed = chosen.filter(pl.col("asteroid_id").is_in(failing))
-        arrivals = arrivals.join(failed, on=keys, how="anti", maintain_order="left")
-        refilled = fill_windows(arrivals, windows, ships, seed, run)
+        arrivals = arrivals.join(
+            failed, on=["asteroid_id", "station"], how="anti", maintain_order="left"
+        )
+        refilled = fill_windows(arrivals, windows, ships, steps, seed, run)
         if refilled["station"].n_unique() < STATIONS:
             break  # The rendezvous stage may still repair them.
         chosen = refilled
