@@ -58,7 +58,7 @@ def threads(inputs: Inputs) -> None:
     jobs = [partial(inputs.ground.search, _beam(600), _PRICE_KG)] * 2
     inputs.ground.search(_beam(8), _PRICE_KG)
     (first, one_s), (second, two_s) = (
-        timed(partial(lambda n: list(on_threads(n)("beam", jobs)), n)) for n in (1, 2)
+        timed(partial(lambda n: list(on_threads(n)("beam", jobs)), n), 3) for n in (1, 2)
     )
     require(np.array_equal(first[0][0].epochs_mjd, second[1][0].epochs_mjd), "the chains")
     print(
