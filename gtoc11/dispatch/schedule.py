@@ -132,7 +132,7 @@ def fill_flyably(
     for _ in range(_REFILLS):
         if not (failing := failing_ids(orders_of(chosen, windows, ships), visited, run)):
             break
-        # A neighbouring date would most likely fail too, so the station goes as a whole.
+        # Nearby dates would likely fail too, so the asteroid gives up that station altogether.
         failed = chosen.filter(pl.col("asteroid_id").is_in(failing))
         arrivals = arrivals.join(
             failed, on=["asteroid_id", "station"], how="anti", maintain_order="left"
