@@ -45,11 +45,19 @@ def _check_reach(context: Context, belt: Belt) -> None:
         )
 
 
+def best_ids(context: Context, name: str, **parameters: object) -> Ints:
+    """Run a statement that ranks asteroids with the help of the table `eases`."""
+    eases, ranking = (statement(f"pipeline/{each}").rstrip(";\n") for each in ("ease", name))
+    return context.store.ids(
+        f"WITH eases AS ({eases}) FROM ({ranking})",
+        flyby_km_s=context.scenario.max_flyby_km_s,
+        **parameters,
+    )
+
+
 def prune(context: Context) -> None:
     """Choose the candidate asteroids."""
-    ids = context.store.ids(
-        statement("pipeline/prune"), ring=context.ring_id, **context.settings.prune.model_dump()
-    )
+    ids = best_ids(context, "prune", ring=context.ring_id, **context.settings.prune.model_dump())
     scenario = context.scenario
     if len(ids) < scenario.stations:
         raise context.too_poor(

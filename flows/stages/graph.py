@@ -5,6 +5,7 @@ from functools import partial
 
 import numpy as np
 
+from flows.stages.belt import best_ids
 from flows.stages.context import Context
 from flows.stages.ships import store_first_fleet, store_refined
 from gtoc11.compiled.arrays import Floats, Ints
@@ -12,7 +13,6 @@ from gtoc11.dispatch.annealing import AnnealingEffort
 from gtoc11.dispatch.windows import Windows, date_grid
 from gtoc11.fleet.exploration import Problem, first_plan, first_ships, focused
 from gtoc11.fleet.graph import MOST_LEGS_PER_NODE, Graph, nodes_of
-from gtoc11.fleet.network import make_network
 from gtoc11.fleet.plans import Plan, viable, with_chains
 from gtoc11.fleet.selection import SelectionEffort, best_fleet
 from gtoc11.motherships.chains import Chain, chain_of
@@ -39,8 +39,9 @@ from warehouse.statements import statement
 
 def target_ids(context: Context) -> Ints:
     """Return the asteroids that ships may visit, ranked for the ring that the run began with."""
-    return context.store.ids(
-        statement("pipeline/best_targets"),
+    return best_ids(
+        context,
+        "best_targets",
         run=context.run_id,
         ring=context.ring_id_of(context.settings.ring.ring()),
         limit=context.settings.search.targets,
@@ -134,12 +135,11 @@ def choose_fleet(
     effort: SelectionEffort,
 ) -> tuple[Plan, Ring]:
     """Narrow the graph, and take the best of several searches on it."""
-    network = make_network(legs, context.scenario)
     problem = problem._replace(
         sampled=problem.sampled.only(np.append(legs.nodes.asteroid_ids, visited_ids(pool))),
         launches=np.empty((0, 0)),
     )
-    plan, network, _ = focused(plan, network, problem.space(plan), context.runner)
+    plan, network, _ = focused(plan, legs, problem.space(plan), context.scenario, context.runner)
     jobs = [
         partial(best_fleet, problem, plan, network, pool, effort, context.seed(n))
         for n in range(context.settings.improve.searches)

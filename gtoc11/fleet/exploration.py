@@ -17,19 +17,20 @@ from gtoc11.fleet.plans import (
     Plan,
     completed,
     judged,
-    narrowed,
-    regrets_for,
     with_chains,
 )
+from gtoc11.fleet.shortlist import regrets_for, shortlisted
 from gtoc11.fleet.timetable import Timetable, arrival_masses, estimate_timetable, estimate_values
 from gtoc11.motherships.chains import Chain
 from gtoc11.motherships.launches import LaunchLimits
 from gtoc11.motherships.search_space import SearchSpace, pilot_search, station_cap_kg, visited_ids
 from gtoc11.motherships.sliced_beam import Beam
 from gtoc11.motherships.values import Values, values_at
+from gtoc11.scenario import Scenario
 
-_WORKING_TURNS = 300_000  # of the network on which ships are annealed
-_KEPT_TURNS = 600_000  # whose nodes stay in the graph
+_WORKING_LEGS = 40_000  # of the network on which ships are annealed
+_KEPT_LEGS = 100_000  # whose nodes stay in the graph
+_FIRST_FACTOR = 0.0
 _TWIN_SHARE = 0.06
 _SAMPLE_FLYBYS = 1600
 _CHOICES = 10
@@ -150,7 +151,9 @@ def first_ships(
     nodes = [nodes_of([])]
     due = [share * problem.sampled.scenario.ships for share in _REPRICING_SHARES]
     while len(chains) < problem.sampled.scenario.ships:
-        halves = space.without(visited_ids(chains)).by_season(2, rng)
+        halves = space.reweighted(
+            np.where(np.isin(space.belt.ids, visited_ids(chains)), _FIRST_FACTOR, 1.0)
+        ).by_season(2, rng)
         jobs = [partial(half.search, problem.beam, plan.price_kg) for half in halves]
         found = list(runner(f"ship {len(chains) + 1}", jobs))
         best = [each.best for each in found if each.best]
@@ -166,23 +169,21 @@ def first_ships(
     return chains, merged([problem.around(nodes_of(chains), 2), *nodes])
 
 
-def worth_by_estimate(network: Network, space: SearchSpace, plan: Plan) -> Singles:
-    value_kg = np.empty(len(network.body))
-    values_at(
-        space.values, space.belt.rows_of(network.nodes.asteroid_ids), network.nodes.mjd, value_kg
-    )
+def worth_by_estimate(nodes: Nodes, space: SearchSpace, plan: Plan) -> Singles:
+    value_kg = np.empty(len(nodes.mjd))
+    values_at(space.values, space.belt.rows_of(nodes.asteroid_ids), nodes.mjd, value_kg)
     return (value_kg / plan.price_kg).astype(np.float32)
 
 
 def focused(
-    plan: Plan, network: Network, space: SearchSpace, runner: Runner = in_turn
+    plan: Plan, graph: Graph, space: SearchSpace, scenario: Scenario, runner: Runner = in_turn
 ) -> tuple[Plan, Network, Nodes]:
     """Route any unused ships. Return the network to anneal on, and the nodes worth keeping."""
-    worth = worth_by_estimate(network, space, plan)
-    plan = completed(plan, network, worth)
-    regrets = regrets_for(network, worth, plan.chains, runner)
-    kept = narrowed(network, regrets, plan.chains, _KEPT_TURNS).nodes
-    return plan, narrowed(network, regrets, plan.chains, _WORKING_TURNS), kept
+    worth = worth_by_estimate(graph.nodes, space, plan)
+    regrets = regrets_for(graph, scenario, worth, plan.chains, runner)
+    network = make_network(shortlisted(graph, regrets, plan.chains, _WORKING_LEGS), scenario)
+    plan = completed(plan, network, worth_by_estimate(network.nodes, space, plan))
+    return plan, network, shortlisted(graph, regrets, plan.chains, _KEPT_LEGS).nodes
 
 
 def _search_for(
@@ -222,7 +223,7 @@ def explore(
     space = problem.space(plan)
     found = [_search_for(ship, space, problem, plan, noise, rng) for ship in ships]
     nodes = merged([nodes, problem.around(nodes_of(plan.chains), 2), *found])
-    network = make_network(problem.graph(nodes, plan.chains), problem.sampled.scenario)
-    plan, network, kept = focused(plan, network, space)
+    graph = problem.graph(nodes, plan.chains)
+    plan, network, kept = focused(plan, graph, space, problem.sampled.scenario)
     table = problem.timetable(network.nodes)
     return hop_windows(judged(plan, table), network, table, hops, rng), kept

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gtoc11.compiled.arrays import Floats, Ints, Singles
+from gtoc11.compiled.arrays import Bools, Floats, Ints, Singles
 from gtoc11.compiled.jit import helper, kernel
 from gtoc11.compiled.parallel import Runner, batches
 from gtoc11.motherships.chains import Chain, leg_speeds_km_s, safe_arc
@@ -215,4 +215,19 @@ def build_graph(
         end=np.append(graph.end, end),
         departure_mjd=np.append(graph.departure_mjd, nodes.mjd[start]),
         velocities=np.concatenate([graph.velocities, *(velocities for _, velocities in found)]),
+    )
+
+
+def part_of(graph: Graph, wanted: Bools, also: Nodes) -> Graph:
+    """Return the wanted legs, with their nodes and some more."""
+    start, end = graph.start[wanted], graph.end[wanted]
+    kept = np.zeros(len(graph.nodes.mjd), bool)
+    kept[start[start != FROM_EARTH]] = kept[end] = kept[graph.nodes.find(*also)] = True
+    place = np.append(np.cumsum(kept) - 1, FROM_EARTH).astype(np.int32)
+    return Graph(
+        nodes=Nodes(graph.nodes.asteroid_ids[kept], graph.nodes.mjd[kept]),
+        start=place[start],
+        end=place[end],
+        departure_mjd=graph.departure_mjd[wanted],
+        velocities=graph.velocities[wanted],
     )

@@ -4,9 +4,8 @@ import math
 from typing import NamedTuple
 
 import numpy as np
-from scipy import sparse
 
-from gtoc11.compiled.arrays import Bools, Floats, Ints, Singles
+from gtoc11.compiled.arrays import Floats, Ints, Singles
 from gtoc11.compiled.jit import kernel
 from gtoc11.fleet.graph import FROM_EARTH, Graph, Nodes
 from gtoc11.motherships.impulses import flyby_km_s, flyby_limit_km_s, launch_limit_km_s
@@ -99,7 +98,7 @@ def _ways_in(graph: Graph, arriving_km_s: Floats) -> Ints:
 
 
 def make_network(graph: Graph, scenario: Scenario) -> Network:
-    """Return the legs that a ship can reach, with their turns."""
+    """Return the graph with the turns that a ship can reach."""
     squares = np.square(graph.velocities).T
     leaving_km_s = np.sqrt(squares[0] + squares[1] + squares[2])
     arriving_km_s = np.sqrt(squares[3] + squares[4] + squares[5])
@@ -131,7 +130,7 @@ def make_network(graph: Graph, scenario: Scenario) -> Network:
     ):
         room *= 3
     paid_km_s = np.maximum(leaving_km_s - launch_limit_km_s(scenario), 0.0) + braking_km_s
-    whole = Network(
+    return Network(
         nodes=graph.nodes,
         body=np.unique(graph.nodes.asteroid_ids, return_inverse=True)[1].astype(np.int32),
         end=graph.end,
@@ -141,46 +140,6 @@ def make_network(graph: Graph, scenario: Scenario) -> Network:
         first_turn=first_turn,
         turn_from=turn_from[: first_turn[-1]],
         turn_km_s=turn_km_s[: first_turn[-1]],
-    )
-    return part_of(whole, np.ones(first_turn[-1], bool), graph.nodes)
-
-
-def part_of(network: Network, wanted: Bools, also: Nodes) -> Network:
-    """Return the wanted turns and the launches, with their legs, their nodes and some more."""
-    turns = np.flatnonzero(wanted)
-    offsets = np.searchsorted(turns, network.first_turn)
-    used = np.isfinite(network.launch_km_s) | (np.diff(offsets) > 0)
-    used[network.turn_from[turns]] = True
-    legs = np.flatnonzero(used)
-    kept = np.zeros(len(network.body), bool)
-    kept[network.end[legs]] = kept[network.nodes.find(*also)] = True
-    nodes = Nodes(network.nodes.asteroid_ids[kept], network.nodes.mjd[kept])
-    return Network(
-        nodes=nodes,
-        body=np.unique(nodes.asteroid_ids, return_inverse=True)[1].astype(np.int32),
-        end=(np.cumsum(kept, dtype=np.int32) - 1)[network.end[legs]],
-        departure_mjd=network.departure_mjd[legs],
-        launch_km_s=network.launch_km_s[legs],
-        braking_km_s=network.braking_km_s[legs],
-        first_turn=np.append(offsets[legs], len(turns)).astype(np.int32),
-        turn_from=(np.cumsum(used, dtype=np.int32) - 1)[network.turn_from[turns]],
-        turn_km_s=network.turn_km_s[turns],
-    )
-
-
-def reversed_network(network: Network) -> Network:
-    """Return the network for ships that fly backward in time; leg n becomes the nth from last."""
-    count = len(network.end)
-    turns = sparse.csr_array(
-        (network.turn_km_s, count - 1 - network.turn_from, network.first_turn), shape=(count, count)
-    )
-    onward = turns.tocsc()
-    return network._replace(
-        end=network.end[::-1].copy(),
-        launch_km_s=network.braking_km_s[::-1].copy(),
-        first_turn=onward.indptr.astype(np.int32),
-        turn_from=(count - 1 - onward.indices).astype(np.int32),
-        turn_km_s=onward.data,
     )
 
 

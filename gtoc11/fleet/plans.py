@@ -1,17 +1,15 @@
 """A fleet with its windows, and fitting each to the other."""
 
-from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
 from gtoc11.compiled.arrays import Floats, Ints, Singles
-from gtoc11.compiled.parallel import Runner, in_turn
 from gtoc11.dispatch.annealing import PricedLayout, anneal
 from gtoc11.fleet.annealing import GIANT_HEADROOM, Heat, anneal_fleet, fleet_on
 from gtoc11.fleet.graph import Nodes, nodes_of
-from gtoc11.fleet.network import Network, part_of, reversed_network, without_legs
-from gtoc11.fleet.routes import BANNED, best_chain, make_labels, turn_regrets
+from gtoc11.fleet.network import Network, without_legs
+from gtoc11.fleet.routes import BANNED, best_chain, make_labels
 from gtoc11.fleet.timetable import Timetable, arrival_masses, window_masses
 from gtoc11.motherships.chains import Chain, build_ship
 from gtoc11.motherships.search_space import visited_ids
@@ -19,7 +17,6 @@ from gtoc11.orbits.belt import Belt
 from gtoc11.scenario import Scenario, level_kg
 
 _STARVED_PRICE = 1.3
-_TOLL = 0.55  # on the others' asteroids, while the turns that matter to a ship are chosen
 
 
 class Plan(NamedTuple):
@@ -53,20 +50,15 @@ def unused_chain() -> Chain:
 
 
 def with_chains(plan: Plan, chains: list[Chain], belt: Belt, scenario: Scenario) -> Plan:
-    """Put in the first chains that can be flown and share no asteroid, until all ships have one."""
+    """Put in the first chains that can be flown, each without the asteroids of earlier ones."""
     fleet: list[Chain] = []
     dvs_km_s = []
-    for chain in chains:
-        if (
-            len(fleet) < scenario.ships
-            and not np.isin(chain.asteroid_ids, visited_ids(fleet)).any()
-        ):
-            dv_km_s = (
-                build_ship(chain, belt, scenario).dv_km_s if len(chain.asteroid_ids) else np.nan
-            )
-            if np.isfinite(dv_km_s):
-                fleet.append(chain)
-                dvs_km_s.append(dv_km_s)
+    for whole in chains[: scenario.ships]:
+        own = ~np.isin(whole.asteroid_ids, visited_ids(fleet))
+        chain = Chain(whole.asteroid_ids[own], whole.epochs_mjd[np.append(True, own)])
+        if own.any() and np.isfinite(dv_km_s := build_ship(chain, belt, scenario).dv_km_s):
+            fleet.append(chain)
+            dvs_km_s.append(dv_km_s)
     missing = scenario.ships - len(fleet)
     return plan._replace(
         chains=fleet + [unused_chain()] * missing, dvs_km_s=np.array(dvs_km_s + [0.0] * missing)
@@ -135,24 +127,6 @@ def completed(plan: Plan, network: Network, worth: Singles) -> Plan:
             values = np.where(taken, np.float32(BANNED), worth)
             chains[ship], dvs_km_s[ship] = best_chain(network, make_labels(network), values)
     return plan._replace(chains=chains, dvs_km_s=dvs_km_s)
-
-
-def regrets_for(
-    network: Network, worth: Singles, chains: list[Chain], runner: Runner = in_turn
-) -> Singles:
-    """Return how far the best route through each turn lags behind the best of some ship."""
-    taken = [np.isin(network.nodes.asteroid_ids, chain.asteroid_ids) for chain in chains]
-    owned = np.any(taken, axis=0)
-    values = [np.where(owned & ~own, np.float32(1.0 - _TOLL) * worth, worth) for own in taken]
-    backward = reversed_network(network)
-    jobs = [partial(turn_regrets, network, backward, values[half::2]) for half in range(2)]
-    return np.minimum(*runner("routes", jobs))
-
-
-def narrowed(network: Network, regrets: Singles, chains: list[Chain], turns: int) -> Network:
-    """Return the turns of least regret, and the chains' flybys."""
-    bar = np.partition(regrets, turns)[turns] if len(regrets) > turns else np.inf
-    return part_of(network, regrets < bar, nodes_of(chains))
 
 
 def masses_on(network: Network, table: Timetable, plan: Plan) -> Singles:

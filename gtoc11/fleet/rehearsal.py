@@ -10,7 +10,8 @@ from gtoc11.dispatch.annealing import anneal
 from gtoc11.dispatch.assignment import assign
 from gtoc11.fleet.graph import Nodes, build_graph, limits_like, merged
 from gtoc11.fleet.network import make_network
-from gtoc11.fleet.plans import Plan, completed, regrets_for, with_chains, with_ships_annealed
+from gtoc11.fleet.plans import Plan, completed, with_chains, with_ships_annealed
+from gtoc11.fleet.shortlist import regrets_for
 from gtoc11.formats.synthetic import synthetic_catalogue
 from gtoc11.motherships.chains import build_ship
 from gtoc11.motherships.epochs import refine_epochs
@@ -44,7 +45,7 @@ def rehearse() -> None:
     masses = np.ones((2, len(network.body)), np.float32)
     plan = Plan([], np.empty(0), np.empty((2, 2), np.int64), np.ones(2), 1.0)
     plan = completed(with_chains(plan, [found.best], belt, GTOC11), network, masses[0])
-    regrets_for(network, 4.0 * masses[0], plan.chains)
+    regrets_for(graph, GTOC11, 4.0 * masses[0], plan.chains)
     with_ships_annealed(plan, network, masses, 1, np.random.default_rng(0))
 
     chain, _ = refine_epochs(found.best, belt, GTOC11, values, 0.3)

@@ -4,7 +4,6 @@ Scores are in km/s: values over the price of delta-v, less delta-v.
 """
 
 import math
-from collections.abc import Iterable
 from typing import NamedTuple
 
 import numpy as np
@@ -106,37 +105,6 @@ def trace(network: Network, labels: Labels, last: int, nodes: Ints) -> tuple[int
         dv_km_s += network.turn_km_s[labels.turn[leg]]
         leg = labels.before[leg]
     return 0, 0.0, math.nan
-
-
-@kernel
-def _lower_regrets(
-    network: Network, before: Singles, after: Singles, best: float, regrets: Singles
-) -> None:
-    for leg in range(len(after)):
-        if after[leg] > BANNED:
-            for turn in range(
-                np.uint32(network.first_turn[leg]), np.uint32(network.first_turn[leg + 1])
-            ):
-                score = (
-                    before[np.uint32(network.turn_from[turn])]
-                    - network.turn_km_s[turn]
-                    + after[leg]
-                )
-                regrets[turn] = min(regrets[turn], best - score)
-
-
-def turn_regrets(network: Network, backward: Network, values_by_ship: Iterable[Singles]) -> Singles:
-    """Return for each turn how far the best route through it lags behind some ship's best."""
-    regrets = np.full(len(network.turn_from), np.inf, np.float32)
-    before = make_labels(network)
-    after = make_labels(backward)
-    for values in values_by_ship:
-        if (last := best_route(network, before, values)) != NONE:
-            best_route(backward, after, values)
-            _lower_regrets(
-                network, before.score, after.score[::-1].copy(), float(before.score[last]), regrets
-            )
-    return regrets
 
 
 def best_chain(network: Network, labels: Labels, values: Singles) -> tuple[Chain, float]:

@@ -19,13 +19,18 @@ from gtoc11.fleet.plans import (
     fitted,
     judged,
     masses_on,
-    narrowed,
-    regrets_for,
     with_chains,
     worth_km_s,
 )
 from gtoc11.fleet.routes import BANNED, best_chain, make_labels
-from gtoc11.fleet.timetable import Timetable, estimate_timetable, solve_timetable, window_values
+from gtoc11.fleet.shortlist import regrets_for, shortlisted
+from gtoc11.fleet.timetable import (
+    Timetable,
+    estimate_timetable,
+    solve_timetable,
+    window_masses,
+    window_values,
+)
 from gtoc11.motherships.chains import Chain
 from gtoc11.motherships.epochs import refine_epochs
 from gtoc11.motherships.search_space import visited_ids
@@ -33,7 +38,7 @@ from gtoc11.orbits.belt import Belt
 from gtoc11.scenario import Ring
 
 _DRAWS_PER_VARIANT = 3
-_FINE_TURNS = 60_000
+_FINE_LEGS = 12_000
 _EARLIER_DAYS = 60.0  # than any flyby that is known, refinement may bring one
 
 
@@ -98,9 +103,10 @@ def _select(
     # Whole days make near twins one node.
     rounded = [Chain(chain.asteroid_ids, np.floor(chain.epochs_mjd)) for chain in fresh]
     fine = problem._replace(launch_limits=problem.launch_limits._replace(step_days=2.0))
-    network = make_network(fine.graph(nodes_of(rounded + plan.chains), fresh), scenario)
-    regrets = regrets_for(network, worth_km_s(plan, masses_on(network, table, plan)), plan.chains)
-    network = narrowed(network, regrets, plan.chains, _FINE_TURNS)
+    graph = fine.graph(nodes_of(rounded + plan.chains), fresh)
+    worth = worth_km_s(plan, window_masses(table, graph.nodes, plan.layout, plan.unit_kg))
+    regrets = regrets_for(graph, scenario, worth, plan.chains)
+    network = make_network(shortlisted(graph, regrets, plan.chains, _FINE_LEGS), scenario)
     plan = fitted(plan, network, table, 2 * MOVES, WINDOW_STEPS, rng)
     final = refined([chain for chain in plan.chains if len(chain.asteroid_ids)], plan, belt, table)
     return max(

@@ -8,12 +8,16 @@ import math
 from gtoc11.compiled.arrays import Singles, Vector
 from gtoc11.compiled.jit import helper, inline
 from gtoc11.compiled.lanes import WIDTH, Lanes, load, store
-from gtoc11.orbits.vectors import cross, dot, mix, scale
+from gtoc11.motherships.impulses import clipped, excess_km_s
+from gtoc11.orbits.vectors import add, cross, dot, mix, scale
 from gtoc11.scenario import AU_KM, DAY_S, MU_KM3_S2
 
 # Rows: position (AU), velocity (km/s), then for a unit impulse along each axis the change that it
 # has made to position and velocity (six rows an axis), then the rows of the inverse position block.
-POSITION, VELOCITY, RESPONSE, INVERSE, SPREAD, SHIP_ROWS = 0, 3, 6, 24, 33, 35
+POSITION, VELOCITY, RESPONSE, INVERSE, SPREAD = 0, 3, 6, 24, 33
+# Then its last flyby: the relative velocity, what was braked off, the size of that; and its score
+# above the floor.
+FLYBY, BRAKED, BRAKING, SLACK, SHIP_ROWS = 35, 38, 41, 42, 43
 AU_PER_KM_S_DAY = DAY_S / AU_KM
 _PULL_KM_S_DAY = MU_KM3_S2 * DAY_S / AU_KM**2
 
@@ -90,9 +94,16 @@ def place(table: Singles, column: int, r_km: Vector, v_km_s: Vector) -> None:
 
 
 @helper
-def place_ship(table: Singles, column: int, r_km: Vector, v_km_s: Vector) -> None:
-    place(table, column, r_km, v_km_s)
+def place_ship(
+    table: Singles, column: int, r_km: Vector, body_km_s: Vector, arrival: Vector, limit_km_s: float
+) -> None:
+    """Start a ship at a flyby, with no more braking than that needs. `arrival` is relative."""
+    flyby = clipped(arrival, limit_km_s)
+    place(table, column, r_km, add(body_km_s, flyby))
     for row in range(RESPONSE, INVERSE):
         table[row, column] = 0.0
     for axis in range(3):
         table[RESPONSE + 3 + 7 * axis, column] = 1.0
+        table[FLYBY + axis, column] = flyby[axis]
+        table[BRAKED + axis, column] = arrival[axis] - flyby[axis]
+    table[BRAKING, column] = excess_km_s(arrival, limit_km_s)

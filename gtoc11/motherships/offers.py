@@ -1,7 +1,7 @@
-"""The flybys on offer in one slice: which coasting ships can reach which asteroids, and how well.
+"""The flybys on offer in one slice, with the ways of arriving at each that are worth keeping.
 
 Scores are in km/s: value over the price of delta-v, less delta-v. A rank is a score less the
-slice's floor.
+slice's floor. The next leg needs its own direction of arrival, so an asteroid keeps several.
 """
 
 import math
@@ -11,180 +11,135 @@ import numpy as np
 
 from gtoc11.compiled.arrays import Ints, Singles, Vector
 from gtoc11.compiled.jit import helper, inline, int64
-from gtoc11.compiled.lanes import WIDTH, Lanes, load, lowest_bit, positive_bits, store
-from gtoc11.motherships.belt_grid import CELLS, MARGIN, TIERS, BeltGrid, cell
-from gtoc11.motherships.coasting import INVERSE, POSITION, RESPONSE, SPREAD, VELOCITY, load3
-from gtoc11.orbits.vectors import add, dot, mix, norm, sub
+from gtoc11.compiled.lanes import WIDTH, load, lowest_bit, positive_bits
+from gtoc11.motherships.belt_grid import APPEAL, MARGIN, BeltGrid
+from gtoc11.motherships.coasting import load3
+from gtoc11.orbits.vectors import norm, sub
 
-SLOTS = 3  # offers kept for each asteroid
-NO_ROW = 65535
 EMPTY = -1e9
+RANK, _VELOCITY = 0, 1
+NEEDLESS = _UNPLACED = -1
+_TWIN_KM_S = 0.25  # Arrivals whose velocities differ by less count as one.
+_LAG_KM_S = 0.8  # by which an offer may lag behind its asteroid's best
+_BINS = 1024
 
 
 class Offers(NamedTuple):
-    """The best few offers for each sorted column of the grid."""
+    """An asteroid that has an offer gets a place, which is WIDTH slots."""
 
-    rank: Singles  # above the slice's floor
-    source: Ints  # a live ship's column, or -1 - the index of a launch
-    velocity: Singles
-    scratch: Singles
-    cover: float  # rank that one km/s of difference in velocity is allowed to cost
-    max_impulse_km_s: float
-    flyby_km_s: float
+    slots: Singles  # [rank and velocity, slot]
+    source: Ints  # by slot: a live ship's column, or -1 - the index of a launch
+    place_of: Ints  # by sorted column of the grid
+    column_at: Ints  # by place
+    places: Ints  # [0]: how many are taken
+    bins: Ints
+    twin_km_s: float
+    lag_km_s: float
 
 
-def make_offers(count: int, cover: float, max_impulse_km_s: float, flyby_km_s: float) -> Offers:
+def make_offers(count: int, scale: float) -> Offers:
+    """`scale` says how much larger than in GTOC11 the impulses are."""
     return Offers(
-        rank=np.full((count, SLOTS), EMPTY, np.float32),
-        source=np.zeros((count, SLOTS), np.int32),
-        velocity=np.zeros((count, SLOTS, 3), np.float32),
-        scratch=np.zeros((4, WIDTH), np.float32),
-        cover=cover,
-        max_impulse_km_s=max_impulse_km_s,
-        flyby_km_s=flyby_km_s,
+        slots=np.zeros((4, count * WIDTH), np.float32),
+        source=np.zeros(count * WIDTH, np.int32),
+        place_of=np.full(count, _UNPLACED, np.int32),
+        column_at=np.zeros(count, np.int32),
+        places=np.zeros(1, np.int64),
+        bins=np.zeros(_BINS + 1, np.int32),
+        twin_km_s=scale * _TWIN_KM_S,
+        lag_km_s=scale * _LAG_KM_S,
     )
 
 
+@helper
+def clear_offers(offers: Offers) -> None:
+    for place in range(offers.places[0]):
+        offers.place_of[offers.column_at[place]] = _UNPLACED
+    offers.places[0] = 0
+
+
 @inline
-def _has_visited(history: Ints, ship: int, row: int) -> bool:
-    seen = False
-    for n in range(history.shape[1]):
-        seen |= history[ship, n] == np.uint16(row)
-    return seen
+def _first_slot(offers: Offers, column: int) -> int:
+    if offers.place_of[column] == _UNPLACED:
+        place = offers.places[0]
+        offers.places[0] += 1
+        offers.place_of[column], offers.column_at[place] = place, column
+        for slot in range(place * WIDTH, (place + 1) * WIDTH):
+            offers.slots[RANK, slot] = EMPTY
+    return int64(offers.place_of[column]) * WIDTH
+
+
+@inline
+def beaten_slots(offers: Offers, column: int, rank: float, velocity: Vector) -> int:
+    """Return a bit for each slot that an offer makes needless, or else NEEDLESS for itself."""
+    if offers.place_of[column] == _UNPLACED:
+        return 1
+    first = int64(offers.place_of[column]) * WIDTH
+    lead = rank - load(offers.slots, RANK, first)
+    apart = norm(sub(load3(offers.slots, _VELOCITY, first), velocity))
+    needed = max(apart - offers.twin_km_s, 0.0)  # An impulse would turn one into the other.
+    if positive_bits(1e-6 - lead - needed):
+        return NEEDLESS
+    return positive_bits(lead - needed)
 
 
 @helper
-def free_slot(offers: Offers, column: int, rank: float, velocity: Vector) -> int:
-    """Return the slot that an offer may take, or -1 if a better one is much the same."""
-    worst = 0
-    covered = -1
-    for slot in range(SLOTS):
-        other = offers.velocity[column, slot]
-        lead = rank - offers.rank[column, slot]
-        if offers.rank[column, slot] > EMPTY:
-            apart = sub(velocity, (other[0], other[1], other[2]))
-            if lead * lead >= offers.cover**2 * dot(apart, apart):
-                if lead <= 0.0:
-                    return -1
-                covered = slot
-        if offers.rank[column, slot] < offers.rank[column, worst]:
-            worst = slot
-    if covered >= 0:
-        return covered
-    return worst if rank > offers.rank[column, worst] else -1
-
-
-@helper
-def take_slot(
+def enter_offer(
     offers: Offers,
     grid: BeltGrid,
     column: int,
-    slot: int,
+    beaten: int,
     rank: float,
     velocity: Vector,
     source: int,
 ) -> None:
-    offers.rank[column, slot] = rank
-    offers.source[column, slot] = source
-    for axis in range(3):
-        offers.velocity[column, slot, axis] = velocity[axis]
+    first = _first_slot(offers, column)
+    ranks = offers.slots[RANK]
+    slot = first
+    if beaten:
+        slot += lowest_bit(beaten)
+    else:
+        for other in range(first + 1, first + WIDTH):
+            slot = other if ranks[other] < ranks[slot] else slot
+        if ranks[slot] >= rank:
+            return
     worst = best = rank
-    for other in offers.rank[column]:
-        worst = min(worst, other)
-        best = max(best, other)
+    for lane in range(WIDTH):
+        ranks[first + lane] = EMPTY if beaten >> lane & 1 else ranks[first + lane]
+    ranks[slot], offers.source[slot] = rank, source
+    for axis in range(3):
+        offers.slots[_VELOCITY + axis, slot] = velocity[axis]
+    for other in range(first, first + WIDTH):
+        worst = min(worst, ranks[other])
+        best = max(best, ranks[other])
     # Raising the bar here lets the vector test turn most later offers away.
-    bar = max(worst, best - 2.0 * offers.cover, 0.0)
-    grid.table[MARGIN, column] = grid.value_km_s[grid.row_of[column]] - bar
-
-
-@inline
-def _row3(ships: Singles, row: int, ship: int) -> Vector:
-    return ships[row, ship], ships[row + 1, ship], ships[row + 2, ship]
-
-
-@inline
-def _arrival(ships: Singles, ship: int, impulse: tuple[Lanes, Lanes, Lanes]) -> Vector:
-    by_xy = mix(
-        impulse[0], _row3(ships, RESPONSE + 3, ship), impulse[1], _row3(ships, RESPONSE + 9, ship)
-    )
-    return add(
-        _row3(ships, VELOCITY, ship), mix(1.0, by_xy, impulse[2], _row3(ships, RESPONSE + 15, ship))
-    )
+    bar = max(worst, best - offers.lag_km_s, 0.0)
+    grid.table[MARGIN, column] = grid.table[APPEAL, column] - bar
 
 
 @helper
-def _make_offers(
-    offers: Offers, grid: BeltGrid, history: Ints, ship: int, first: int, bits: int
-) -> None:
-    """Enter the lanes that passed; the scratch rows hold their arrival velocity and net gain."""
-    while bits:
-        lane = lowest_bit(bits)
-        bits &= bits - 1
-        column = first + lane
-        scratch = offers.scratch
-        rank = scratch[3, lane] + grid.value_km_s[grid.row_of[column]]
-        velocity = (
-            np.float64(scratch[0, lane]),
-            np.float64(scratch[1, lane]),
-            np.float64(scratch[2, lane]),
-        )
-        slot = free_slot(offers, column, rank, velocity)
-        if slot >= 0 and not _has_visited(history, ship, grid.row_of[column]):
-            take_slot(offers, grid, column, slot, rank, velocity, ship)
+def best_slots(offers: Offers, chosen: Ints) -> int:
+    """Fill in the slots of the best offers, from the best down, and return their count.
 
-
-@inline
-def _scan_run(
-    offers: Offers,
-    grid: BeltGrid,
-    ships: Singles,
-    history: Ints,
-    ship: int,
-    slack: float,
-    start: int,
-    stop: int,
-) -> None:
-    """Test a run of sorted asteroids against one ship, with the linear estimate of each leg."""
-    for first in range(start, stop, WIDTH):
-        miss = sub(load3(grid.table, POSITION, first), _row3(ships, POSITION, ship))
-        impulse = (
-            dot(miss, _row3(ships, INVERSE, ship)),
-            dot(miss, _row3(ships, INVERSE + 3, ship)),
-            dot(miss, _row3(ships, INVERSE + 6, ship)),
-        )
-        margin = load(grid.table, MARGIN, first)
-        impulse2 = dot(impulse, impulse)
-        budget = max(margin + slack, 0.0)
-        bits = positive_bits(budget * budget - impulse2) & ((1 << min(stop - first, WIDTH)) - 1)
-        if not bits:
-            continue
-        velocity = _arrival(ships, ship, impulse)
-        braking = max(
-            norm(sub(velocity, load3(grid.table, VELOCITY, first))) - offers.flyby_km_s, 0.0
-        )
-        gain = slack - math.sqrt(impulse2) - braking
-        bits &= positive_bits(gain + margin)
-        if not bits:
-            continue
-        for axis in range(3):
-            store(offers.scratch, axis, 0, velocity[axis])
-        store(offers.scratch, 3, 0, gain)
-        _make_offers(offers, grid, history, ship, first, bits)
-
-
-@helper
-def scan_ship(
-    offers: Offers, grid: BeltGrid, ships: Singles, history: Ints, ship: int, slack: float
-) -> None:
-    """Offer every flyby by which a ship, whose score is `slack` above the floor, stays above it."""
-    x_au, y_au = ships[POSITION, ship], ships[POSITION + 1, ship]
-    for tier in range(TIERS):
-        budget_km_s = min(slack + grid.tier_km_s[tier], offers.max_impulse_km_s)
-        reach_x, reach_y = budget_km_s * ships[SPREAD, ship], budget_km_s * ships[SPREAD + 1, ship]
-        if not (budget_km_s > 0.0 and math.isfinite(x_au + y_au + reach_x + reach_y)):
-            continue
-        left, right = cell(x_au - reach_x), cell(x_au + reach_x) + 1
-        for y in range(cell(y_au - reach_y), cell(y_au + reach_y) + 1):
-            line = (tier * CELLS + y) * CELLS
-            start, stop = int64(grid.starts[line + left]), int64(grid.starts[line + right])
-            _scan_run(offers, grid, ships, history, ship, slack, start, stop)
+    It is a counting sort, so ranks within a thousandth of the best's come in any order.
+    """
+    ranks = offers.slots[RANK]
+    stop = offers.places[0] * WIDTH
+    top = 1e-6
+    for slot in range(stop):
+        top = max(top, ranks[slot])
+    per_km_s = (_BINS - 1) / top
+    bins = offers.bins
+    bins.fill(0)
+    for slot in range(stop):
+        if ranks[slot] > 0.0:
+            bins[math.floor((top - ranks[slot]) * per_km_s) + 1] += 1
+    for index in range(_BINS):
+        bins[index + 1] += bins[index]
+    for slot in range(stop):
+        if ranks[slot] > 0.0:
+            index = math.floor((top - ranks[slot]) * per_km_s)
+            if bins[index] < len(chosen):
+                chosen[bins[index]] = slot
+            bins[index] += 1
+    return min(int64(bins[_BINS]), len(chosen))

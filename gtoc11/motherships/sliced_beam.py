@@ -15,9 +15,8 @@ from gtoc11.compiled.jit import helper, int64, kernel
 from gtoc11.compiled.lanes import WIDTH
 from gtoc11.motherships.belt_grid import BeltGrid, advance_grid, make_belt_grid
 from gtoc11.motherships.chains import Chain, safe_arc
-from gtoc11.motherships.coasting import SHIP_ROWS, coast_ships, place_ship
+from gtoc11.motherships.coasting import SHIP_ROWS, SLACK, coast_ships, place_ship
 from gtoc11.motherships.impulses import (
-    clipped,
     excess_km_s,
     flyby_km_s,
     flyby_limit_km_s,
@@ -26,18 +25,20 @@ from gtoc11.motherships.impulses import (
 from gtoc11.motherships.launches import COST_KM_S, LAUNCH_MJD, ROW, SLICE, VELOCITY
 from gtoc11.motherships.offers import (
     EMPTY,
-    NO_ROW,
-    SLOTS,
+    NEEDLESS,
+    RANK,
     Offers,
-    free_slot,
+    beaten_slots,
+    best_slots,
+    clear_offers,
+    enter_offer,
     make_offers,
-    scan_ship,
-    take_slot,
 )
+from gtoc11.motherships.scanning import NO_ROW, Scanner, make_scanner, scan_ships
 from gtoc11.motherships.values import Values
 from gtoc11.orbits.belt import Belt
 from gtoc11.orbits.kepler import state_at
-from gtoc11.orbits.vectors import NAN, add, read, sub, write
+from gtoc11.orbits.vectors import NAN, read, sub, write
 from gtoc11.scenario import GTOC11, Scenario
 
 # Columns of a live ship's exact record: its last flyby, with the arrival relative to the asteroid.
@@ -54,8 +55,7 @@ class Beam(NamedTuple):
     slice_days: float
     max_impulse_km_s: float = 1.5
     price_kg: float = math.nan  # of one km/s; set for each search
-    max_leg_days: float = 350.0
-    cover: float = 0.3
+    max_leg_days: float = 420.0
     leaders: int = 3  # of each slice, whose ancestors are returned
     boldness: float = 1.0  # what a good asteroid is worth in km/s, as a multiple of GTOC11's
 
@@ -99,29 +99,33 @@ def _offer_launches(
         rank = grid.value_km_s[row] - launches[first, COST_KM_S] - floor
         if grid.value_km_s[row] > 0.0 and rank > 0.0:
             column = int64(column_of[row])
-            slot = free_slot(offers, column, rank, velocity)
-            if slot >= 0:
-                take_slot(offers, grid, column, slot, rank, velocity, -1 - first)
+            beaten = beaten_slots(offers, column, rank, velocity)
+            if beaten != NEEDLESS:
+                enter_offer(offers, grid, column, beaten, rank, velocity, -1 - first)
         first += 1
     return first
 
 
 @helper
 def _offer_legs(
-    offers: Offers, grid: BeltGrid, live: _Live, beam: Beam, index: int, floor: float
+    scanner: Scanner,
+    offers: Offers,
+    grid: BeltGrid,
+    live: _Live,
+    beam: Beam,
+    index: int,
+    floor: float,
 ) -> None:
-    best_km_s = max(grid.tier_km_s[0], grid.tier_km_s[1], grid.tier_km_s[2])
+    best_km_s = grid.tier_km_s[0]
     for age in range(1, len(live.alive)):
         place = (index - age) % len(live.alive)
-        first = place * beam.width
-        coast_ships(live.ships, first, live.alive[place], beam.slice_days)
-        count = 0
+        first = stop = place * beam.width
         for ship in range(first, first + live.alive[place]):
-            slack = live.records[ship, _SCORE] - floor
-            if slack + best_km_s > 0.0:
-                count = ship - first + 1
-                scan_ship(offers, grid, live.ships, live.history, ship, slack)
-        live.alive[place] = count
+            live.ships[SLACK, ship] = slack = live.records[ship, _SCORE] - floor
+            stop = ship + 1 if slack + best_km_s > 0.0 else stop
+        live.alive[place] = stop - first
+        coast_ships(live.ships, first, stop - first, beam.slice_days)
+        scan_ships(scanner, offers, grid, live.ships, live.history, first, stop)
 
 
 @helper
@@ -188,51 +192,41 @@ def _keep(
     for n in range(live.history.shape[1]):
         live.history[ship, n] = live.history[source, n] if source >= 0 else NO_ROW
     live.history[ship, depth] = row
-    place_ship(
-        live.ships, ship, r_km, add(v_km_s, clipped(arrival, flyby_limit_km_s(beam.scenario)))
-    )
+    place_ship(live.ships, ship, r_km, v_km_s, arrival, flyby_limit_km_s(beam.scenario))
 
 
 @kernel
-def _gather(
-    live: _Live,
-    grid: BeltGrid,
-    offers: Offers,
-    launches: Floats,
-    beam: Beam,
-    cursor: tuple[int, int, float],
-    column_of: Ints,
-) -> int:
-    index, first_launch, floor = cursor
-    advance_grid(
-        grid,
-        index - int(launches[0, SLICE]),
-        beam.scenario.start_mjd + index * beam.slice_days,
-        beam.slice_days,
-        beam.price_kg,
-    )
-    offers.rank.fill(EMPTY)
-    _offer_legs(offers, grid, live, beam, index, floor)
-    return _offer_launches(offers, grid, launches, first_launch, index, floor, column_of)
-
-
-@kernel
-def _keep_all(
+def _sweep(
     tree: _Tree,
     live: _Live,
     grid: BeltGrid,
+    scanner: Scanner,
     offers: Offers,
     launches: Floats,
     beam: Beam,
-    index: int,
+    floor: float,
+    column_of: Ints,
     chosen: Ints,
 ) -> None:
-    live.alive[index % len(live.alive)] = 0
-    for offer in chosen:
-        column, slot = divmod(offer, SLOTS)
-        row = int64(grid.row_of[column])
-        source = int64(offers.source[column, slot])
-        _keep(tree, live, grid, launches, beam, index, row, source)
+    """Grow the tree, slice by slice."""
+    first = int(launches[0, SLICE])
+    launch = int64(0)
+    best = -math.inf
+    for index in range(first, len(tree.row) // beam.width):
+        mjd = beam.scenario.start_mjd + index * beam.slice_days
+        advance_grid(grid, index - first, mjd, beam.slice_days, beam.price_kg)
+        clear_offers(offers)
+        _offer_legs(scanner, offers, grid, live, beam, index, floor)
+        launch = _offer_launches(offers, grid, launches, launch, index, floor, column_of)
+        count = best_slots(offers, chosen)
+        live.alive[index % len(live.alive)] = 0
+        for n in range(count):
+            row = int64(grid.row_of[offers.column_at[chosen[n] // WIDTH]])
+            _keep(tree, live, grid, launches, beam, index, row, int64(offers.source[chosen[n]]))
+        if count:
+            best = max(best, floor + offers.slots[RANK, chosen[0]])
+        floor += offers.slots[RANK, chosen[-1]] if count == beam.width else 0.0
+        floor = max(floor - _FLOOR_STEP_KM_S * beam.boldness, best - _MAX_LAG_KM_S * beam.boldness)
 
 
 def _most_flybys(scenario: Scenario) -> int:
@@ -257,32 +251,20 @@ def _grow(belt: Belt, values: Values, launches: Floats, beam: Beam) -> _Tree:
         node=np.zeros(size, np.int64),
         alive=np.zeros(ring, np.int64),
     )
-    grid = make_belt_grid(belt.orbits, values)
-    column_of = np.zeros(len(belt.ids), np.int32)
+    count = len(belt.ids)
     impulse_km_s = beam.max_impulse_km_s * beam.boldness**0.5 + slower_flyby_km_s(beam.scenario)
-    offers = make_offers(
-        len(belt.ids),
-        beam.cover * beam.boldness**0.5,
-        impulse_km_s,
-        flyby_limit_km_s(beam.scenario),
+    _sweep(
+        tree,
+        live,
+        make_belt_grid(belt.orbits, values),
+        make_scanner(count, beam.width, impulse_km_s, flyby_limit_km_s(beam.scenario)),
+        make_offers(count, beam.boldness**0.5),
+        launches,
+        beam,
+        -10.0 - float(launches[:, COST_KM_S].min()),
+        np.zeros(count, np.int32),
+        np.zeros(beam.width, np.int32),
     )
-    ranks = offers.rank.ravel()
-    first_launch = 0
-    floor = -10.0 - float(launches[:, COST_KM_S].min())
-    best = -np.inf
-    for index in range(int(launches[0, SLICE]), last + 1):
-        first_launch = _gather(
-            live, grid, offers, launches, beam, (index, first_launch, floor), column_of
-        )
-        offered = np.flatnonzero(ranks > EMPTY)
-        chosen = offered[np.argsort(-ranks[offered], kind="stable")[: beam.width]]
-        _keep_all(tree, live, grid, offers, launches, beam, index, chosen)
-        if len(chosen):
-            best = max(best, floor + float(ranks[chosen[0]]))
-        floor += (
-            float(ranks[chosen[-1]]) if len(chosen) == beam.width else 0.0
-        ) - _FLOOR_STEP_KM_S * beam.boldness
-        floor = max(floor, best - _MAX_LAG_KM_S * beam.boldness)
     return tree
 
 

@@ -14,7 +14,7 @@ promises AS (
     WHERE days < mission_days
 )
 SELECT asteroid_id
-FROM promises
+FROM promises JOIN eases USING (asteroid_id)
 WHERE kg > 0
-ORDER BY kg DESC, asteroid_id
+ORDER BY kg * ease DESC, asteroid_id
 LIMIT $max_candidates;

@@ -1,0 +1,160 @@
+"""The legs worth routing on: those whose best whole route is nearly some ship's best.
+
+Turns grow with the cube of the nodes, so these passes store none. They price each by a lower
+bound, let a route meet an asteroid again unless at once, and serve eight ships side by side.
+"""
+
+import math
+from collections.abc import Sequence
+from functools import partial
+from typing import NamedTuple
+
+import numpy as np
+
+from gtoc11.compiled.arrays import Ints, Singles
+from gtoc11.compiled.jit import helper, inline, int64, kernel
+from gtoc11.compiled.lanes import WIDTH, load, positive_bits, store
+from gtoc11.compiled.parallel import Runner, batches, in_turn
+from gtoc11.fleet.graph import FROM_EARTH, Graph, nodes_of, part_of
+from gtoc11.motherships.chains import Chain
+from gtoc11.motherships.coasting import load3
+from gtoc11.motherships.impulses import flyby_limit_km_s, launch_limit_km_s
+from gtoc11.orbits.vectors import norm, sub
+from gtoc11.scenario import Scenario
+
+_UNREACHED = -1e6
+_TOLL = 0.3  # the share of their worth that the other ships' asteroids lose
+# Columns of a leg's end: its velocity, the speed above the limit, and its other end's asteroid.
+_EXCESS, _OTHER, _COST = 3, 4, 5
+_LAG_SHARE = 0.35  # of the fastest leg's speed, by which a way into a node may lag the best
+
+
+class _Ends(NamedTuple):
+    """The legs' departures or arrivals. Node n has those from first[n] to first[n + 1]."""
+
+    first: Ints
+    legs: Ints
+    table: Singles
+
+
+class _Ways(NamedTuple):
+    """The ways into one node that matter."""
+
+    table: Singles  # [column of an end, way]
+    scores: Singles  # [way, ship]
+    lag_km_s: float
+
+
+@kernel
+def _sort_ends(
+    node_of: Ints, other: Ints, body: Singles, velocities: Singles, limit_km_s: float, ends: _Ends
+) -> None:
+    free = ends.first[:-1].copy()
+    for leg, node in enumerate(node_of):
+        if node != FROM_EARTH:
+            at = free[node]
+            free[node] += 1
+            ends.legs[at] = leg
+            speed2 = 0.0
+            for axis in range(3):
+                ends.table[at, axis] = velocities[leg, axis]
+                speed2 += velocities[leg, axis] ** 2
+            ends.table[at, _EXCESS] = max(math.sqrt(speed2) - limit_km_s, 0.0)
+            ends.table[at, _OTHER] = -1.0 if other[leg] == FROM_EARTH else body[other[leg]]
+
+
+def _ends(graph: Graph, arriving: bool, limit_km_s: float) -> _Ends:
+    node_of, other = (graph.end, graph.start) if arriving else (graph.start, graph.end)
+    counts = np.bincount(node_of + 1, minlength=len(graph.nodes.mjd) + 1)
+    first = np.cumsum(counts) - counts[0]
+    ends = _Ends(first, np.empty(first[-1], np.int32), np.empty((first[-1], _COST), np.float32))
+    body = np.unique(graph.nodes.asteroid_ids, return_inverse=True)[1].astype(np.float32)
+    _sort_ends(node_of, other, body, graph.velocities[:, 3 * arriving :][:, :3], limit_km_s, ends)
+    return ends
+
+
+@helper
+def _gather(ways: _Ways, inward: _Ends, node: int, scores: Singles) -> int:
+    """Take the ways in that do not lag for every ship, and return their count."""
+    bar = 0.0 * load(ways.scores, 0, 0) + _UNREACHED / 2
+    for at in range(inward.first[node], inward.first[node + 1]):
+        bar = max(bar, load(scores, inward.legs[at], 0) - inward.table[at, _EXCESS] - ways.lag_km_s)
+    count = 0
+    for at in range(inward.first[node], inward.first[node + 1]):
+        score = load(scores, inward.legs[at], 0)
+        store(ways.scores, count, 0, score)
+        for column in range(_COST):
+            ways.table[column, count] = inward.table[at, column]
+        count += positive_bits(score - inward.table[at, _EXCESS] - bar) != 0
+    return count
+
+
+@inline
+def _price_turns(ways: _Ways, count: int, end: Singles) -> None:
+    for first in range(0, count, WIDTH):
+        change = norm(sub(load3(ways.table, 0, first), (end[0], end[1], end[2])))
+        cost = max(change, load(ways.table, _EXCESS, first) + end[_EXCESS])
+        apart = load(ways.table, _OTHER, first) - end[_OTHER]
+        store(ways.table, _COST, first, max(cost, _UNREACHED * (apart * apart - 0.5)))
+
+
+@kernel
+def _sweep(
+    ways: _Ways, inward: _Ends, outward: _Ends, order: Ints, values: Singles, scores: Singles
+) -> None:
+    """Raise each leg's scores to those of the best route up to it. All are [leg or node, ship]."""
+    for node in order:
+        count = _gather(ways, inward, int64(node), scores)
+        for at in range(outward.first[node], outward.first[node + 1]):
+            _price_turns(ways, count, outward.table[at])
+            best = load(scores, outward.legs[at], 0)
+            for way in range(np.uint32(count)):
+                best = max(load(ways.scores, way, 0) - ways.table[_COST, way], best)
+            store(scores, outward.legs[at], 0, best + load(values, node, 0))
+
+
+def leg_regrets(graph: Graph, scenario: Scenario, values_by_ship: Sequence[Singles]) -> Singles:
+    """Return how far the best route through each leg lags, for up to WIDTH ships' values."""
+    values = np.ascontiguousarray(np.resize(values_by_ship, (WIDTH, len(graph.nodes.mjd))).T)
+    arrivals = _ends(graph, True, flyby_limit_km_s(scenario))
+    departures = _ends(graph, False, flyby_limit_km_s(scenario))
+    room = int(max(np.diff(arrivals.first).max(), np.diff(departures.first).max())) + WIDTH
+    fastest_km_s = departures.table[:, _EXCESS].max(initial=0.0) + scenario.max_flyby_km_s
+    ways = _Ways(
+        table=np.zeros((_COST + 1, room), np.float32),
+        scores=np.zeros((room, WIDTH), np.float32),
+        lag_km_s=_LAG_SHARE * float(fastest_km_s),
+    )
+    before = np.full((len(graph.end), WIDTH), _UNREACHED, np.float32)
+    launches = np.flatnonzero(graph.start == FROM_EARTH)
+    launch_km_s = np.linalg.norm(graph.velocities[launches, :3], axis=1, keepdims=True)
+    before[launches] = np.minimum(launch_limit_km_s(scenario) - launch_km_s, 0.0)
+    after = np.empty_like(before)
+    after[arrivals.legs] = -arrivals.table[:, _EXCESS, None]
+    order = np.arange(len(values))
+    _sweep(ways, arrivals, departures, order, values, before)
+    _sweep(ways, departures, arrivals, order[::-1].copy(), values, after)
+    before += after
+    before -= before[launches].max(axis=0, initial=0.0)
+    while before.shape[1] > 1:  # Halving is many times faster than a maximum along short rows.
+        before = np.maximum(*np.hsplit(before, 2))
+    return -before[:, 0]
+
+
+def regrets_for(
+    graph: Graph, scenario: Scenario, worth: Singles, chains: list[Chain], runner: Runner = in_turn
+) -> Singles:
+    """Return how far the best route through each leg lags behind the best of some ship."""
+    taken = [np.isin(graph.nodes.asteroid_ids, chain.asteroid_ids) for chain in chains]
+    owned = np.any(taken, axis=0)
+    values = [np.where(owned & ~own, np.float32(1.0 - _TOLL) * worth, worth) for own in taken]
+    jobs = [
+        partial(leg_regrets, graph, scenario, values[part]) for part in batches(len(values), WIDTH)
+    ]
+    return np.asarray(np.minimum.reduce(list(runner("routes", jobs))))
+
+
+def shortlisted(graph: Graph, regrets: Singles, chains: list[Chain], legs: int) -> Graph:
+    """Return so many legs of least regret, and the chains' flybys."""
+    bar = np.partition(regrets, legs)[legs] if len(regrets) > legs else np.inf
+    return part_of(graph, regrets < min(bar, -_UNREACHED / 2), nodes_of(chains))
