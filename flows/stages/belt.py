@@ -50,6 +50,7 @@ def best_ids(context: Context, name: str, **parameters: object) -> Ints:
     eases, ranking = (statement(f"pipeline/{each}").rstrip(";\n") for each in ("ease", name))
     return context.store.ids(
         f"WITH eases AS ({eases}) FROM ({ranking})",
+        None,
         flyby_km_s=context.scenario.max_flyby_km_s,
         **parameters,
     )

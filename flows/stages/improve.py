@@ -13,6 +13,7 @@ from flows.stages.graph import choose_fleet, make_problem, plan_of, target_ids
 from flows.stages.schedule import trimmed
 from flows.stages.ships import describe
 from gtoc11.fleet.exploration import Problem, explore
+from gtoc11.fleet.frontier import Frontier, Start
 from gtoc11.fleet.graph import Nodes, merged, nodes_of
 from gtoc11.fleet.plans import Plan
 from gtoc11.fleet.selection import SelectionEffort
@@ -56,24 +57,18 @@ def _grow(context: Context, problem: Problem, plan: Plan, nodes: Nodes) -> tuple
     rng = np.random.default_rng(context.seed())
     shape = (settings.steps, settings.searches, settings.beams)
     turns = np.resize(rng.permutation(context.scenario.ships), shape).tolist()
+    frontier = Frontier(problem.grid, Start(plan, nodes))
     for step, ships_by_search in enumerate(turns):
-        jobs = [
-            partial(
-                explore,
-                problem,
-                plan,
-                nodes,
-                ships,
-                settings.hops,
-                settings.noise,
-                context.seed(step, n),
-            )
-            for n, ships in enumerate(ships_by_search)
-        ]
+        jobs = []
+        for n, ships in enumerate(ships_by_search):
+            start = frontier.take()
+            known = merged([nodes, start.nodes])
+            effort = (settings.hops, settings.noise, context.seed(step, n))
+            jobs.append(partial(explore, problem, start.plan, known, ships, *effort))
         results = list(context.runner(f"beams and hops, step {step + 1}", jobs))
-        plan = max((found for found, _ in results), key=lambda found: found.merit)
-        nodes = merged([nodes_of(plan.chains), *(kept for _, kept in results)])
-    return plan, nodes
+        frontier.add([Start(each, kept) for plans, kept in results for each in plans])
+        nodes = merged([kept for _, kept in results])
+    return frontier.best.plan, merged([nodes, frontier.best.nodes])
 
 
 def _finish(

@@ -17,6 +17,8 @@ F = TypeVar("F", bound=Callable[..., Any])
 _OPTIONS: dict[str, Any] = {"error_model": "numpy"}
 # numba compiles a callee again for each literal and each width of integer; this passes one kind.
 int64 = cast(Callable[[Any], int], np.int64)
+# An unsigned index needs no test for counting from the end.
+uint32 = cast(Callable[[Any], int], np.uint32)
 
 
 def kernel(function: F) -> F:

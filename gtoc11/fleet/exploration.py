@@ -28,9 +28,8 @@ from gtoc11.motherships.sliced_beam import Beam
 from gtoc11.motherships.values import Values, values_at
 from gtoc11.scenario import Scenario
 
-_WORKING_LEGS = 40_000  # of the network on which ships are annealed
-_KEPT_LEGS = 100_000  # whose nodes stay in the graph
-_FIRST_FACTOR = 0.0
+_WORKING_LEGS = 24_000  # of the network on which ships are annealed
+_KEPT_LEGS = 70_000  # whose nodes stay in the graph
 _TWIN_SHARE = 0.06
 _SAMPLE_FLYBYS = 1600
 _CHOICES = 10
@@ -151,9 +150,7 @@ def first_ships(
     nodes = [nodes_of([])]
     due = [share * problem.sampled.scenario.ships for share in _REPRICING_SHARES]
     while len(chains) < problem.sampled.scenario.ships:
-        halves = space.reweighted(
-            np.where(np.isin(space.belt.ids, visited_ids(chains)), _FIRST_FACTOR, 1.0)
-        ).by_season(2, rng)
+        halves = space.without(visited_ids(chains)).by_season(2, rng)
         jobs = [partial(half.search, problem.beam, plan.price_kg) for half in halves]
         found = list(runner(f"ship {len(chains) + 1}", jobs))
         best = [each.best for each in found if each.best]
@@ -217,8 +214,8 @@ def explore(
     hops: int,
     noise: float,
     seed: list[int],
-) -> tuple[Plan, Nodes]:
-    """Add a beam's flybys for each of some ships, then hop. Return the nodes worth keeping too."""
+) -> tuple[list[Plan], Nodes]:
+    """Add a beam's flybys for each of some ships, and hop. Return the nodes worth keeping too."""
     rng = np.random.default_rng(seed)
     space = problem.space(plan)
     found = [_search_for(ship, space, problem, plan, noise, rng) for ship in ships]

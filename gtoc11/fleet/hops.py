@@ -22,20 +22,20 @@ from gtoc11.scenario import MIN_RING_AU, Ring, Scenario
 from gtoc11.transfers.dynamics import TIME_DAYS
 from gtoc11.transfers.phasing import sample_phasing
 
-MOVES = 80
-WINDOW_STEPS = 1500
-_HEAT = 4e-4  # the share of J that a hop may lose
+MOVES = 25
+WINDOW_STEPS = 1000
+_HEAT = 1.2e-3  # the share of J that a hop may lose
 _LEAST_RING_GAIN = 4e-4  # A new ring needs new samples, so it must be worth them.
 
 
 def _disturbed(plan: Plan, network: Network, table: Timetable, rng: np.random.Generator) -> Plan:
     kind = rng.random()
-    if kind < 0.15:  # Two stations change places.
+    if kind < 0.5:  # Two stations change places.
         layout = plan.layout.copy()
         pair = rng.choice(layout.shape[1], 2, replace=False)
         layout[ORDER, pair] = layout[ORDER, pair[::-1]]
         return plan._replace(layout=layout)
-    if kind < 0.55:  # The windows are planned for other ships.
+    if kind < 0.7:  # The windows are planned for other ships.
         factors = np.exp(rng.normal(0.0, 0.25, len(network.body))).astype(np.float32)
         masses = masses_on(network, table, plan) * factors[network.body]
         return with_windows_annealed(
@@ -46,7 +46,7 @@ def _disturbed(plan: Plan, network: Network, table: Timetable, rng: np.random.Ge
             1.5e-3,
         )
     masses = masses_by_date(nodes_of(plan.chains), table, plan.unit_kg)
-    masses *= rng.random(masses.shape[2]) < rng.uniform(0.6, 1.1)  # or for a part of these
+    masses *= rng.random(masses.shape[2]) < rng.uniform(0.45, 0.9)  # or for a part of these
     start = PricedLayout(plan.layout, plan.prices, 0.0)
     found = anneal(
         masses, table.grid.gap, 4 * WINDOW_STEPS, [int(rng.integers(2**62))], start, 2.5e-3
@@ -56,16 +56,15 @@ def _disturbed(plan: Plan, network: Network, table: Timetable, rng: np.random.Ge
 
 def hop_windows(
     plan: Plan, network: Network, table: Timetable, hops: int, rng: np.random.Generator
-) -> Plan:
-    best = plan = fitted(plan, network, table, MOVES, WINDOW_STEPS, rng)
+) -> list[Plan]:
+    """Return the fitted plan and the outcome of every hop, from the best down."""
+    met = [plan := fitted(plan, network, table, 2 * MOVES, WINDOW_STEPS, rng)]
     for _ in range(hops):
-        trial = fitted(
-            _disturbed(plan, network, table, rng), network, table, MOVES, WINDOW_STEPS, rng
-        )
-        if trial.merit > plan.merit * (1.0 + _HEAT * math.log(1.0 - rng.random())):
-            plan = trial
-        best = max(best, plan, key=lambda each: each.merit)
-    return best
+        disturbed = _disturbed(plan, network, table, rng)
+        met.append(fitted(disturbed, network, table, MOVES, WINDOW_STEPS, rng))
+        if met[-1].merit > plan.merit * (1.0 + _HEAT * math.log(1.0 - rng.random())):
+            plan = met[-1]
+    return sorted(met, key=lambda each: -each.merit)
 
 
 def _moved(ring: Ring, scenario: Scenario, rng: np.random.Generator) -> Ring:

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from gtoc11.compiled.arrays import Ints, Singles
-from gtoc11.compiled.jit import inline, int64, kernel
+from gtoc11.compiled.jit import inline, int64, kernel, uint32
 from gtoc11.fleet.network import Network
 from gtoc11.motherships.chains import Chain
 
@@ -54,10 +54,8 @@ def _best_turn(network: Network, labels: Labels, leg: int) -> tuple[np.float32, 
     ceiling = np.float32(math.inf)
     while True:
         best, chosen = np.float32(BANNED / 2), NONE
-        for turn in range(
-            np.uint32(network.first_turn[leg]), np.uint32(network.first_turn[leg + 1])
-        ):
-            score = labels.score[np.uint32(network.turn_from[turn])] - network.turn_km_s[turn]
+        for turn in range(uint32(network.first_turn[leg]), uint32(network.first_turn[leg + 1])):
+            score = labels.score[uint32(network.turn_from[turn])] - network.turn_km_s[turn]
             better = (score > best) & (score < ceiling)
             best = score if better else best
             chosen = int64(turn) if better else chosen

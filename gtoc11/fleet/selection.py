@@ -107,7 +107,7 @@ def _select(
     worth = worth_km_s(plan, window_masses(table, graph.nodes, plan.layout, plan.unit_kg))
     regrets = regrets_for(graph, scenario, worth, plan.chains)
     network = make_network(shortlisted(graph, regrets, plan.chains, _FINE_LEGS), scenario)
-    plan = fitted(plan, network, table, 2 * MOVES, WINDOW_STEPS, rng)
+    plan = fitted(plan, network, table, 6 * MOVES, WINDOW_STEPS, rng)
     final = refined([chain for chain in plan.chains if len(chain.asteroid_ids)], plan, belt, table)
     return max(
         plan, judged(with_chains(plan, final, belt, scenario), table), key=lambda each: each.merit
@@ -131,7 +131,7 @@ def best_fleet(
     """Hop on the network, then choose among refined variants. This is a whole job."""
     rng = np.random.default_rng(seed)
     table = problem.timetable(network.nodes)
-    plan = hop_windows(plan, network, table, effort.hops, rng)
+    plan = hop_windows(plan, network, table, effort.hops, rng)[0]
     sampled = problem.sampled.only(np.append(network.nodes.asteroid_ids, visited_ids(pool)))
     plan, sampled = hop_ring(plan, network, sampled, problem.grid, effort.ring_hops, rng)
     return _select(problem, sampled, plan, network, pool, effort.variants, rng), sampled.ring

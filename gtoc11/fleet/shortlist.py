@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from gtoc11.compiled.arrays import Ints, Singles
-from gtoc11.compiled.jit import helper, inline, int64, kernel
+from gtoc11.compiled.jit import helper, inline, int64, kernel, uint32
 from gtoc11.compiled.lanes import WIDTH, load, positive_bits, store
 from gtoc11.compiled.parallel import Runner, batches, in_turn
 from gtoc11.fleet.graph import FROM_EARTH, Graph, nodes_of, part_of
@@ -108,7 +108,7 @@ def _sweep(
         for at in range(outward.first[node], outward.first[node + 1]):
             _price_turns(ways, count, outward.table[at])
             best = load(scores, outward.legs[at], 0)
-            for way in range(np.uint32(count)):
+            for way in range(uint32(count)):
                 best = max(load(ways.scores, way, 0) - ways.table[_COST, way], best)
             store(scores, outward.legs[at], 0, best + load(values, node, 0))
 

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from gtoc11.compiled.arrays import Floats, Ints, Singles
-from gtoc11.compiled.jit import kernel
+from gtoc11.compiled.jit import kernel, uint32
 from gtoc11.compiled.lanes import WIDTH
 from gtoc11.dispatch.arrivals import SLACK_DAYS, Sampled
 from gtoc11.dispatch.windows import CLOSE, ORDER, DateGrid
@@ -130,7 +130,7 @@ def _least_days(
         for window in range(len(spans)):
             flights = tof_days[row, spans[window, 0]]
             best = np.float32(np.inf)
-            for date in range(np.uint32(spans[window, 1]), np.uint32(spans[window, 2])):
+            for date in range(uint32(spans[window, 1]), uint32(spans[window, 2])):
                 if flights[date] < best and days[date] - flights[date] >= free_days[n]:
                     best = flights[date]
             least[window, n] = best

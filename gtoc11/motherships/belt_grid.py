@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from gtoc11.compiled.arrays import Floats, Ints, Singles
-from gtoc11.compiled.jit import helper, inline, int64
+from gtoc11.compiled.jit import helper, inline, int64, uint32
 from gtoc11.compiled.lanes import WIDTH, Lanes
 from gtoc11.motherships.coasting import coast_asteroids, place
 from gtoc11.motherships.values import Values
@@ -72,7 +72,7 @@ def cell(coordinate_au: Lanes, cells: int) -> Lanes:
 def _revalue(grid: BeltGrid, mjd: float, price_kg: float) -> None:
     values = grid.values
     best_km_s = np.float32(0.0)
-    for row in range(np.uint32(len(grid.orbits))):
+    for row in range(uint32(len(grid.orbits))):
         if mjd > grid.until_mjd[row]:
             stair, stop = grid.stair[row], values.bounds[row + 1]
             while stair < stop and mjd > values.until_mjd[stair]:
@@ -88,7 +88,7 @@ def _revalue(grid: BeltGrid, mjd: float, price_kg: float) -> None:
 @helper
 def _find_cells(grid: BeltGrid) -> None:
     second_km_s, third_km_s = grid.tier_km_s[1], grid.tier_km_s[2]
-    for row in range(np.uint32(len(grid.orbits))):
+    for row in range(uint32(len(grid.orbits))):
         value_km_s = grid.value_km_s[row]
         tier = int64(value_km_s < second_km_s) + int64(value_km_s < third_km_s)
         y = int(cell(grid.moving[1, row], int64(CELLS_Y)))
@@ -103,7 +103,7 @@ def _sort(grid: BeltGrid) -> None:
     for index in grid.cell_of:
         counts[index] += 1
     total = 0
-    for index in range(np.uint32(len(counts))):
+    for index in range(uint32(len(counts))):
         total += counts[index]
         counts[index] = total
     for row, index in enumerate(grid.cell_of):

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from gtoc11.compiled.arrays import Ints, Singles, Vector
-from gtoc11.compiled.jit import helper, inline, int64
+from gtoc11.compiled.jit import helper, inline, int64, uint32
 from gtoc11.compiled.lanes import WIDTH, Lanes, load, lowest_bit, positive_bits, store
 from gtoc11.motherships.belt_grid import APPEAL, CELLS_X, CELLS_Y, MARGIN, TIERS, BeltGrid, cell
 from gtoc11.motherships.coasting import (
@@ -112,10 +112,10 @@ def _list_tests(scanner: Scanner, grid: BeltGrid, ship: int, box: int, count: in
         left, right = int(boxes[side + _LEFT, box]), int(boxes[side + _RIGHT, box]) + 1
         for y in range(int(boxes[side + _BOTTOM, box]), int(boxes[side + _TOP, box]) + 1):
             line = (tier * CELLS_Y + y) * CELLS_X
-            first = int64(grid.starts[np.uint32(line + left)])
-            stop = int64(grid.starts[np.uint32(line + right)])
+            first = int64(grid.starts[uint32(line + left)])
+            stop = int64(grid.starts[uint32(line + right)])
             for start in (first, first + WIDTH):  # Most runs are this short.
-                at = np.uint32(count)
+                at = uint32(count)
                 tests[at, _SHIP], tests[at, _FIRST], tests[at, _STOP] = ship, start, stop
                 count += start < stop
             for start in range(first + 2 * WIDTH, stop, WIDTH):
@@ -128,16 +128,16 @@ def _list_tests(scanner: Scanner, grid: BeltGrid, ship: int, box: int, count: in
 def _keep_near(scanner: Scanner, grid: BeltGrid, ships: Singles, count: int) -> int:
     """Keep the tests in which some departure is affordable, with its bit in place of the stop."""
     tests = scanner.tests
-    kept = np.uint32(0)
-    for test in range(np.uint32(count)):
-        ship, first = np.uint32(tests[test, _SHIP]), tests[test, _FIRST]
+    kept = uint32(0)
+    for test in range(uint32(count)):
+        ship, first = uint32(tests[test, _SHIP]), tests[test, _FIRST]
         turn = sub(_impulse(grid, ships, ship, first), _row3(ships, BRAKED, ship))
         budget = max(load(grid.table, MARGIN, first) + ships[SLACK, ship], 0.0)
         budget = budget + ships[BRAKING, ship]
         inside = (1 << min(tests[test, _STOP] - first, WIDTH)) - 1
         bits = positive_bits(budget * budget - dot(turn, turn)) & inside
         tests[kept, _SHIP], tests[kept, _FIRST], tests[kept, _STOP] = ship, first, bits
-        kept = np.uint32(kept + (bits != 0))
+        kept = uint32(kept + (bits != 0))
     return int64(kept)
 
 
@@ -163,13 +163,13 @@ def _gain(scanner: Scanner, grid: BeltGrid, ships: Singles, ship: int, first: in
 def _keep_cheap(scanner: Scanner, grid: BeltGrid, ships: Singles, count: int) -> int:
     """Keep the tests in which some whole leg is affordable."""
     tests = scanner.tests
-    kept = np.uint32(0)
-    for test in range(np.uint32(count)):
-        ship, first = np.uint32(tests[test, _SHIP]), tests[test, _FIRST]
+    kept = uint32(0)
+    for test in range(uint32(count)):
+        ship, first = uint32(tests[test, _SHIP]), tests[test, _FIRST]
         gain = _gain(scanner, grid, ships, ship, first)
         bits = tests[test, _STOP] & positive_bits(gain + load(grid.table, MARGIN, first))
         tests[kept, _SHIP], tests[kept, _FIRST], tests[kept, _STOP] = ship, first, bits
-        kept = np.uint32(kept + (bits != 0))
+        kept = uint32(kept + (bits != 0))
     return int64(kept)
 
 
@@ -180,7 +180,7 @@ def _offer_all(
     count = _keep_cheap(scanner, grid, ships, _keep_near(scanner, grid, ships, count))
     scratch = scanner.scratch
     for test in range(count):
-        ship, first = np.uint32(scanner.tests[test, _SHIP]), scanner.tests[test, _FIRST]
+        ship, first = uint32(scanner.tests[test, _SHIP]), scanner.tests[test, _FIRST]
         bits = int64(scanner.tests[test, _STOP])
         _gain(scanner, grid, ships, ship, first)
         while bits:
@@ -212,8 +212,8 @@ def scan_ships(
     """Offer every flyby by which one of these ships stays above the floor."""
     _find_boxes(scanner, grid, ships, first, stop)
     count = int64(0)
-    for ship in range(np.uint32(first), np.uint32(stop)):
-        count = _list_tests(scanner, grid, ship, np.uint32(ship - first), count)
+    for ship in range(uint32(first), uint32(stop)):
+        count = _list_tests(scanner, grid, ship, uint32(ship - first), count)
         if count >= _BATCH or ship + 1 == stop:
             _offer_all(scanner, offers, grid, ships, history, count)
             count = 0
