@@ -3,10 +3,11 @@
 from collections.abc import Sequence
 from html import escape
 from pathlib import Path
-from typing import TypeAlias
+from typing import Any, TypeAlias
 
 import polars as pl
 from plotly import graph_objects as go
+from plotly.io import to_html
 from plotly.offline import get_plotlyjs
 
 from gtoc11.atomic import replacing
@@ -17,7 +18,7 @@ from warehouse.figures.tables import readable
 from warehouse.reader import PatientReader, Reader
 from warehouse.statements import statement
 
-Part: TypeAlias = str | pl.DataFrame | go.Figure | None
+Part: TypeAlias = str | pl.DataFrame | go.Figure | dict[str, Any] | None
 _STYLE = """
 body { font: 15px/1.5 system-ui, sans-serif; color: #0f172a; max-width: 1100px; margin: 2em auto }
 h2 { margin-top: 2em; border-bottom: 1px solid #e2e8f0 }
@@ -34,9 +35,11 @@ def _cell(value: object) -> str:
 
 
 def _html(part: Part) -> str:
-    if isinstance(part, go.Figure):
+    if isinstance(part, go.Figure | dict):
         return str(
-            part.to_html(
+            to_html(
+                part,
+                validate=False,
                 full_html=False,
                 include_plotlyjs=False,
                 auto_play=False,

@@ -19,6 +19,7 @@ from prefect.artifacts import (
 from prefect.client.orchestration import SyncPrefectClient
 from prefect.context import FlowRunContext
 from prefect.runtime import flow_run
+from prefect.settings import get_current_settings
 
 from flows.runtime.progress import Report, stage_bar
 from flows.stages.finish import REPORT_NAME, SOLUTION_NAME
@@ -85,7 +86,8 @@ def watched_stage(
     artifact.finish()
     line = "; ".join([f"{stage}: {time.monotonic() - started_s:.1f} s", *notes])
     get_run_logger().info("%s", line)
-    if (parent := flow_run.parent_flow_run_id) is not None:  # where a campaign is watched
+    # A campaign is watched in the parent's log. Looking it up is slow, so only if logs are sent.
+    if get_current_settings().logging.to_api.enabled and (parent := flow_run.parent_flow_run_id):
         get_run_logger().info("%s", line, extra={"flow_run_id": parent})
 
 

@@ -39,6 +39,7 @@ from warehouse.solutions import (
 
 SOLUTION_NAME = "Solution.txt"
 REPORT_NAME = "report.html"
+_VERIFYING_THREADS = 2  # About half of that work holds the GIL.
 
 
 def exact_transfers(
@@ -124,6 +125,7 @@ def judge(context: Context, solution: Solution) -> Verdict:
     return verify_solution(
         solution,
         context.store.asteroids(np.concatenate([ship.asteroid_ids for ship in solution.ships])),
+        min(context.threads, _VERIFYING_THREADS),
     )
 
 

@@ -2,10 +2,11 @@
 
 from dataclasses import replace
 from functools import partial
+from typing import NamedTuple
 
 import numpy as np
 
-from flows.stages.belt import best_ids
+from flows.stages.belt import best_ids, ensure_samples
 from flows.stages.context import Context
 from flows.stages.ships import store_first_fleet, store_refined
 from gtoc11.compiled.arrays import Floats, Ints
@@ -13,8 +14,9 @@ from gtoc11.dispatch.annealing import AnnealingEffort
 from gtoc11.dispatch.windows import Windows, date_grid
 from gtoc11.fleet.exploration import Problem, first_plan, first_ships, focused
 from gtoc11.fleet.graph import MOST_LEGS_PER_NODE, Graph, nodes_of
+from gtoc11.fleet.hops import hop
 from gtoc11.fleet.plans import Plan, viable, with_chains
-from gtoc11.fleet.selection import SelectionEffort, best_fleet
+from gtoc11.fleet.selection import select_fleet
 from gtoc11.motherships.chains import Chain, chain_of
 from gtoc11.motherships.epochs import refine_epochs
 from gtoc11.motherships.launches import all_launches, launch_limits
@@ -126,6 +128,12 @@ def plan_of(problem: Problem, chains: list[Chain], windows: Windows) -> Plan:
     return viable(plan, problem.timetable(nodes_of(plan.chains)))
 
 
+class SelectionEffort(NamedTuple):
+    hops: int
+    ring_hops: int
+    variants: int  # for each ship
+
+
 def choose_fleet(
     context: Context,
     problem: Problem,
@@ -134,17 +142,22 @@ def choose_fleet(
     pool: list[Chain],
     effort: SelectionEffort,
 ) -> tuple[Plan, Ring]:
-    """Narrow the graph, and take the best of several searches on it."""
+    """Narrow the graph, take the best of several searches on it, and refine that."""
     problem = problem._replace(
         sampled=problem.sampled.only(np.append(legs.nodes.asteroid_ids, visited_ids(pool))),
         launches=np.empty((0, 0)),
     )
     plan, network, _ = focused(plan, legs, problem.space(plan), context.scenario, context.runner)
-    jobs = [
-        partial(best_fleet, problem, plan, network, pool, effort, context.seed(n))
-        for n in range(context.settings.improve.searches)
-    ]
-    return max(context.runner("fleet search", jobs), key=lambda pair: pair[0].score(pair[1].a_au))
+    sampled = problem.sampled.only(network.nodes.asteroid_ids)
+    search = partial(hop, plan, network, sampled, problem.grid, effort.hops, effort.ring_hops)
+    jobs = [partial(search, context.seed(n)) for n in range(context.settings.improve.searches)]
+    plan, ring = max(context.runner("hops", jobs), key=lambda pair: pair[0].score(pair[1].a_au))
+    if ring != sampled.ring:
+        ids = np.union1d(sampled.belt.ids, visited_ids(pool))
+        ensure_samples(context, ring_id := context.ring_id_of(ring), ids)
+        problem = problem._replace(sampled=context.sampled(ids, ring_id))
+    seed = context.seed()
+    return select_fleet(problem, plan, network, pool, effort.variants, seed, context.runner), ring
 
 
 def search(context: Context) -> None:

@@ -20,7 +20,13 @@ from gtoc11.fleet.plans import (
     with_chains,
 )
 from gtoc11.fleet.shortlist import regrets_for, shortlisted
-from gtoc11.fleet.timetable import Timetable, arrival_masses, estimate_timetable, estimate_values
+from gtoc11.fleet.timetable import (
+    Timetable,
+    arrival_masses,
+    coarse_values,
+    estimate_for_windows,
+    estimate_timetable,
+)
 from gtoc11.motherships.chains import Chain
 from gtoc11.motherships.launches import LaunchLimits
 from gtoc11.motherships.search_space import SearchSpace, pilot_search, station_cap_kg, visited_ids
@@ -37,6 +43,7 @@ _REPRICING_SHARES = (0.35, 0.65)  # of the ships, after which the stations are p
 _SCHEDULED_SHARE = 0.92  # of the pilot's mass, once ships share the belt and keep to windows
 _LOYAL_SHARE = 0.4  # of the searches
 _SEASONS = 4
+_LEADERS = 2  # of each slice, whose flybys a later beam adds to the graph
 
 
 class Problem(NamedTuple):
@@ -52,8 +59,10 @@ class Problem(NamedTuple):
     def timetable(self, nodes: Nodes) -> Timetable:
         return estimate_timetable(self.sampled.only(nodes.asteroid_ids), self.grid)
 
-    def space(self, plan: Plan) -> SearchSpace:
-        values = estimate_values(self.sampled, self.grid, plan.layout, plan.prices)
+    def space(self, plan: Plan, line: Timetable | None = None) -> SearchSpace:
+        """A `line` that was estimated for the plan's windows saves doing so again."""
+        line = line or estimate_for_windows(self.sampled, self.grid, plan.layout)
+        values = coarse_values(line, plan.layout, plan.prices)
         return SearchSpace(self.sampled.belt, values.capped(plan.cap_kg), self.launches)
 
     def graph(self, nodes: Nodes, chains: list[Chain], runner: Runner = in_turn) -> Graph:
@@ -145,7 +154,8 @@ def first_ships(
 ) -> tuple[list[Chain], Nodes]:
     """Search two ships at a time, from opposite seasons, in what the earlier ones have left."""
     rng = np.random.default_rng(seed)
-    space = problem.space(plan)
+    line = estimate_for_windows(problem.sampled, problem.grid, plan.layout)
+    space = problem.space(plan, line)
     chains: list[Chain] = []
     nodes = [nodes_of([])]
     due = [share * problem.sampled.scenario.ships for share in _REPRICING_SHARES]
@@ -161,7 +171,7 @@ def first_ships(
         chains += best[:1] if twins else best
         nodes += [Nodes(each.asteroid_ids, each.flyby_mjd) for each in found]
         if due and len(chains) >= due[0]:
-            space = problem.space(plan := _repriced(problem, plan, chains))
+            space = problem.space(plan := _repriced(problem, plan, chains), line)
             due = [count for count in due if count > len(chains)]
     return chains, merged([problem.around(nodes_of(chains), 2), *nodes])
 
@@ -201,7 +211,7 @@ def _search_for(
         factors[np.isin(ids, plan.chains[ship].asteroid_ids)] *= rng.uniform(1.0, 1.1)
     else:  # One early leader would crowd out the other seasons.
         space = space.by_season(_SEASONS, rng)[0]
-    found = space.reweighted(factors).search(problem.beam, plan.price_kg)
+    found = space.reweighted(factors).search(problem.beam._replace(leaders=_LEADERS), plan.price_kg)
     chains = [found.best] if found.best else []
     return merged([Nodes(found.asteroid_ids, found.flyby_mjd), problem.around(nodes_of(chains), 2)])
 

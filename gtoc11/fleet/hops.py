@@ -80,16 +80,16 @@ def _moved(ring: Ring, scenario: Scenario, rng: np.random.Generator) -> Ring:
     return Ring(a_au, round(float(abs(tilt_deg)), 2), raan_deg, round(float(phase_deg) % 360.0, 1))
 
 
-def hop_ring(
+def _hop_ring(
     plan: Plan,
     network: Network,
     sampled: Sampled,
     grid: DateGrid,
     hops: int,
     rng: np.random.Generator,
-) -> tuple[Plan, Sampled]:
-    """Return the plan on the best ring met, and the network's asteroids sampled for it."""
-    first = plan, sampled
+) -> tuple[Plan, Ring]:
+    """Return the best ring met, and the plan for it."""
+    first = plan, sampled.ring
     for _ in range(hops):
         ring = _moved(sampled.ring, sampled.scenario, rng)
         moved = sampled._replace(
@@ -98,7 +98,22 @@ def hop_ring(
         trial = fitted(plan, network, estimate_timetable(moved, grid), MOVES, WINDOW_STEPS, rng)
         if trial.score(ring.a_au) > plan.score(sampled.ring.a_au):
             plan, sampled = trial, moved
-    worth_it = plan.score(sampled.ring.a_au) > first[0].score(first[1].ring.a_au) * (
+    worth_it = plan.score(sampled.ring.a_au) > first[0].score(first[1].a_au) * (
         1.0 + _LEAST_RING_GAIN
     )
-    return (plan, sampled) if worth_it else first
+    return (plan, sampled.ring) if worth_it else first
+
+
+def hop(
+    plan: Plan,
+    network: Network,
+    sampled: Sampled,
+    grid: DateGrid,
+    window_hops: int,
+    ring_hops: int,
+    seed: list[int],
+) -> tuple[Plan, Ring]:
+    """Hop the windows, then the ring. This is a whole job."""
+    rng = np.random.default_rng(seed)
+    plan = hop_windows(plan, network, estimate_timetable(sampled, grid), window_hops, rng)[0]
+    return _hop_ring(plan, network, sampled, grid, ring_hops, rng)

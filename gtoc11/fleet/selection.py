@@ -4,15 +4,15 @@ Refinement gains differ between chains by more than late moves do. So many varia
 are refined, and the fleet is annealed once more on a graph of their flybys, with solved transfers.
 """
 
-from typing import NamedTuple
+from functools import partial
 
 import numpy as np
 
 from gtoc11.compiled.arrays import Singles
-from gtoc11.dispatch.arrivals import Sampled
+from gtoc11.compiled.parallel import Runner, batches
 from gtoc11.fleet.exploration import Problem
 from gtoc11.fleet.graph import Nodes, nodes_of
-from gtoc11.fleet.hops import MOVES, WINDOW_STEPS, hop_ring, hop_windows
+from gtoc11.fleet.hops import WINDOW_STEPS
 from gtoc11.fleet.network import Network, make_network
 from gtoc11.fleet.plans import (
     Plan,
@@ -26,7 +26,6 @@ from gtoc11.fleet.routes import BANNED, best_chain, make_labels
 from gtoc11.fleet.shortlist import regrets_for, shortlisted
 from gtoc11.fleet.timetable import (
     Timetable,
-    estimate_timetable,
     solve_timetable,
     window_masses,
     window_values,
@@ -34,24 +33,40 @@ from gtoc11.fleet.timetable import (
 from gtoc11.motherships.chains import Chain
 from gtoc11.motherships.epochs import refine_epochs
 from gtoc11.motherships.search_space import visited_ids
+from gtoc11.motherships.values import Values
 from gtoc11.orbits.belt import Belt
-from gtoc11.scenario import Ring
+from gtoc11.scenario import Scenario
 
 _DRAWS_PER_VARIANT = 3
 _FINE_LEGS = 12_000
+_FINE_MOVES = 100
+_ASTEROIDS_PER_JOB = 100
 _EARLIER_DAYS = 60.0  # than any flyby that is known, refinement may bring one
 
 
-def solved_for(nodes: Nodes, sampled: Sampled, problem: Problem, plan: Plan) -> Timetable:
+def _solved_for(nodes: Nodes, problem: Problem, plan: Plan, runner: Runner) -> Timetable:
     ids, first = np.unique(nodes.asteroid_ids, return_index=True)
+    sampled = problem.sampled.only(ids)
     from_mjd = nodes.mjd[first] + sampled.scenario.activation_days - _EARLIER_DAYS
-    return solve_timetable(sampled.only(ids), problem.grid, plan.layout, from_mjd, plan.cap_kg)
+    jobs = [
+        partial(
+            solve_timetable,
+            sampled.take(part),
+            problem.grid,
+            plan.layout,
+            from_mjd[part],
+            plan.cap_kg,
+        )
+        for part in batches(len(ids), _ASTEROIDS_PER_JOB)
+    ]
+    tof_days = np.concatenate([part.tof_days for part in runner("off-phase transfers", jobs)])
+    return Timetable(sampled.scenario, problem.grid, ids, sampled.belt.mass_kg, tof_days)
 
 
-def variants(
+def _variants(
     network: Network, worth: Singles, plan: Plan, ship: int, count: int, rng: np.random.Generator
 ) -> list[Chain]:
-    """Return the ship's chain, and others that are best once the values are shaken."""
+    """Return other chains for a ship, which are best once the values are shaken."""
     own = plan.chains[ship]
     found = {own.asteroid_ids.tobytes(): own}
     taken = np.isin(
@@ -66,40 +81,51 @@ def variants(
         values[taken] = BANNED if rng.random() < 0.6 else 0.7 * values[taken]
         chain, _ = best_chain(network, labels, values)
         found.setdefault(chain.asteroid_ids.tobytes(), chain)
-    return [chain for chain in found.values() if len(chain.asteroid_ids)]
+    return [chain for chain in found.values() if chain is not own]
 
 
-def refined(chains: list[Chain], plan: Plan, belt: Belt, table: Timetable) -> list[Chain]:
-    belt = belt.only(table.asteroid_ids)
+def _refine_all(
+    chains: list[Chain], belt: Belt, scenario: Scenario, values: Values, price_kg: float
+) -> list[Chain]:
+    return [refine_epochs(chain, belt, scenario, values, price_kg)[0] for chain in chains]
+
+
+def _refined(
+    chains: list[Chain], plan: Plan, belt: Belt, table: Timetable, runner: Runner
+) -> list[Chain]:
+    """Return the chains that are in use, at their best epochs."""
+    chains = [chain for chain in chains if len(chain.asteroid_ids)]
     values = window_values(table, plan.layout, plan.prices).capped(plan.cap_kg)
-    return [
-        refine_epochs(chain, belt, table.scenario, values, plan.price_kg)[0] for chain in chains
+    jobs = [
+        partial(_refine_all, chains[part], belt, table.scenario, values, plan.price_kg)
+        for part in batches(len(chains), (len(chains) + 1) // 2)
     ]
+    return [chain for part in runner("epochs", jobs) for chain in part]
 
 
-def _select(
+def select_fleet(
     problem: Problem,
-    sampled: Sampled,
     plan: Plan,
     network: Network,
     pool: list[Chain],
-    count: int,
-    rng: np.random.Generator,
+    variants: int,
+    seed: list[int],
+    runner: Runner,
 ) -> Plan:
     """Return the best plan at refined epochs. `pool` holds earlier chains."""
-    belt = sampled.belt
-    scenario = sampled.scenario
-    table = estimate_timetable(sampled.only(network.nodes.asteroid_ids), problem.grid)
-    worth = worth_km_s(plan, masses_on(network, table, plan))
-    chains = [
-        c
+    rng = np.random.default_rng(seed)
+    scenario = problem.sampled.scenario
+    worth = worth_km_s(plan, masses_on(network, problem.timetable(network.nodes), plan))
+    others = pool + [
+        chain
         for ship in range(scenario.ships)
-        for c in variants(network, worth, plan, ship, count, rng)
+        for chain in _variants(network, worth, plan, ship, variants, rng)
     ]
-    table = solved_for(nodes_of(chains + pool), sampled, problem, plan)
-    fresh = refined(chains + pool, plan, belt, table)
-    own = refined([chain for chain in plan.chains if len(chain.asteroid_ids)], plan, belt, table)
-    plan = judged(with_chains(plan, own, belt, scenario), table)
+    table = _solved_for(nodes_of(plan.chains + others), problem, plan, runner)
+    belt = problem.sampled.belt.only(table.asteroid_ids)
+    fresh = _refined(plan.chains + others, plan, belt, table, runner)
+    flying = sum(len(chain.asteroid_ids) > 0 for chain in plan.chains)
+    plan = judged(with_chains(plan, fresh[:flying], belt, scenario), table)
     # Whole days make near twins one node.
     rounded = [Chain(chain.asteroid_ids, np.floor(chain.epochs_mjd)) for chain in fresh]
     fine = problem._replace(launch_limits=problem.launch_limits._replace(step_days=2.0))
@@ -107,31 +133,6 @@ def _select(
     worth = worth_km_s(plan, window_masses(table, graph.nodes, plan.layout, plan.unit_kg))
     regrets = regrets_for(graph, scenario, worth, plan.chains)
     network = make_network(shortlisted(graph, regrets, plan.chains, _FINE_LEGS), scenario)
-    plan = fitted(plan, network, table, 6 * MOVES, WINDOW_STEPS, rng)
-    final = refined([chain for chain in plan.chains if len(chain.asteroid_ids)], plan, belt, table)
-    return max(
-        plan, judged(with_chains(plan, final, belt, scenario), table), key=lambda each: each.merit
-    )
-
-
-class SelectionEffort(NamedTuple):
-    hops: int
-    ring_hops: int
-    variants: int  # for each ship
-
-
-def best_fleet(
-    problem: Problem,
-    plan: Plan,
-    network: Network,
-    pool: list[Chain],
-    effort: SelectionEffort,
-    seed: list[int],
-) -> tuple[Plan, Ring]:
-    """Hop on the network, then choose among refined variants. This is a whole job."""
-    rng = np.random.default_rng(seed)
-    table = problem.timetable(network.nodes)
-    plan = hop_windows(plan, network, table, effort.hops, rng)[0]
-    sampled = problem.sampled.only(np.append(network.nodes.asteroid_ids, visited_ids(pool)))
-    plan, sampled = hop_ring(plan, network, sampled, problem.grid, effort.ring_hops, rng)
-    return _select(problem, sampled, plan, network, pool, effort.variants, rng), sampled.ring
+    plan = fitted(plan, network, table, _FINE_MOVES, WINDOW_STEPS, rng)
+    final = with_chains(plan, _refined(plan.chains, plan, belt, table, runner), belt, scenario)
+    return max(plan, judged(final, table), key=lambda each: each.merit)

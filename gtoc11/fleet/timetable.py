@@ -112,13 +112,16 @@ def window_values(table: Timetable, layout: Ints, prices: Floats) -> Values:
     return _values(table, tof_days, window, prices, 1.0005)
 
 
-def estimate_values(sampled: Sampled, grid: DateGrid, layout: Ints, prices: Floats) -> Values:
-    """Like `window_values`, but coarser, and for more asteroids than a timetable could hold."""
+def estimate_for_windows(sampled: Sampled, grid: DateGrid, layout: Ints) -> Timetable:
+    """Return one line, of each date's own station, for more asteroids than all would allow."""
     window = grid.window_by_date(layout)
-    stations = np.where(window < 0, -1, layout[ORDER, window])[None]
-    tof_days = _estimated_days(sampled, grid, stations)
-    table = Timetable(sampled.scenario, grid, sampled.belt.ids, sampled.belt.mass_kg, tof_days)
-    return _values(table, tof_days[:, 0], window, prices, 1.004)
+    tof_days = _estimated_days(sampled, grid, np.where(window < 0, -1, layout[ORDER, window])[None])
+    return Timetable(sampled.scenario, grid, sampled.belt.ids, sampled.belt.mass_kg, tof_days)
+
+
+def coarse_values(line: Timetable, layout: Ints, prices: Floats) -> Values:
+    """Like `window_values`, but with fewer stairs, and from `estimate_for_windows`."""
+    return _values(line, line.tof_days[:, 0], line.grid.window_by_date(layout), prices, 1.004)
 
 
 @kernel

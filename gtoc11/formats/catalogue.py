@@ -72,14 +72,18 @@ def _columns_of(titles: list[str]) -> Columns:
 
 def _parse(lines: pl.DataFrame, layout: Layout, columns: Columns) -> pl.DataFrame:
     width = len(layout.titles) or len(COLUMNS)
-    table = lines.select("line", fields=fields_of(layout.separator))
-    fields = {name: field_at(column.place, layout.separator) for name, column in columns.items()}
+    cells = {name: field_at(column.place, layout.separator) for name, column in columns.items()}
+    # Each cell is used many times below, so it is cut out once.
+    table = lines.select("line", fields=fields_of(layout.separator)).with_columns(**cells)
+    fields = {name: pl.col(name) for name in cells}
     words = {
         name: fields.pop(name).str.replace_many(['""', "\xa0"], ['"', " "])
         for name in TEXTS
         if name in fields
     }
-    numbers = as_numbers(fields)
+    parsed = table.lazy().select(**as_numbers(fields)).collect()
+    table = table.hstack(parsed.select(pl.all().name.prefix("parsed ")))
+    numbers = {name: pl.col(f"parsed {name}") for name in fields}
     # Where masses are to be estimated, the file is a survey's: cells may be empty, and ids words.
     lenient = "mass_kg" not in columns
     wrong = {

@@ -56,7 +56,7 @@ class Beam(NamedTuple):
     max_impulse_km_s: float = 1.5
     price_kg: float = math.nan  # of one km/s; set for each search
     max_leg_days: float = 420.0
-    leaders: int = 3  # of each slice, whose ancestors are returned
+    leaders: int = 1  # of each slice, whose ancestors are returned
     boldness: float = 1.0  # what a good asteroid is worth in km/s, as a multiple of GTOC11's
 
 

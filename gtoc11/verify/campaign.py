@@ -79,7 +79,7 @@ def _check_stations(solution: Solution) -> Iterator[Fault]:
             yield Fault("station-gap", f"station {after}", None, gap_days, message)
 
 
-def verify(solution: Solution, catalogue: pl.DataFrame) -> Verdict:
+def verify(solution: Solution, catalogue: pl.DataFrame, threads: int = 1) -> Verdict:
     """Check every rule, against the asteroids of `read_catalogue`."""
     ids = [int(id_) for ship in solution.ships for id_ in ship.asteroid_ids]
     ids += [transfer.asteroid_id for transfer in solution.transfers]
@@ -94,7 +94,7 @@ def verify(solution: Solution, catalogue: pl.DataFrame) -> Verdict:
         faults += [
             *_check_visits(solution),
             *_check_stations(solution),
-            *check_transfers(solution, elements),
+            *check_transfers(solution, elements, threads),
         ]
     empty = [str(n) for n, mass_kg in enumerate(solution.station_masses_kg, 1) if mass_kg == 0]
     notes = (

@@ -1,6 +1,7 @@
 """The rules for asteroid transfers."""
 
 from collections.abc import Iterator, Mapping
+from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 
@@ -91,24 +92,32 @@ def _check_flight(transfer: Transfer, station: Floats, points: int) -> Iterator[
     yield from check.at_most("sun-distance", inside_au, 0.0, "comes too near the Sun by", "AU")
 
 
-def check_transfers(solution: Solution, elements: Mapping[int, Floats]) -> Iterator[Fault]:
+def _check_transfer(
+    solution: Solution, elements: Mapping[int, Floats], transfer: Transfer
+) -> Iterator[Fault]:
     scenario = solution.scenario
-    for transfer in solution.transfers:
-        check = _inspector(transfer)
-        faults = list(_check_rows(transfer, solution.thrust_type, scenario))
-        if transfer.asteroid_id not in elements:
-            faults.append(check.fault("unknown-asteroid", 0, "is not in the catalogue"))
-        if not 1 <= transfer.station <= scenario.stations:
-            faults.append(
-                check.fault(
-                    "unknown-station",
-                    0,
-                    f"goes to station {transfer.station}, not 1 to {scenario.stations}",
-                )
-            )
-        yield from faults
-        if not faults and solution.ring.a_au > 0.0:
-            station = station_state(solution.ring, scenario, transfer.station, transfer.arrival_mjd)
-            yield from _check_ends(transfer, station, elements[transfer.asteroid_id], scenario)
-            for points in _STENCILS[solution.thrust_type]:
-                yield from _check_flight(transfer, station, points)
+    check = _inspector(transfer)
+    faults = list(_check_rows(transfer, solution.thrust_type, scenario))
+    if transfer.asteroid_id not in elements:
+        faults.append(check.fault("unknown-asteroid", 0, "is not in the catalogue"))
+    if not 1 <= transfer.station <= scenario.stations:
+        message = f"goes to station {transfer.station}, not 1 to {scenario.stations}"
+        faults.append(check.fault("unknown-station", 0, message))
+    yield from faults
+    if not faults and solution.ring.a_au > 0.0:
+        station = station_state(solution.ring, scenario, transfer.station, transfer.arrival_mjd)
+        yield from _check_ends(transfer, station, elements[transfer.asteroid_id], scenario)
+        for points in _STENCILS[solution.thrust_type]:
+            yield from _check_flight(transfer, station, points)
+
+
+def check_transfers(
+    solution: Solution, elements: Mapping[int, Floats], threads: int = 1
+) -> Iterator[Fault]:
+    def faults_of(transfer: Transfer) -> list[Fault]:
+        with np.errstate(all="ignore"):  # Wild numbers become NaN, and NaN fails every check.
+            return list(_check_transfer(solution, elements, transfer))
+
+    with ThreadPoolExecutor(threads) as pool:
+        for faults in pool.map(faults_of, solution.transfers):
+            yield from faults

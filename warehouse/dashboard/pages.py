@@ -1,6 +1,7 @@
 """The pages of one run's results. To add a page, write a function and list it in app.py."""
 
 import streamlit as st
+from plotly import graph_objects as go
 
 from warehouse.dashboard.view import NothingYetError, View, chart, table
 from warehouse.figures import results, schedule, space
@@ -20,7 +21,7 @@ def runs(view: View) -> None:
 
 
 def campaign(view: View) -> None:
-    chart(animation(view.reader, view.run))
+    chart(go.Figure(animation(view.reader, view.run)))
 
 
 def stations(view: View) -> None:

@@ -3,9 +3,9 @@
 from typing import Any, NamedTuple
 
 import numpy as np
-import polars as pl
 from plotly import graph_objects as go
 
+from gtoc11.compiled.arrays import Floats
 from gtoc11.dates import moment_of
 from warehouse.figures.style import GREY, ORANGE, SUN, blank, colour, rows, scenario_of
 from warehouse.reader import Reader
@@ -16,49 +16,49 @@ _SHIP_TRAIL_DAYS, _ASTEROID_TRAIL_DAYS = 600.0, 150.0
 _STILL = 2  # traces before those that move
 
 
+_AXES = ("x_au", "y_au", "z_au")
+
+
 class _Paths(NamedTuple):
-    stations: pl.DataFrame
-    asteroids: pl.DataFrame
-    ships: dict[int, pl.DataFrame]
+    """Arrays, since a thousand small filters of a frame would take seconds."""
+
+    stations: Floats  # [date, station, position and mass]
+    asteroids: Floats  # rows of position, date, arrival and id, in order of id and date
+    ships: dict[int, Floats]  # rows of position and date
 
 
-def _points(frame: pl.DataFrame, **style: Any) -> dict[str, Any]:
-    return {
-        "type": "scatter3d",
-        **{axis: frame[f"{axis}_au"].round(3).to_list() for axis in "xyz"},
-        **style,
-    }
+_MASS = _MJD = 3
+_ARRIVAL_MJD, _ID = 4, 5
 
 
-def _moving(paths: _Paths, mjd: float) -> list[dict[str, Any]]:
-    stations = paths.stations.filter(mjd=mjd)
-    sizes = 3 + 8 * stations["mass_kg"].to_numpy() / max(
-        paths.stations["mass_kg"].to_numpy().max(), 1e-300
-    )
-    trails = paths.asteroids.filter(
-        pl.col("mjd").is_between(mjd - _ASTEROID_TRAIL_DAYS, mjd), pl.col("arrival_mjd") > mjd
-    )
-    heads = trails.unique("asteroid_id", keep="last", maintain_order=True)
-    broken = pl.concat([trails, heads.select("asteroid_id")], how="diagonal").sort(
-        "asteroid_id", maintain_order=True
-    )
+def _points(points_au: Floats, **style: Any) -> dict[str, Any]:
+    x, y, z = points_au[:, :3].T.round(3).copy()
+    return {"type": "scatter3d", "x": x, "y": y, "z": z, **style}
+
+
+def _recent(path: Floats, mjd: float, days: float) -> Floats:
+    return path[(path[:, _MJD] >= mjd - days) & (path[:, _MJD] <= mjd)]
+
+
+def _moving(paths: _Paths, frame: int, mjd: float) -> list[dict[str, Any]]:
+    stations = paths.stations[frame]
+    sizes = 3 + 8 * stations[:, _MASS] / max(paths.stations[..., _MASS].max(), 1e-300)
+    trails = _recent(paths.asteroids, mjd, _ASTEROID_TRAIL_DAYS)
+    trails = trails[trails[:, _ARRIVAL_MJD] > mjd]
+    heads = np.flatnonzero(np.diff(trails[:, _ID], append=0.0))
     traces = [
         _points(stations, marker={"size": sizes.round(1).tolist()}),
-        _points(broken),
-        _points(heads, text=heads["asteroid_id"].to_list()),
+        _points(np.insert(trails, heads + 1, np.nan, axis=0)),
+        _points(trails[heads], text=trails[heads, _ID].astype(int).tolist()),
     ]
     for path in paths.ships.values():
-        recent = (
-            path.filter(pl.col("mjd").is_between(mjd - _SHIP_TRAIL_DAYS, mjd))
-            .reverse()
-            .gather_every(3)
-        )
+        recent = _recent(path, mjd, _SHIP_TRAIL_DAYS)[::-3]
         traces.append(_points(recent, marker={"size": [9] + [0] * (len(recent) - 1)}))
     return traces
 
 
 def _styles(paths: _Paths) -> list[dict[str, Any]]:
-    numbers = paths.stations["station"].unique().sort().to_list()
+    numbers = list(range(1, paths.stations.shape[1] + 1))
     return [
         {
             "mode": "markers+text",
@@ -88,13 +88,9 @@ def _styles(paths: _Paths) -> list[dict[str, Any]]:
     ]
 
 
-def _scene(everything: list[pl.DataFrame]) -> dict[str, Any]:
+def _scene(everything: list[Floats]) -> dict[str, Any]:
     """Return axes that hold every path on every date."""
-    x_au, y_au, z_au = (
-        pl.concat(each.select(pl.col("x_au", "y_au", "z_au").abs()) for each in everything)
-        .max()
-        .row(0)
-    )
+    x_au, y_au, z_au = np.abs(np.vstack([each[:, :3] for each in everything])).max(axis=0)
     wide_au = 1.04 * max(x_au, y_au)
     high_au = max(1.04 * z_au, 0.2 * wide_au)
     reaches_au = zip("xyz", (wide_au, wide_au, high_au), strict=True)
@@ -152,15 +148,18 @@ def _controls(names: list[str]) -> dict[str, Any]:
     }
 
 
-def campaign(reader: Reader, run: int) -> go.Figure:
+def campaign(reader: Reader, run: int) -> dict[str, Any]:
+    """Return the figure as a dictionary, since plotly takes a second to check the frames."""
     scenario = scenario_of(reader, run)
     dates_mjd = np.linspace(scenario.start_mjd, scenario.end_mjd, _FRAMES).tolist()
-    ring = rows(reader, "ring_points", run=run)
+    ring = rows(reader, "ring_points", run=run).select(_AXES).to_numpy()
+    stations = rows(reader, "station_track", run=run, dates=dates_mjd).select(*_AXES, "mass_kg")
+    trails = rows(reader, "transfer_trails", run=run)
     paths = _Paths(
-        rows(reader, "station_track", run=run, dates=dates_mjd),
-        rows(reader, "transfer_trails", run=run),
-        {
-            path["ship"][0]: path
+        stations=stations.to_numpy().reshape(_FRAMES, scenario.stations, -1),
+        asteroids=trails.select(*_AXES, "mjd", "arrival_mjd", "asteroid_id").to_numpy(),
+        ships={
+            path["ship"][0]: path.select(*_AXES, "mjd").to_numpy()
             for path in rows(reader, "ship_paths", run=run).partition_by("ship")
         },
     )
@@ -169,17 +168,20 @@ def campaign(reader: Reader, run: int) -> go.Figure:
     figure.add_trace(
         _points(ring, mode="lines", line={"color": "#334155", "width": 3}, name="ring")
     )
-    for trace, style in zip(_moving(paths, dates_mjd[_FIRST_FRAME]), _styles(paths), strict=True):
+    for trace, style in zip(
+        _moving(paths, _FIRST_FRAME, dates_mjd[_FIRST_FRAME]), _styles(paths), strict=True
+    ):
         figure.add_trace(go.Scatter3d(trace).update(**style))
     names = [f"{moment_of(mjd):%Y-%m-%d}" for mjd in dates_mjd]
     moving = list(range(_STILL, len(figure.data)))
-    figure.frames = [
-        {"name": name, "data": _moving(paths, mjd), "traces": moving}
-        for name, mjd in zip(names, dates_mjd, strict=True)
+    frames = [
+        {"name": names[n], "data": _moving(paths, n, mjd), "traces": moving}
+        for n, mjd in enumerate(dates_mjd)
     ]
-    return figure.update_layout(
+    figure.update_layout(
         scene=_scene([ring, paths.asteroids, *paths.ships.values()]),
         uirevision="keep the camera",
         margin={"l": 0, "r": 0, "b": 110},
         **_controls(names),
     )
+    return {**figure.to_dict(), "frames": frames}
