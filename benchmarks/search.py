@@ -6,10 +6,13 @@ from functools import partial
 import numpy as np
 
 from benchmarks.inputs import RING, SLICE_DAYS, Inputs, peak_mb, require, sample_on, timed
+from gtoc11.compiled.arrays import Singles
 from gtoc11.compiled.parallel import in_turn, on_threads
-from gtoc11.fleet.graph import Nodes, build_graph, limits_like, merged
-from gtoc11.fleet.network import make_network
+from gtoc11.fleet.exploration import WORKING_LEGS
+from gtoc11.fleet.graph import Graph, Nodes, build_graph, limits_like, merged
+from gtoc11.fleet.network import Network, make_network
 from gtoc11.fleet.routes import best_chain, make_labels
+from gtoc11.fleet.shortlist import regrets_for, shortlisted
 from gtoc11.motherships.chains import Chain, build_ship
 from gtoc11.motherships.epochs import refine_epochs
 from gtoc11.motherships.launches import all_launches, launch_limits
@@ -98,6 +101,10 @@ def scaling(inputs: Inputs) -> None:
         print(f"  {name}: {timed(work)[1]:.2f} s, {peak_mb(work):.1f} MB")
 
 
+def _working_network(legs: Graph, regrets: Singles) -> Network:
+    return make_network(shortlisted(legs, regrets, [], WORKING_LEGS), GTOC11)
+
+
 def graph(inputs: Inputs) -> None:
     """Build and route a graph on the flybys that beams keep, and on ten times as many."""
     space = inputs.space
@@ -113,12 +120,16 @@ def graph(inputs: Inputs) -> None:
             build_graph, space.belt, nodes, limits, launch_limits(GTOC11, 3.0), on_threads(2)
         )
         legs, legs_s = timed(build)
-        network, turns_s = timed(partial(make_network, legs, GTOC11))
-        worth = np.ones(len(network.body), np.float32)
+        chains = [each.best for each in found if each.best]
+        worth = np.ones(len(nodes.mjd), np.float32)
+        regrets, regrets_s = timed(partial(regrets_for, legs, GTOC11, worth, chains))
+        network, turns_s = timed(partial(_working_network, legs, regrets))
+        worth = worth[: len(network.body)]
         route_s = timed(partial(best_chain, network, make_labels(network), worth), 3)[1]
         if step < 100:
             print(
-                f"  {len(nodes.mjd):,} nodes: {len(legs.end):,} legs in {legs_s:.2f} s, "
-                f"{len(network.turn_from):,} turns in {turns_s:.2f} s, "
-                f"a route in {1e3 * route_s:.1f} ms, {peak_mb(build):.0f} MB to build"
+                f"  {len(nodes.mjd):,} nodes: {len(legs.end):,} legs in {legs_s:.2f} s and "
+                f"{peak_mb(build):.0f} MB, their best routes in {regrets_s:.2f} s, "
+                f"{len(network.turn_from):,} turns on the shortlist in {turns_s:.2f} s, "
+                f"a route on it in {1e3 * route_s:.1f} ms"
             )

@@ -16,7 +16,6 @@ from flows.runtime.cancelling import cancellable
 from flows.runtime.progress import say
 from flows.runtime.task_runners import task_runner
 from flows.settings import Preset, RingSettings, ScenarioSettings
-from flows.stages.context import Context
 from flows.stages.methods import STAGES, is_due, kind_of, stages_of, work_of
 from flows.sweeping import cases_of, start_sweep
 from gtoc11.atomic import ensure_writable
@@ -25,7 +24,7 @@ from gtoc11.errors import InputError, NoSolutionError, PoorCatalogueError
 from warehouse.connection import lingering
 from warehouse.locations import to_read
 from warehouse.report import write_study
-from warehouse.runs import stage_seconds, update_run
+from warehouse.runs import stage_seconds
 from warehouse.store import Store
 from warehouse.sweeps import sweep_runs
 
@@ -47,27 +46,14 @@ def _stage_flow(kind: str) -> Flow[..., int]:
             asked = planning.load_run(store, run_id)
             run, name = planning.place_stage(store, asked, kind)
             notes = [f"repeated as run {run.run_id}"] * (run.run_id != asked.run_id)
-            done = stage_seconds(store, run.run_id)
-            done.pop(name, None)
             with (
                 telling.watched_stage(
                     store.path, run.run_id, name, stages_of(run.settings), notes
                 ) as report,
                 task_runner(threads, dask, report) as runner,
             ):
-                context = Context(
-                    store=store,
-                    run_id=run.run_id,
-                    ring_id=run.ring_id,
-                    settings=run.settings,
-                    run_seed=run.seed,
-                    stage=name,
-                    seconds_before=done,
-                    out=out,
-                    threads=threads or core_count(),
-                    runner=runner,
-                    notes=notes,
-                )
+                count = threads or core_count()
+                context = planning.context_of(store, run, name, out, count, runner, notes)
                 work_of(run.settings)[kind](context)
         return run.run_id
 
@@ -89,14 +75,10 @@ def _run_stages(
     with lingering(store.path):
         stages = planning.stages_until(planning.load_run(store, run_id).settings, until)
         done = stage_seconds(store, run_id)
-    try:
+    with planning.failing_if_poor(store, run_id):
         for stage in stages:
             if is_due(stage, done) or stage == "publish":
                 STAGE_FLOWS[kind_of(stage)](store.path, run_id, out, threads, dask)
-    except PoorCatalogueError:
-        with store.change() as change:
-            update_run(change, run_id, status="failed")
-        raise
 
 
 @forms.with_form

@@ -2,6 +2,8 @@
 
 import json
 import os
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -13,9 +15,11 @@ from flows.settings import (
     make_settings,
     overlaid,
 )
+from flows.stages.context import Context
 from flows.stages.methods import METHODS, copy_results, is_due, kind_of, stages_of, work_of
 from gtoc11.atomic import ensure_writable
-from gtoc11.errors import InputError
+from gtoc11.compiled.parallel import Runner
+from gtoc11.errors import InputError, PoorCatalogueError
 from gtoc11.formats.catalogue import Catalogue, load_catalogue
 from gtoc11.formats.synthetic import synthetic_catalogue
 from gtoc11.scenario import Ring, Scenario
@@ -27,7 +31,7 @@ from warehouse.store import Change, Store
 
 DEFAULT_OUT = Path("out")
 _DEFAULT_ROUNDS = 3
-_SHORT_ROUNDS = {"steps": 1, "beams": 8, "width": 400, "variants": 6, "keep_source": True}
+_SHORT_ROUNDS = {"steps": 3, "beams": 5, "width": 200, "variants": 6, "keep_source": True}
 
 
 class Run(NamedTuple):
@@ -275,3 +279,34 @@ def stages_until(settings: Settings, last: str | None) -> list[str]:
             f"there is no stage {last!r} to stop after; this run has {', '.join(stages)}"
         )
     return stages[: stages.index(last) + 1] if last else stages
+
+
+def context_of(
+    store: Store, run: Run, stage: str, out: Path, threads: int, runner: Runner, notes: list[str]
+) -> Context:
+    done = stage_seconds(store, run.run_id)
+    done.pop(stage, None)
+    return Context(
+        store=store,
+        run_id=run.run_id,
+        ring_id=run.ring_id,
+        settings=run.settings,
+        run_seed=run.seed,
+        stage=stage,
+        seconds_before=done,
+        out=out,
+        threads=threads,
+        runner=runner,
+        notes=notes,
+    )
+
+
+@contextmanager
+def failing_if_poor(store: Store, run_id: int) -> Iterator[None]:
+    """Mark the run as failed if the catalogue proves too poor, since resuming would not help."""
+    try:
+        yield
+    except PoorCatalogueError:
+        with store.change() as change:
+            update_run(change, run_id, status="failed")
+        raise

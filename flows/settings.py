@@ -150,7 +150,10 @@ class ImproveSettings(_Section):
         0, 0, 1000, "Prices: rounds of searching again; each ends in a verified solution."
     )
     steps: int = _setting(
-        2, 1, 100, "Times in a round that the searches pool their graphs and take the best plan."
+        2,
+        1,
+        100,
+        "Times in a round that the searches pool their graphs and take new plans to start from.",
     )
     searches: int = _setting(
         2, 1, 200, "Searches side by side, in each step and for a fleet; raise it for a cluster."
@@ -161,7 +164,7 @@ class ImproveSettings(_Section):
     ring_hops: int = _setting(
         0, 0, 1000, "Hops of the ring's radius, plane and phase in each round's last searches."
     )
-    variants: int = _setting(6, 0, 100, "Variants of each ship that those refine.")
+    variants: int = _setting(6, 0, 100, "Variants of each ship that a round refines.")
     keep_source: bool = Field(
         default=False,
         description="Never score less than the run whose ships are taken; write each gain.",

@@ -5,11 +5,15 @@ import pytest
 
 from benchmarks.peer import pykep
 from gtoc11.compiled.parallel import in_turn, on_threads
-from gtoc11.fleet.graph import FROM_EARTH, LegLimits, Nodes, build_graph, merged
+from gtoc11.dispatch.windows import date_grid
+from gtoc11.fleet.frontier import Frontier, Start, distance
+from gtoc11.fleet.graph import FROM_EARTH, LegLimits, Nodes, build_graph, merged, nodes_of, part_of
 from gtoc11.fleet.network import make_network
+from gtoc11.fleet.plans import Plan, with_chains
 from gtoc11.fleet.routes import BANNED, best_chain, make_labels
-from gtoc11.motherships.chains import build_ship
-from gtoc11.motherships.launches import all_launches, launch_limits
+from gtoc11.fleet.shortlist import leg_regrets, regrets_for, shortlisted
+from gtoc11.motherships.chains import Chain, build_ship
+from gtoc11.motherships.launches import LAUNCH_MJD, all_launches, launch_limits
 from gtoc11.motherships.search_space import SearchSpace
 from gtoc11.motherships.sliced_beam import Beam
 from gtoc11.motherships.values import staircases
@@ -92,6 +96,103 @@ def test_the_best_route_is_legal_costs_what_it_says_and_matches_the_beam(
     other, _ = best_chain(network, make_labels(network), values)
     assert len(other.asteroid_ids)
     assert not set(other.asteroid_ids) & set(chain.asteroid_ids[3:6])
+
+
+def route_km_s(graph, worth_km_s=1.0):
+    network = make_network(graph, GTOC11)
+    values = np.full(len(network.body), worth_km_s, np.float32)
+    chain, dv_km_s = best_chain(network, make_labels(network), values)
+    return worth_km_s * len(chain.asteroid_ids) - dv_km_s
+
+
+def test_the_beam_loses_little_of_the_best_route_through_all_that_it_kept(belt):
+    """A beam that kept too few ways of arriving at an asteroid would lose that route."""
+    rows = np.arange(len(belt.ids))
+    values = staircases(len(rows), rows, np.full(len(rows), 98_200.0), np.ones(len(rows)))
+    space = SearchSpace(belt, values, all_launches(belt, 15.0, LAUNCH, in_turn))
+    losses_km_s = []
+    for season in space.by_season(4, np.random.default_rng(1)):
+        found = season.search(Beam(GTOC11, 96, 15.0, leaders=96), 1.0)
+        nodes = merged([Nodes(found.asteroid_ids, found.flyby_mjd)])
+        graph = build_graph(belt, nodes, LIMITS._replace(per_node=999), LAUNCH, in_turn)
+        theirs = np.isin(graph.departure_mjd, season.launches[:, LAUNCH_MJD])
+        graph = part_of(graph, theirs | (graph.start != FROM_EARTH), nodes)
+        beams_km_s = len(found.best.asteroid_ids) - build_ship(found.best, belt, GTOC11).dv_km_s
+        losses_km_s.append(route_km_s(graph) - beams_km_s)
+    assert np.mean(losses_km_s) < 0.1
+
+
+def plain_regrets(graph, values):
+    """The same passes, leg by leg and with no way left out."""
+    ids = np.append(graph.nodes.asteroid_ids, 0)
+    leaving, arriving = graph.velocities[:, :3], graph.velocities[:, 3:]
+    escapes, brakes = (np.maximum(np.linalg.norm(v, axis=1) - 2, 0) for v in (leaving, arriving))
+
+    def turns_km_s(first, second):
+        change = np.linalg.norm(leaving[second] - arriving[first], axis=1)
+        back = ids[graph.start[first]] == ids[graph.end[second]]
+        return np.where(back, np.inf, np.maximum(change, brakes[first] + escapes[second]))
+
+    launches = graph.start == FROM_EARTH
+    before = np.where(launches, np.minimum(4 - escapes, 0), -np.inf)
+    for leg in np.flatnonzero(~launches):
+        ways = np.flatnonzero(graph.end == graph.start[leg])
+        best = np.max(before[ways] - turns_km_s(ways, [leg]), initial=-np.inf)
+        before[leg] = best + values[graph.start[leg]]
+    after = np.zeros(len(before))
+    for leg in reversed(range(len(after))):
+        ways = np.flatnonzero(graph.start == graph.end[leg])
+        best = np.max(after[ways] - turns_km_s([leg], ways), initial=-brakes[leg])
+        after[leg] = best + values[graph.end[leg]]
+    return (before + after).max() - (before + after)
+
+
+def test_regrets_are_those_of_plain_dynamic_programming_for_the_keenest_ship(graph):
+    values = np.random.default_rng(2).uniform(0.7, 1.3, (2, len(graph.nodes.mjd)))
+    ours = leg_regrets(graph, GTOC11, values.astype(np.float32))
+    plain = np.minimum(*(plain_regrets(graph, each) for each in values))
+    assert np.all(ours >= np.minimum(plain, 1e5) - 1e-3)  # Ways that lag far are left out.
+    assert np.sum(plain < 0.5) > 50
+    assert ours[plain < 0.5] == pytest.approx(plain[plain < 0.5], abs=1e-3)
+
+
+def test_a_shortlist_keeps_the_best_route(graph, found):
+    worth = np.ones(len(graph.nodes.mjd), np.float32)
+    regrets = regrets_for(graph, GTOC11, worth, [found.best])
+    few = shortlisted(graph, regrets, [found.best], len(graph.end) // 4)
+    assert 0 < len(few.end) <= len(graph.end) // 4
+    assert route_km_s(few) == pytest.approx(route_km_s(graph), abs=0.05)
+
+
+def test_a_ship_gives_up_the_asteroids_of_an_earlier_one(belt, found):
+    ids, mjd = found.best
+    plan = Plan([], np.empty(0), np.zeros((2, 12), int), np.ones(12), 1.0)
+    plan = with_chains(plan, [Chain(ids[:3], mjd[:4]), found.best, found.best], belt, GTOC11)
+    assert [chain.asteroid_ids.tolist() for chain in plan.chains[:3]] == [
+        ids[:3].tolist(),
+        ids[3:].tolist(),
+        [],
+    ]
+    assert plan.dvs_km_s[1] == build_ship(plan.chains[1], belt, GTOC11).dv_km_s
+
+
+def test_the_frontier_leaves_explored_windows_for_others_that_are_nearly_as_good():
+    grid = date_grid(GTOC11, 10)
+    closes = np.linspace(330, len(grid.dates_mjd) - 1, 12).astype(int)
+
+    def start(order, merit):
+        layout = np.array([order, closes])
+        return Start(Plan([], np.empty(0), layout, np.ones(12), 1.0, merit=merit), nodes_of([]))
+
+    order = np.arange(12)
+    best, twin = start(order, 1.0), start(order, 0.9999)
+    unlike, poor = start((order + 6) % 12, 0.995), start((order + 3) % 12, 0.9)
+    assert distance(grid, best.plan.layout, twin.plan.layout) == 0.0
+    assert 0.5 < distance(grid, best.plan.layout, unlike.plan.layout) <= 1.0
+    frontier = Frontier(grid, twin)
+    frontier.add([poor, unlike, best])
+    assert [frontier.take().plan.merit for _ in range(3)] == [1.0, 0.995, 1.0]
+    assert frontier.best is best
 
 
 def test_the_stored_legs_are_those_of_the_best_fleet_and_of_real_arcs(finished):

@@ -111,8 +111,11 @@ def run(
                 + ", on the synthetic belt" * bool(store.is_synthetic())
             )
             from flows.pipeline import campaign
-            from flows.runtime.server import prefect_server
+            from flows.runtime.head_start import work_ahead
+            from flows.runtime.server import prefect_server, users_server
 
+            if dask is None and users_server() is None:
+                work_ahead(store, started[0], until, threads)
             with prefect_server():
                 campaign(
                     warehouse=store.path,

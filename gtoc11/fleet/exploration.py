@@ -34,7 +34,7 @@ from gtoc11.motherships.sliced_beam import Beam
 from gtoc11.motherships.values import Values, values_at
 from gtoc11.scenario import Scenario
 
-_WORKING_LEGS = 24_000  # of the network on which ships are annealed
+WORKING_LEGS = 24_000  # of the network on which ships are annealed
 _KEPT_LEGS = 70_000  # whose nodes stay in the graph
 _TWIN_SHARE = 0.06
 _SAMPLE_FLYBYS = 1600
@@ -188,7 +188,7 @@ def focused(
     """Route any unused ships. Return the network to anneal on, and the nodes worth keeping."""
     worth = worth_by_estimate(graph.nodes, space, plan)
     regrets = regrets_for(graph, scenario, worth, plan.chains, runner)
-    network = make_network(shortlisted(graph, regrets, plan.chains, _WORKING_LEGS), scenario)
+    network = make_network(shortlisted(graph, regrets, plan.chains, WORKING_LEGS), scenario)
     plan = completed(plan, network, worth_by_estimate(network.nodes, space, plan))
     return plan, network, shortlisted(graph, regrets, plan.chains, _KEPT_LEGS).nodes
 
