@@ -77,11 +77,11 @@ def _shuffle(
     window_of: Ints,
     load: Floats,
     draws: Floats,
-    levels: tuple[float, float, float],
+    levels: tuple[float, float, float, float],
     best: Ints,
 ) -> float:
     """Anneal moves and swaps against each station's squared distance from the target."""
-    target, heat, record = levels
+    target, heat, stiffness, record = levels
     for draw in draws:
         a, to = movers[int(draw[0] * len(movers))]
         b = int(draw[1] * 1.1 * len(mass))
@@ -101,7 +101,7 @@ def _shuffle(
         for window, change in ((home, leaving), (to, arriving)):
             short = max(target - load[window] - change, 0.0)
             now = max(target - load[window], 0.0)
-            cost += 4.0 * (short * short - now * now) - prices[window] * change
+            cost += stiffness * (short * short - now * now) - prices[window] * change
         if cost > 0.0 and draw[2] > math.exp(-cost / heat):
             continue
         load[home] += leaving
@@ -133,9 +133,10 @@ def _round(mass: Floats, relaxed: Relaxation, steps: int, seed: list[int]) -> In
     record = float(load.min())
     target = relaxed.bound_kg
     typical = target * mass.shape[1] / len(mass)
-    for heat in typical * np.geomspace(0.015, 0.001, steps // _DRAWS_PER_ASTEROID):
+    # Stations may lag at first, so that asteroids can pass from one to the next.
+    for heat, stiffness in np.geomspace((0.02, 1.0), (0.008, 10.0), steps // _DRAWS_PER_ASTEROID):
         draws = rng.random((_DRAWS_PER_ASTEROID * len(mass), 3))
-        levels = (target, heat, record)
+        levels = (target, heat * typical, stiffness / typical, record)
         record = _shuffle(mass, prices, movers, window_of, load, draws, levels, best)
     return np.where(mass[np.arange(len(mass)), best] > 0.0, best, UNUSED)
 
