@@ -21,9 +21,10 @@ from gtoc11.scenario import DV_SCALE_KM_S
 
 _MOST_DISPLACED = 3
 _DAMPING = 0.1
+_DEAR_KM_S = 3.0  # No toll keeps a ship from an asteroid that is worth more.
 GIANT_HEADROOM = 1.25  # A route counts a giant for this much of today's station.
 # Columns of a move's uniform draws.
-_SHIP, _TOLL, _NOISE, _OFFSET, _TABU, _ACCEPT, _DRAWS = 0, 1, 2, 3, 4, 5, 6
+_SHIP, _TOLL, _NOISE, _OFFSET, _TABU, _ACCEPT, _GREED, _DRAWS = range(8)
 
 
 class Fleet(NamedTuple):
@@ -161,15 +162,23 @@ def _claim(bench: _Bench, fleet: Fleet, ship: int) -> None:
 def _reroute(
     bench: _Bench, fleet: Fleet, ship: int, draw: Floats, toll: float, spread: float
 ) -> None:
-    """Give a ship its best route. Another's asteroid loses the share `toll` of its worth."""
+    """Give a ship its best route. Another's asteroid loses the share `toll` of its worth.
+
+    Of those that are dear it may take only a random few, or it would take them all.
+    """
     network = bench.network
     offset = int(draw[_OFFSET] * len(bench.owner))
+    greed = 1.5 * draw[_GREED] - 1.3
+    # Delta-v weighs more on a ship that has spent more.
+    thrift = (DV_SCALE_KM_S + fleet.dv_km_s.mean()) / (DV_SCALE_KM_S + fleet.dv_km_s[ship])
     for body, owner in enumerate(bench.owner):
         bench.owner[body] = NONE if owner == ship else owner
     for node, body in enumerate(network.body):
-        value = bench.worth[node] * (1.0 + spread * bench.noise[offset + body])
+        noise = bench.noise[offset + body]
+        value = thrift * bench.worth[node] * (1.0 + spread * noise)
         if bench.owner[body] != NONE:
-            value = BANNED if toll >= 1.0 else value * (1.0 - toll)
+            banned = toll >= 1.0 or (bench.worth[node] > _DEAR_KM_S and noise > greed)
+            value = BANNED if banned else value * (1.0 - toll)
         bench.values[node] = value
     last = best_route(network, bench.labels, bench.values)
     fleet.flybys[ship], fleet.dv_km_s[ship], fleet.launch_mjd[ship] = trace(

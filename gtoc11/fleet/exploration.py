@@ -43,6 +43,7 @@ _REPRICING_SHARES = (0.35, 0.65)  # of the ships, after which the stations are p
 _SCHEDULED_SHARE = 0.92  # of the pilot's mass, once ships share the belt and keep to windows
 _LOYAL_SHARE = 0.4  # of the searches
 _SEASONS = 4
+_LURES_KM_S = (4.0, 30.0)
 _LEADERS = 2  # of each slice, whose flybys a later beam adds to the graph
 
 
@@ -149,6 +150,15 @@ def _repriced(problem: Problem, plan: Plan, chains: list[Chain]) -> Plan:
     return plan._replace(prices=0.4 * plan.prices + 0.6 * np.clip(prices, 0.75, 1.15))
 
 
+def _lure_kg(plan: Plan, turn: float) -> float:
+    """Return the most that an asteroid is worth to a beam, as `turn` goes from 0 to 1.
+
+    Delta-v is priced as a mean ship's. With no bound the first would go after every giant.
+    """
+    least_km_s, most_km_s = _LURES_KM_S
+    return float(plan.price_kg * least_km_s * (most_km_s / least_km_s) ** turn)
+
+
 def first_ships(
     problem: Problem, plan: Plan, seed: list[int], runner: Runner
 ) -> tuple[list[Chain], Nodes]:
@@ -160,7 +170,9 @@ def first_ships(
     nodes = [nodes_of([])]
     due = [share * problem.sampled.scenario.ships for share in _REPRICING_SHARES]
     while len(chains) < problem.sampled.scenario.ships:
-        halves = space.without(visited_ids(chains)).by_season(2, rng)
+        left = space.without(visited_ids(chains))
+        turn = len(chains) / problem.sampled.scenario.ships
+        halves = left.capped(_lure_kg(plan, turn)).by_season(2, rng)
         jobs = [partial(half.search, problem.beam, plan.price_kg) for half in halves]
         found = list(runner(f"ship {len(chains) + 1}", jobs))
         best = [each.best for each in found if each.best]
@@ -211,7 +223,8 @@ def _search_for(
         factors[np.isin(ids, plan.chains[ship].asteroid_ids)] *= rng.uniform(1.0, 1.1)
     else:  # One early leader would crowd out the other seasons.
         space = space.by_season(_SEASONS, rng)[0]
-    found = space.reweighted(factors).search(problem.beam._replace(leaders=_LEADERS), plan.price_kg)
+    space = space.reweighted(factors).capped(_lure_kg(plan, rng.random()))
+    found = space.search(problem.beam._replace(leaders=_LEADERS), plan.price_kg)
     chains = [found.best] if found.best else []
     return merged([Nodes(found.asteroid_ids, found.flyby_mjd), problem.around(nodes_of(chains), 2)])
 

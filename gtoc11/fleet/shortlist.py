@@ -24,6 +24,8 @@ from gtoc11.scenario import Scenario
 
 _UNREACHED = -1e6
 _TOLL = 0.3  # the share of their worth that the other ships' asteroids lose
+# With no bounds on worth, every good route would tour the same few giants again and again.
+_MOST_OWN_KM_S, _MOST_TAKEN_KM_S = 5.0, 2.0
 # Columns of a leg's end: its velocity, the speed above the limit, and its other end's asteroid.
 _EXCESS, _OTHER, _COST = 3, 4, 5
 _LAG_SHARE = 0.35  # of the fastest leg's speed, by which a way into a node may lag the best
@@ -147,7 +149,8 @@ def regrets_for(
     """Return how far the best route through each leg lags behind the best of some ship."""
     taken = [np.isin(graph.nodes.asteroid_ids, chain.asteroid_ids) for chain in chains]
     owned = np.any(taken, axis=0)
-    values = [np.where(owned & ~own, np.float32(1.0 - _TOLL) * worth, worth) for own in taken]
+    tolled = np.minimum((1.0 - _TOLL) * worth, _MOST_TAKEN_KM_S)
+    values = [np.where(owned & ~own, tolled, np.minimum(worth, _MOST_OWN_KM_S)) for own in taken]
     jobs = [
         partial(leg_regrets, graph, scenario, values[part]) for part in batches(len(values), WIDTH)
     ]

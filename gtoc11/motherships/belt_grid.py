@@ -21,9 +21,9 @@ _TIER_SHARES = (1.0, 0.7, 0.5)  # of the best value
 # A ship reads one run of asteroids for each row of cells, so rows are few and finely cut.
 CELLS_X, CELLS_Y = 128, 32
 _SIDE_AU = 8.0
-# Every other slice an asteroid ranks lower by this share of the best value. Weak ships then meet it
-# on half as many dates, which leaves room for more of them.
-_STAGGER = 0.2
+# Every other slice an asteroid ranks lower by this share of the second tier's best. Weak ships then
+# meet it on half as many dates, which leaves room for more of them.
+_STAGGER = 0.29
 _WORTHLESS = TIERS * CELLS_X * CELLS_Y  # a last cell, which no ship looks at
 # Rows of the sorted table after position and velocity: the value as it ranks in this slice, and
 # that less the rank that a flyby must beat.
@@ -42,10 +42,12 @@ class BeltGrid(NamedTuple):
     starts: Ints  # first sorted column of each (tier, y, x) cell
     table: Singles  # sorted
     row_of: Ints  # sorted
+    tier_shares: Floats
     tier_km_s: Floats  # the most that a value in each tier may be
 
 
-def make_belt_grid(orbits: Floats, values: Values) -> BeltGrid:
+def make_belt_grid(orbits: Floats, values: Values, spread: float) -> BeltGrid:
+    """`spread` is 1 for values like GTOC11's, and more where a few tower over the rest."""
     count = len(orbits)
     return BeltGrid(
         orbits=orbits,
@@ -58,6 +60,7 @@ def make_belt_grid(orbits: Floats, values: Values) -> BeltGrid:
         starts=np.zeros(_WORTHLESS + 3, np.uint32),
         table=np.zeros((MARGIN + 1, count + WIDTH), np.float32),
         row_of=np.zeros(count + WIDTH, np.uint32),
+        tier_shares=np.array(_TIER_SHARES) ** spread,
         tier_km_s=np.zeros(TIERS),
     )
 
@@ -82,7 +85,7 @@ def _revalue(grid: BeltGrid, mjd: float, price_kg: float) -> None:
             grid.value_km_s[row] = values.value_kg[stair] / price_kg if stair < stop else 0.0
         best_km_s = grid.value_km_s[row] if grid.value_km_s[row] > best_km_s else best_km_s
     for tier in range(TIERS):
-        grid.tier_km_s[tier] = _TIER_SHARES[tier] * best_km_s
+        grid.tier_km_s[tier] = grid.tier_shares[tier] * best_km_s
 
 
 @helper
@@ -118,7 +121,7 @@ def _fill_table(grid: BeltGrid, step: int) -> None:
         source, target = grid.moving[axis], grid.table[axis]
         for column in range(count):
             target[column] = source[grid.row_of[column]]
-    stagger_km_s = _STAGGER * grid.tier_km_s[0]
+    stagger_km_s = _STAGGER * grid.tier_km_s[1]
     for column in range(count):
         row = grid.row_of[column]
         appeal_km_s = grid.value_km_s[row] - stagger_km_s * ((int64(row) + step) & 1)

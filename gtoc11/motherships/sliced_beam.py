@@ -256,7 +256,7 @@ def _grow(belt: Belt, values: Values, launches: Floats, beam: Beam) -> _Tree:
     _sweep(
         tree,
         live,
-        make_belt_grid(belt.orbits, values),
+        make_belt_grid(belt.orbits, values, beam.boldness**0.5),
         make_scanner(count, beam.width, impulse_km_s, flyby_limit_km_s(beam.scenario)),
         make_offers(count, beam.boldness**0.5),
         launches,
