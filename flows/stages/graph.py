@@ -12,10 +12,12 @@ from flows.stages.ships import store_first_fleet, store_refined
 from gtoc11.compiled.arrays import Floats, Ints
 from gtoc11.dispatch.annealing import AnnealingEffort
 from gtoc11.dispatch.windows import Windows, date_grid
-from gtoc11.fleet.exploration import Problem, first_plan, first_ships, focused
+from gtoc11.fleet.exploration import focused
+from gtoc11.fleet.first_fleet import first_plan, first_ships
 from gtoc11.fleet.graph import MOST_LEGS_PER_NODE, Graph, nodes_of
 from gtoc11.fleet.hops import hop
 from gtoc11.fleet.plans import Plan, viable, with_chains
+from gtoc11.fleet.problem import Problem
 from gtoc11.fleet.selection import select_fleet
 from gtoc11.motherships.chains import Chain, chain_of
 from gtoc11.motherships.epochs import refine_epochs

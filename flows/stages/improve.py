@@ -12,10 +12,11 @@ from flows.stages.finish import exact_transfers, final_ships, judge, write_solut
 from flows.stages.graph import SelectionEffort, choose_fleet, make_problem, plan_of, target_ids
 from flows.stages.schedule import trimmed
 from flows.stages.ships import describe
-from gtoc11.fleet.exploration import Problem, explore
+from gtoc11.fleet.exploration import explore
 from gtoc11.fleet.frontier import Frontier, Start
 from gtoc11.fleet.graph import Nodes, merged, nodes_of
 from gtoc11.fleet.plans import Plan
+from gtoc11.fleet.problem import Problem
 from gtoc11.motherships.chains import Chain, build_ship, chain_of
 from gtoc11.motherships.search_space import visited_ids
 from gtoc11.solution import Ship, Solution

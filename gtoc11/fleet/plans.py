@@ -17,6 +17,7 @@ from gtoc11.orbits.belt import Belt
 from gtoc11.scenario import Scenario, level_kg
 
 _STARVED_PRICE = 1.3
+_LURES_KM_S = (4.0, 30.0)
 
 
 class Plan(NamedTuple):
@@ -40,6 +41,14 @@ class Plan(NamedTuple):
     def cap_kg(self) -> float:
         """The most that an asteroid is worth."""
         return GIANT_HEADROOM * self.lightest * self.unit_kg
+
+    def lure_kg(self, turn: float) -> float:
+        """Return the most that an asteroid is worth to a beam, as `turn` goes from 0 to 1.
+
+        Delta-v is priced as a mean ship's. With no bound the first would go after every giant.
+        """
+        least_km_s, most_km_s = _LURES_KM_S
+        return float(self.price_kg * least_km_s * (most_km_s / least_km_s) ** turn)
 
     def score(self, ring_au: float) -> float:
         return 1e-10 * self.merit * self.unit_kg / ring_au**2

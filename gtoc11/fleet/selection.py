@@ -10,26 +10,14 @@ import numpy as np
 
 from gtoc11.compiled.arrays import Singles
 from gtoc11.compiled.parallel import Runner, batches
-from gtoc11.fleet.exploration import Problem
 from gtoc11.fleet.graph import Nodes, nodes_of
 from gtoc11.fleet.hops import WINDOW_STEPS
 from gtoc11.fleet.network import Network, make_network
-from gtoc11.fleet.plans import (
-    Plan,
-    fitted,
-    judged,
-    masses_on,
-    with_chains,
-    worth_km_s,
-)
+from gtoc11.fleet.plans import Plan, fitted, judged, masses_on, with_chains, worth_km_s
+from gtoc11.fleet.problem import Problem
 from gtoc11.fleet.routes import BANNED, best_chain, make_labels
 from gtoc11.fleet.shortlist import regrets_for, shortlisted
-from gtoc11.fleet.timetable import (
-    Timetable,
-    solve_timetable,
-    window_masses,
-    window_values,
-)
+from gtoc11.fleet.timetable import Timetable, solve_timetable, window_masses, window_values
 from gtoc11.motherships.chains import Chain
 from gtoc11.motherships.epochs import refine_epochs
 from gtoc11.motherships.search_space import visited_ids

@@ -1,5 +1,5 @@
--- The paper's four cuts, then the asteroids that promise most. An eccentric orbit beats Edelbaum's
--- time at its best departure, so the promise is taken at a somewhat shorter one.
+-- The paper's four cuts, then the asteroids that promise most, weighed by their ease. An eccentric
+-- orbit beats Edelbaum's time at its best departure, so the promise is taken at a shorter one.
 WITH passed AS (
     SELECT
         asteroid_id, e, mass_kg, burn_per_s, end_mjd - start_mjd AS mission_days,

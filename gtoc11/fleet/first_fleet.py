@@ -1,0 +1,110 @@
+"""The first windows, and the first ships for them."""
+
+from functools import partial
+
+import numpy as np
+
+from gtoc11.compiled.parallel import Runner
+from gtoc11.dispatch.annealing import AnnealingEffort, anneal_many
+from gtoc11.fleet.graph import Nodes, merged, nodes_of
+from gtoc11.fleet.plans import Plan, judged, with_chains
+from gtoc11.fleet.problem import Problem
+from gtoc11.fleet.timetable import (
+    arrival_masses,
+    estimate_for_windows,
+)
+from gtoc11.motherships.chains import Chain
+from gtoc11.motherships.search_space import SearchSpace, pilot_search, station_cap_kg, visited_ids
+from gtoc11.motherships.values import Values, values_at
+
+_TWIN_SHARE = 0.06
+_SAMPLE_FLYBYS = 1600
+_CHOICES = 10
+_REPRICING_SHARES = (0.35, 0.65)  # of the ships, after which the stations are priced again
+_SCHEDULED_SHARE = 0.92  # of the pilot's mass, once ships share the belt and keep to windows
+
+
+def _likely_flybys(space: SearchSpace, chain: Chain, count: int, rng: np.random.Generator) -> Nodes:
+    """Draw flybys such as ships make: over the years of a chain, each the best of a few."""
+    shape = (count, _CHOICES)
+    last_mjd = max(chain.epochs_mjd[-1], np.median(space.values.until_mjd))
+    mjd = np.sort(rng.uniform(chain.epochs_mjd[1], max(last_mjd, chain.epochs_mjd[1]), count))
+    rows = rng.integers(len(space.belt.ids), size=shape)
+    value_kg = np.empty(shape)
+    values_at(space.values, rows.ravel(), mjd.repeat(_CHOICES), value_kg.ravel())
+    return Nodes(space.belt.ids[rows[np.arange(count), value_kg.argmax(axis=1)]], mjd)
+
+
+def first_plan(
+    problem: Problem, values: Values, effort: AnnealingEffort, seed: list[int], runner: Runner
+) -> Plan | None:
+    """Plan windows that suit the belt at large, and a price of delta-v, with no ships yet.
+
+    The order of the stations matters for any fleet: it decides which phases the gaps skip.
+    """
+    scenario = problem.sampled.scenario
+    space = SearchSpace(problem.sampled.belt, values, problem.launches)
+    if (cap_kg := station_cap_kg(space, scenario)) <= 0.0:
+        return None
+    space = space.capped(cap_kg)
+    ((price_kg, chain),) = runner("pilot search", [partial(pilot_search, space, problem.beam)])
+    if chain is None:
+        return None
+    flybys = _likely_flybys(space, chain, _SAMPLE_FLYBYS, np.random.default_rng(seed))
+    unit_kg = cap_kg / 30.0
+    masses = arrival_masses(problem.timetable(flybys), flybys, unit_kg)
+    # A few giants of the sample must not decide the windows.
+    best = masses.max(axis=(0, 1))
+    masses *= np.minimum(1.0, np.percentile(best, 90) / np.maximum(best, 1e-30)).astype(np.float32)
+    tries = anneal_many(
+        masses / max(masses.max(), np.float32(1e-30)),
+        problem.grid.gap,
+        effort._replace(steps=effort.steps // 4),
+        seed,
+        runner,
+    )
+    return Plan(
+        chains=[],
+        dvs_km_s=np.empty(0),
+        layout=max(tries, key=lambda each: each.bound).layout,
+        prices=np.ones(scenario.stations),
+        unit_kg=unit_kg,
+        lightest=0.8 * cap_kg / unit_kg,
+        km_s_worth=_SCHEDULED_SHARE * price_kg / unit_kg,
+    )
+
+
+def _repriced(problem: Problem, plan: Plan, chains: list[Chain]) -> Plan:
+    """Move the prices toward those of the ships so far, so that the next ones even them out."""
+    part = with_chains(plan, chains, problem.sampled.belt, problem.sampled.scenario)
+    prices = judged(part, problem.timetable(nodes_of(chains))).prices
+    return plan._replace(prices=0.4 * plan.prices + 0.6 * np.clip(prices, 0.75, 1.15))
+
+
+def first_ships(
+    problem: Problem, plan: Plan, seed: list[int], runner: Runner
+) -> tuple[list[Chain], Nodes]:
+    """Search two ships at a time, from opposite seasons, in what the earlier ones have left."""
+    rng = np.random.default_rng(seed)
+    line = estimate_for_windows(problem.sampled, problem.grid, plan.layout)
+    space = problem.space(plan, line)
+    chains: list[Chain] = []
+    nodes = [nodes_of([])]
+    due = [share * problem.sampled.scenario.ships for share in _REPRICING_SHARES]
+    while len(chains) < problem.sampled.scenario.ships:
+        left = space.without(visited_ids(chains))
+        turn = len(chains) / problem.sampled.scenario.ships
+        halves = left.capped(plan.lure_kg(turn)).by_season(2, rng)
+        jobs = [partial(half.search, problem.beam, plan.price_kg) for half in halves]
+        found = list(runner(f"ship {len(chains) + 1}", jobs))
+        best = [each.best for each in found if each.best]
+        if not best:
+            break
+        # A few shared asteroids are for the graph to settle; many mean one route twice.
+        twins = np.isin(best[-1].asteroid_ids, best[0].asteroid_ids).mean() > _TWIN_SHARE
+        chains += best[:1] if twins else best
+        nodes += [Nodes(each.asteroid_ids, each.flyby_mjd) for each in found]
+        if due and len(chains) >= due[0]:
+            space = problem.space(plan := _repriced(problem, plan, chains), line)
+            due = [count for count in due if count > len(chains)]
+    return chains, merged([problem.around(nodes_of(chains), 2), *nodes])

@@ -1,0 +1,68 @@
+"""What every job of the fleet search is given."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from gtoc11.compiled.arrays import Floats
+from gtoc11.compiled.parallel import Runner, in_turn
+from gtoc11.dispatch.arrivals import Sampled
+from gtoc11.dispatch.windows import DateGrid
+from gtoc11.fleet.graph import Graph, Nodes, build_graph, limits_like, merged
+from gtoc11.fleet.plans import Plan
+from gtoc11.fleet.timetable import (
+    Timetable,
+    coarse_values,
+    estimate_for_windows,
+    estimate_timetable,
+)
+from gtoc11.motherships.chains import Chain
+from gtoc11.motherships.launches import LaunchLimits
+from gtoc11.motherships.search_space import SearchSpace
+from gtoc11.motherships.sliced_beam import Beam
+
+
+class Problem(NamedTuple):
+    """All that a job needs to search."""
+
+    sampled: Sampled
+    launches: Floats
+    launch_limits: LaunchLimits
+    beam: Beam
+    grid: DateGrid
+    legs_per_node: int
+
+    def timetable(self, nodes: Nodes) -> Timetable:
+        return estimate_timetable(self.sampled.only(nodes.asteroid_ids), self.grid)
+
+    def space(self, plan: Plan, line: Timetable | None = None) -> SearchSpace:
+        """A `line` that was estimated for the plan's windows saves doing so again."""
+        line = line or estimate_for_windows(self.sampled, self.grid, plan.layout)
+        values = coarse_values(line, plan.layout, plan.prices)
+        return SearchSpace(self.sampled.belt, values.capped(plan.cap_kg), self.launches)
+
+    def graph(self, nodes: Nodes, chains: list[Chain], runner: Runner = in_turn) -> Graph:
+        """Join the nodes by legs such as these chains fly."""
+        belt = self.sampled.belt
+        limits = limits_like(chains, belt, self.sampled.scenario.max_flyby_km_s)
+        limits = limits._replace(per_node=self.legs_per_node)
+        return build_graph(belt, nodes, limits, self.launch_limits, runner)
+
+    def snapped(self, chain: Chain) -> Chain:
+        """Move a chain's flybys to the nearest slices."""
+        start_mjd = self.sampled.scenario.start_mjd
+        slices = np.round((chain.epochs_mjd[1:] - start_mjd) / self.beam.slice_days)
+        flyby_mjd = start_mjd + slices * self.beam.slice_days
+        return Chain(chain.asteroid_ids, np.append(chain.epochs_mjd[0], flyby_mjd))
+
+    def around(self, nodes: Nodes, slices: int) -> Nodes:
+        """Add the same flybys up to so many slices earlier and later."""
+        start_mjd = self.sampled.scenario.start_mjd
+        places = np.round((nodes.mjd - start_mjd) / self.beam.slice_days)
+        shifts = range(-slices, slices + 1)
+        return merged(
+            [
+                Nodes(nodes.asteroid_ids, start_mjd + (places + n) * self.beam.slice_days)
+                for n in shifts
+            ]
+        )
