@@ -23,7 +23,7 @@ from gtoc11.verify.ships import check_ship
 from tests.support import belt_of
 from warehouse import Reader
 
-LIMITS, LAUNCH = LegLimits(3.5, 360.0), launch_limits(GTOC11, 3.0)
+LIMITS, LAUNCH = LegLimits(3.5, Beam(GTOC11, 1, 15.0).max_leg_days), launch_limits(GTOC11, 3.0)
 
 
 @pytest.fixture(scope="module")

@@ -4,6 +4,7 @@ import json
 import subprocess
 import sys
 
+import numpy as np
 import polars as pl
 import pytest
 
@@ -135,3 +136,16 @@ def test_the_unit_of_mass_only_scales_the_score(catalogue, with_server, tmp_path
         )
         scores.append(Reader(tmp_path / f"{factor}.duckdb").query("runs")["score"][0] / factor)
     assert scores[0] == pytest.approx(scores[1], rel=1e-3)
+
+
+def test_the_first_ships_share_the_giants(catalogue, with_server, tmp_path):
+    """J falls with the square of a ship's delta-v, so one that toured them all would ruin it."""
+    magnitudes = np.random.default_rng(1).exponential(1 / 0.8, len(catalogue))
+    uneven = catalogue.with_columns(mass_kg=1e12 * 10 ** (0.6 * magnitudes))
+    uneven.write_parquet(tmp_path / "a.parquet")
+    (tmp_path / "f.toml").write_text(SMALL.replace("= 150", "= 600"))
+    request = ["--catalogue", "a.parquet", "--config", "f.toml", "--until", "refine"]
+    gtoc11("run", *request, cwd=tmp_path, env=with_server)
+    ships = Reader(tmp_path / "gtoc11.duckdb").sql("FROM chains WHERE step = 'impulses'")
+    assert ships["dv_km_s"].max() < 60
+    assert (ships["dv_km_s"] > 5).sum() >= 3

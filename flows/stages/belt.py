@@ -17,6 +17,7 @@ from gtoc11.orbits.edelbaum import edelbaum_days
 from gtoc11.scenario import AU_KM
 from gtoc11.transfers.matching import match_phases
 from gtoc11.transfers.phasing import sample_phasing
+from warehouse.rankings import best_ids
 from warehouse.samples import add_batch, lacking, sample_frame, with_flight_time
 from warehouse.statements import statement
 
@@ -45,20 +46,15 @@ def _check_reach(context: Context, belt: Belt) -> None:
         )
 
 
-def best_ids(context: Context, name: str, **parameters: object) -> Ints:
-    """Run a statement that ranks asteroids with the help of the table `eases`."""
-    eases, ranking = (statement(f"pipeline/{each}").rstrip(";\n") for each in ("ease", name))
-    return context.store.ids(
-        f"WITH eases AS ({eases}) FROM ({ranking})",
-        None,
-        flyby_km_s=context.scenario.max_flyby_km_s,
-        **parameters,
-    )
-
-
 def prune(context: Context) -> None:
     """Choose the candidate asteroids."""
-    ids = best_ids(context, "prune", ring=context.ring_id, **context.settings.prune.model_dump())
+    ids = best_ids(
+        context.store,
+        "prune",
+        context.scenario,
+        ring=context.ring_id,
+        **context.settings.prune.model_dump(),
+    )
     scenario = context.scenario
     if len(ids) < scenario.stations:
         raise context.too_poor(

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from flows.stages.belt import best_ids, ensure_samples
+from flows.stages.belt import ensure_samples
 from flows.stages.context import Context
 from flows.stages.ships import store_first_fleet, store_refined
 from gtoc11.compiled.arrays import Floats, Ints
@@ -37,6 +37,7 @@ from warehouse.graphs import (
     store_graph,
     store_pool,
 )
+from warehouse.rankings import best_ids
 from warehouse.runs import copy_rows, stage_seconds
 from warehouse.statements import statement
 
@@ -44,8 +45,9 @@ from warehouse.statements import statement
 def target_ids(context: Context) -> Ints:
     """Return the asteroids that ships may visit, ranked for the ring that the run began with."""
     return best_ids(
-        context,
+        context.store,
         "best_targets",
+        context.scenario,
         run=context.run_id,
         ring=context.ring_id_of(context.settings.ring.ring()),
         limit=context.settings.search.targets,

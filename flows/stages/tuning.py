@@ -16,7 +16,7 @@ from gtoc11.compiled.parallel import in_turn
 from gtoc11.paper.beam import PaperBeam, campaign_index
 from gtoc11.paper.evolution import genetic, populate
 from gtoc11.scenario import MIN_RING_AU
-from warehouse.statements import statement
+from warehouse.rankings import best_ids
 from warehouse.store import Store
 
 _NAMES = ["first_leg_days", "leg_days", "ring_au"]
@@ -53,7 +53,13 @@ def tune(
                 "SELECT coalesce(max(tuning_id), 0) + 1 FROM tuning_trials"
             )
         belt = store.belt(
-            store.ids(statement("pipeline/prune"), ring=ring_id, **settings.prune.model_dump())
+            best_ids(
+                store,
+                "prune",
+                settings.scenario.rules(),
+                ring=ring_id,
+                **settings.prune.model_dump(),
+            )
         )
         judged: list[float] = []
 

@@ -12,11 +12,7 @@ from gtoc11.motherships.impulses import flyby_km_s, flyby_limit_km_s, launch_lim
 from gtoc11.orbits.vectors import dot, norm, read, sub
 from gtoc11.scenario import Scenario
 
-# What a turn may cost, and by how much it may exceed the best into its leg, as shares of the
-# fastest leg's speed.
-_TURN_SHARE = 0.6
-_LAG_SHARE = 0.2
-_MOST_LAG_KM_S = 0.8
+_TURN_SHARE = 0.6  # of the fastest leg's speed, that a turn may cost
 _MOST_WAYS_IN = 250  # the slowest legs into a node; turns grow with the square of its legs
 
 
@@ -44,7 +40,7 @@ def _find_turns(
     first_in: Ints,
     legs_in: Ints,
     arrivals: Floats,
-    limits_km_s: tuple[float, float, float],
+    limits_km_s: tuple[float, float],
     first_turn: Ints,
     turn_from: Ints,
     turn_km_s: Singles,
@@ -54,7 +50,7 @@ def _find_turns(
     `legs_in` and `arrivals` are in order of end. An arrival is a velocity, what is paid
     already, and the least that its flyby costs.
     """
-    flyby_limit, turn_limit, lag_limit = limits_km_s
+    flyby_limit, bar_km_s = limits_km_s
     count = 0
     for leg, node in enumerate(graph.start):
         if node != FROM_EARTH:
@@ -62,7 +58,6 @@ def _find_turns(
                 return False
             v = graph.velocities[leg]
             leaving = (np.float64(v[0]), np.float64(v[1]), np.float64(v[2]))
-            bar_km_s = turn_limit
             escape_km_s = max(norm(leaving) - flyby_limit, 0.0)
             for n in range(first_in[node], first_in[node + 1]):
                 if escape_km_s + arrivals[n, 4] - arrivals[n, 3] >= bar_km_s:
@@ -79,7 +74,6 @@ def _find_turns(
                     )
                     turn_from[count], turn_km_s[count] = before, km_s
                     count += km_s < bar_km_s
-                    bar_km_s = min(bar_km_s, km_s + lag_limit)
         first_turn[leg + 1] = count
     return True
 
@@ -107,11 +101,7 @@ def make_network(graph: Graph, scenario: Scenario) -> Network:
     braking_km_s = np.maximum(arriving_km_s - flyby_limit, 0.0)
     fastest_km_s = float(arriving_km_s[~launching].max(initial=0.0))
     turn_limit = max(_TURN_SHARE * fastest_km_s, 2.0 * (fastest_km_s - flyby_limit))
-    limits_km_s = (
-        flyby_limit,
-        turn_limit,
-        min(turn_limit * _LAG_SHARE / _TURN_SHARE, _MOST_LAG_KM_S),
-    )
+    limits_km_s = (flyby_limit, turn_limit)
     legs_in = _ways_in(graph, np.where(launching, 0.0, arriving_km_s))
     first_in = np.searchsorted(graph.end[legs_in], np.arange(len(graph.nodes.mjd) + 1))
     columns = [graph.velocities[:, 3:], braking_km_s * launching, braking_km_s]
