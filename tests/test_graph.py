@@ -106,7 +106,7 @@ def route_km_s(graph, worth_km_s=1.0):
 
 
 def test_the_beam_loses_little_of_the_best_route_through_all_that_it_kept(belt):
-    """A beam that kept too few ways of arriving at an asteroid would lose that route."""
+    """It only estimates legs, and takes arrivals within 0.25 km/s of each other for one."""
     rows = np.arange(len(belt.ids))
     values = staircases(len(rows), rows, np.full(len(rows), 98_200.0), np.ones(len(rows)))
     space = SearchSpace(belt, values, all_launches(belt, 15.0, LAUNCH, in_turn))
@@ -119,7 +119,7 @@ def test_the_beam_loses_little_of_the_best_route_through_all_that_it_kept(belt):
         graph = part_of(graph, theirs | (graph.start != FROM_EARTH), nodes)
         beams_km_s = len(found.best.asteroid_ids) - build_ship(found.best, belt, GTOC11).dv_km_s
         losses_km_s.append(route_km_s(graph) - beams_km_s)
-    assert np.mean(losses_km_s) < 0.1
+    assert max(losses_km_s) < 0.25
 
 
 def plain_regrets(graph, values):

@@ -138,8 +138,9 @@ def test_the_unit_of_mass_only_scales_the_score(catalogue, with_server, tmp_path
     assert scores[0] == pytest.approx(scores[1], rel=1e-3)
 
 
-def test_the_first_ships_share_the_giants(catalogue, with_server, tmp_path):
-    """J falls with the square of a ship's delta-v, so one that toured them all would ruin it."""
+def test_very_uneven_masses_leave_the_delta_v_spread_over_the_ships(
+    catalogue, with_server, tmp_path
+):
     magnitudes = np.random.default_rng(1).exponential(1 / 0.8, len(catalogue))
     uneven = catalogue.with_columns(mass_kg=1e12 * 10 ** (0.6 * magnitudes))
     uneven.write_parquet(tmp_path / "a.parquet")
