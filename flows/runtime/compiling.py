@@ -1,5 +1,6 @@
 """Compiling on another core, during a first run, the kernels that its later stages will need."""
 
+import gc
 import hashlib
 import os
 import subprocess
@@ -38,6 +39,7 @@ def _rehearse() -> None:
         os._exit(0)
 
     threading.Thread(target=end_with_parent, daemon=True).start()
+    gc.disable()  # The compiler makes many objects, and this process is short-lived.
     from gtoc11.fleet.rehearsal import rehearse
 
     rehearse()

@@ -14,7 +14,7 @@ F = TypeVar("F", bound=Callable[..., Any])
 
 # No fast-math, not even fused multiply-add: where LLVM fuses depends on what was inlined and on the
 # order in which kernels were loaded, and the last bit would then differ between processes.
-_OPTIONS: dict[str, Any] = {"error_model": "numpy"}
+_OPTIONS: dict[str, Any] = {"error_model": "numpy", "no_cfunc_wrapper": True}
 # numba compiles a callee again for each literal and each width of integer; this passes one kind.
 int64 = cast(Callable[[Any], int], np.int64)
 # An unsigned index needs no test for counting from the end.
@@ -31,10 +31,10 @@ def kernel(function: F) -> F:
 
 def helper(function: F) -> F:
     """Compile a step that only kernels call. It can allocate nothing and counts no references."""
-    return cast(F, register_jitable(_nrt=False, no_cfunc_wrapper=True, **_OPTIONS)(function))
+    return cast(F, register_jitable(_nrt=False, **_OPTIONS)(function))
 
 
 def inline(function: F) -> F:
     """Like `helper`, but always merged into its caller."""
-    options = {"_nrt": False, "no_cfunc_wrapper": True, "forceinline": True, **_OPTIONS}
+    options = {"_nrt": False, "forceinline": True, **_OPTIONS}
     return cast(F, register_jitable(**options)(function))

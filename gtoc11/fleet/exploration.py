@@ -10,14 +10,15 @@ from gtoc11.fleet.network import Network, make_network
 from gtoc11.fleet.plans import Plan, completed, judged
 from gtoc11.fleet.problem import Problem
 from gtoc11.fleet.shortlist import regrets_for, shortlisted
-from gtoc11.motherships.search_space import SearchSpace, visited_ids
+from gtoc11.motherships.search_space import SearchSpace
 from gtoc11.motherships.values import values_at
 from gtoc11.scenario import Scenario
 
 WORKING_LEGS = 24_000  # of the network on which ships are annealed
 _KEPT_LEGS = 70_000  # whose nodes stay in the graph
-_LOYAL_SHARE = 0.4  # of the searches
-_SEASONS = 4
+_LOYAL_SHARE = 0.3  # of the searches
+_SEASONS = 3
+_MOST_FREED = 4  # ships, whose asteroids one beam may take
 _LEADERS = 2  # of each slice, whose flybys a later beam adds to the graph
 
 
@@ -46,15 +47,17 @@ def _search_for(
     noise: float,
     rng: np.random.Generator,
 ) -> Nodes:
-    """Search in the place of one ship, with a toll on the asteroids of the others."""
+    """Search in the place of a ship and perhaps a few more, with a toll on the rest's asteroids."""
     ids = space.belt.ids
     factors = np.exp(rng.normal(0.0, noise, len(ids)))
-    others = visited_ids(plan.chains[:ship] + plan.chains[ship + 1 :])
-    factors[np.isin(ids, others)] *= max(rng.uniform(-0.5, 0.7), 0.0)
-    if rng.random() < _LOYAL_SHARE:
-        # A bonus keeps the ship's own route in the beam, to branch off from.
-        factors[np.isin(ids, plan.chains[ship].asteroid_ids)] *= rng.uniform(1.0, 1.1)
-    else:  # One early leader would crowd out the other seasons.
+    loyal = rng.random() < _LOYAL_SHARE
+    freed = {ship, *rng.choice(len(plan.chains), 0 if loyal else rng.integers(_MOST_FREED))}
+    # A bonus keeps a loyal ship's own route in the beam, to branch off from.
+    own_factor = rng.uniform(1.0, 1.1) if loyal else rng.uniform(0.88, 1.0)
+    other_factor = rng.uniform(0.2, 0.85)
+    for n, chain in enumerate(plan.chains):
+        factors[np.isin(ids, chain.asteroid_ids)] *= own_factor if n in freed else other_factor
+    if not loyal:  # One early leader would crowd out the other seasons.
         space = space.by_season(_SEASONS, rng)[0]
     space = space.reweighted(factors).capped(plan.lure_kg(rng.random()))
     found = space.search(problem.beam._replace(leaders=_LEADERS), plan.price_kg)
