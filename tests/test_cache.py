@@ -68,3 +68,14 @@ def test_a_cut_file_is_compiled_again_and_processors_do_not_share_code(tmp_path)
     assert call_kernel(ROOT, **cache) == (x_km, 0)
     assert call_kernel(ROOT, **cache, NUMBA_CPU_NAME="generic")[1] == 0
     assert call_kernel(ROOT, **cache) == (x_km, 1)
+
+
+def test_the_rehearsal_compiles_the_kernels_of_the_late_stages(finished):
+    """A run hides its failure, and would only be slower."""
+    script = (
+        "from gtoc11.fleet.rehearsal import rehearse; rehearse();"
+        "from gtoc11.transfers import off_phase, rendezvous; from gtoc11.verify import flight;"
+        "late = off_phase._walk_asteroid, rendezvous._fill_rows, flight._fly;"
+        "assert all(kernel.signatures for kernel in late)"
+    )
+    subprocess.run([sys.executable, "-c", script], check=True)

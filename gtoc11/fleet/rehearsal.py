@@ -1,13 +1,15 @@
 """The search and what follows it, on a few made-up asteroids, so that their kernels get compiled.
 
-Nothing here needs a transfer's shooting, which a run compiles meanwhile.
+Transfers come late here, since a run starts by compiling their shooting.
 """
 
 import numpy as np
 
 from gtoc11.compiled.parallel import in_turn
 from gtoc11.dispatch.annealing import anneal
+from gtoc11.dispatch.arrivals import Sampled, fleet_arrivals
 from gtoc11.dispatch.assignment import assign
+from gtoc11.dispatch.windows import date_grid
 from gtoc11.fleet.graph import Nodes, build_graph, limits_like, merged
 from gtoc11.fleet.network import make_network
 from gtoc11.fleet.plans import Plan, completed, with_chains, with_ships_annealed
@@ -19,10 +21,21 @@ from gtoc11.motherships.launches import all_launches, launch_limits
 from gtoc11.motherships.manoeuvres import add_manoeuvres
 from gtoc11.motherships.sliced_beam import Beam, search_chain
 from gtoc11.motherships.values import staircases
-from gtoc11.orbits.belt import make_belt
-from gtoc11.scenario import GTOC11
+from gtoc11.orbits.belt import Belt, make_belt
+from gtoc11.scenario import GTOC11, Ring
+from gtoc11.transfers.phasing import sample_phasing
+from gtoc11.transfers.rendezvous import solve_exactly
 from gtoc11.verify.flight import fly
 from gtoc11.verify.reference import coasts
+
+
+def _rehearse_transfers(asteroid: Belt) -> None:
+    ring = Ring(1.1, 0.0, 0.0, 0.0)
+    sampled = Sampled(asteroid, sample_phasing(asteroid.orbits, ring, GTOC11), ring, GTOC11)
+    dates_mjd = np.tile(date_grid(GTOC11, 30.0).dates_mjd, (GTOC11.stations, 1))
+    arrivals = fleet_arrivals(sampled, np.full(1, GTOC11.start_mjd), dates_mjd, in_turn)
+    station, mjd, guess = arrivals.select("station", "arrival_mjd", "guess").row(0)
+    solve_exactly(asteroid, ring, GTOC11, station, mjd, np.array(guess))
 
 
 def rehearse() -> None:
@@ -48,6 +61,7 @@ def rehearse() -> None:
     regrets_for(graph, GTOC11, 4.0 * masses[0], plan.chains)
     with_ships_annealed(plan, network, masses, 1, np.random.default_rng(0))
 
+    _rehearse_transfers(belt.only(found.best.asteroid_ids[:1]))
     chain, _ = refine_epochs(found.best, belt, GTOC11, values, 0.3)
     assign(np.ones((4, 2)), 100, [0], in_turn)
     ship = add_manoeuvres(
