@@ -31,7 +31,7 @@ from warehouse.store import Change, Store
 
 DEFAULT_OUT = Path("out")
 _DEFAULT_ROUNDS = 3
-_SHORT_ROUNDS = {"steps": 3, "beams": 7, "width": 144, "variants": 6, "keep_source": True}
+_SHORT_ROUNDS = {"steps": 3, "checks": 4, "keep_source": True}
 
 
 class Run(NamedTuple):

@@ -165,6 +165,9 @@ class ImproveSettings(_Section):
         0, 0, 1000, "Hops of the ring's radius, plane and phase in each round's last searches."
     )
     variants: int = _setting(6, 0, 100, "Variants of each ship that a round refines.")
+    checks: int = _setting(
+        0, 0, 20, "Times that a round fits the fleet to its solved transfers before refining it."
+    )
     keep_source: bool = Field(
         default=False,
         description="Never score less than the run whose ships are taken; write each gain.",

@@ -11,7 +11,7 @@ from gtoc11.errors import InputError
 F = TypeVar("F", bound=Flow[..., Any])
 
 _FIELDS = {
-    "preset": "quick takes under a minute, standard a few minutes, record a quarter of an hour.",
+    "preset": "quick takes under a minute, standard a few minutes, record half an hour.",
     "seed": "The seed of every random choice; 1 if left empty.",
     "label": "A name for the run.",
     "run_id": "The run to work on; the latest if left empty.",

@@ -136,6 +136,7 @@ class SelectionEffort(NamedTuple):
     hops: int
     ring_hops: int
     variants: int  # for each ship
+    checks: int = 0
 
 
 def choose_fleet(
@@ -160,8 +161,10 @@ def choose_fleet(
         ids = np.union1d(sampled.belt.ids, visited_ids(pool))
         ensure_samples(context, ring_id := context.ring_id_of(ring), ids)
         problem = problem._replace(sampled=context.sampled(ids, ring_id))
-    seed = context.seed()
-    return select_fleet(problem, plan, network, pool, effort.variants, seed, context.runner), ring
+    plan = select_fleet(
+        problem, plan, network, pool, effort.variants, effort.checks, context.seed(), context.runner
+    )
+    return plan, ring
 
 
 def search(context: Context) -> None:

@@ -113,7 +113,7 @@ def improve(context: Context) -> None:
     legs = problem.graph(
         merged([nodes, problem.around(nodes_of(plan.chains), 2)]), plan.chains, context.runner
     )
-    effort = SelectionEffort(settings.hops, settings.ring_hops, settings.variants)
+    effort = SelectionEffort(settings.hops, settings.ring_hops, settings.variants, settings.checks)
     plan, ring = choose_fleet(context, problem, plan, legs, pool, effort)
     draft = Draft(context.ring_id_of(ring), problem.grid.windows(plan.layout, plan.prices))
     chosen, schedule, solution = _finish(context, plan.chains, draft)

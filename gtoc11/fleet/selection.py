@@ -51,6 +51,28 @@ def _solved_for(nodes: Nodes, problem: Problem, plan: Plan, runner: Runner) -> T
     return Timetable(sampled.scenario, problem.grid, ids, sampled.belt.mass_kg, tof_days)
 
 
+def _confirmed(
+    problem: Problem, plan: Plan, network: Network, checks: int, seed: list[int], runner: Runner
+) -> tuple[Plan, Timetable]:
+    """Fit the plan again as solved transfers take the place of its asteroids' estimates.
+
+    A long search ends on the few estimates that promise a transfer where there is none.
+    """
+    rng = np.random.default_rng(seed)
+    table = problem.timetable(network.nodes)
+    known = np.empty(0, np.int64)
+    for _ in range(checks):
+        flybys = nodes_of(plan.chains)
+        if not (new := ~np.isin(flybys.asteroid_ids, known)).any():
+            break
+        flybys = Nodes(flybys.asteroid_ids[new], flybys.mjd[new])
+        solved = _solved_for(flybys, problem, plan, runner)
+        table.tof_days[np.searchsorted(table.asteroid_ids, solved.asteroid_ids)] = solved.tof_days
+        known = np.append(known, solved.asteroid_ids)
+        plan = fitted(plan, network, table, _FINE_MOVES, WINDOW_STEPS, rng)
+    return plan, table
+
+
 def _variants(
     network: Network, worth: Singles, plan: Plan, ship: int, count: int, rng: np.random.Generator
 ) -> list[Chain]:
@@ -97,13 +119,15 @@ def select_fleet(
     network: Network,
     pool: list[Chain],
     variants: int,
+    checks: int,
     seed: list[int],
     runner: Runner,
 ) -> Plan:
     """Return the best plan at refined epochs. `pool` holds earlier chains."""
     rng = np.random.default_rng(seed)
     scenario = problem.sampled.scenario
-    worth = worth_km_s(plan, masses_on(network, problem.timetable(network.nodes), plan))
+    plan, table = _confirmed(problem, plan, network, checks, [*seed, 1], runner)
+    worth = worth_km_s(plan, masses_on(network, table, plan))
     others = pool + [
         chain
         for ship in range(scenario.ships)
