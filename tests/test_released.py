@@ -15,7 +15,7 @@ from tests.support import digest, gtoc11, shared
 from warehouse import Reader
 from warehouse.named_queries import named_queries
 
-RELEASES = ["ff5d973"]
+RELEASES = ["ff5d973", "e99e7ec"]
 
 
 @pytest.fixture(params=RELEASES)
