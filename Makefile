@@ -32,7 +32,7 @@ lint: install
 
 # SOURCE is wheel or git; PYTHON is the version to try.
 test-wheel: install
-	GTOC11_INSTALL_FROM=$(or $(SOURCE),wheel) GTOC11_INSTALL_PYTHON=$(PYTHON) $(BIN)/pytest tests/test_installation.py
+	GTOC11_INSTALL_FROM=$(or $(SOURCE),wheel) GTOC11_INSTALL_PYTHON=$(PYTHON) $(BIN)/pytest tests/project/test_installation.py
 
 bench: install
 	$(BIN)/python -m benchmarks $(ARGS)
