@@ -3,7 +3,7 @@ BIN := .venv/bin
 # Compiled ahead, so that even the first command starts quickly.
 INSTALL_FLAGS ?= --compile-bytecode
 
-.PHONY: install run test browser lint test-wheel bench docs
+.PHONY: install run test test-quick browser lint test-wheel bench docs
 
 install: .venv/.installed
 
@@ -18,6 +18,9 @@ run: install
 
 test: install browser
 	$(BIN)/pytest -n 2 --maxschedchunk 1 $(ARGS)
+
+test-quick: install
+	$(BIN)/pytest -n 2 --maxschedchunk 1 -m "not slow" $(ARGS)
 
 browser:
 	@command -v chromium >/dev/null \

@@ -4,7 +4,7 @@ import argparse
 from pathlib import Path
 
 import flows  # noqa: F401  (it sets the environment that runs have)
-from benchmarks import files, kernels, search
+from benchmarks import files, kernels, scenarios, search
 from benchmarks.inputs import Inputs
 
 BENCHMARKS = {
@@ -15,6 +15,7 @@ BENCHMARKS = {
     "threads": search.threads,
     "scaling": search.scaling,
     "graph": search.graph,
+    "scenarios": scenarios.scenarios,
     "legs": files.legs,
     "real-catalogues": files.real_catalogues,
     "queries": files.queries,

@@ -14,6 +14,7 @@ from flows import planning
 from flows.runtime import forms, telling
 from flows.runtime.cancelling import cancellable
 from flows.runtime.progress import say
+from flows.runtime.retries import started_once
 from flows.runtime.task_runners import task_runner
 from flows.settings import Preset, RingSettings, ScenarioSettings
 from flows.stages.methods import STAGES, is_due, kind_of, stages_of, work_of
@@ -26,7 +27,7 @@ from warehouse.locations import to_read
 from warehouse.report import write_study
 from warehouse.runs import stage_seconds
 from warehouse.store import Store
-from warehouse.sweeps import sweep_runs
+from warehouse.sweeps import sweep_of, sweep_runs
 
 __all__ = ["STAGE_FLOWS", "campaign", "improve", "sweep"]
 STUDY_NAME = "study.html"
@@ -60,7 +61,10 @@ def _stage_flow(kind: str) -> Flow[..., int]:
     # A deployment finds its flow again by this name.
     stage.__name__ = stage.__qualname__ = f"_{kind}_stage"
     made = flow(
-        name=kind, description=STAGES[kind].description, flow_run_name=telling.stage_name(kind)
+        name=kind,
+        description=STAGES[kind].description,
+        flow_run_name=telling.stage_name(kind),
+        persist_result=False,  # A retry must ask the warehouse what is done.
     )(stage)
     globals()[stage.__name__] = forms.with_form(made)
     return made
@@ -109,9 +113,9 @@ def campaign(
     with cancellable(), store.claimed():
         with lingering(store.path):
             if resume_run is None:
-                run_id = planning.start_run(
-                    store, preset or "quick", changes or {}, 1 if seed is None else seed, label
-                )
+                seed = 1 if seed is None else seed
+                start = partial(planning.start_run, store, preset or "quick", changes or {}, seed)
+                (run_id,) = started_once(store, lambda: [start(label)])
             else:
                 run_id = planning.run_to_resume(store, preset, changes, seed, label, resume_run)
             out = planning.output_folder(store, run_id, out)
@@ -140,9 +144,8 @@ def improve(
     ensure_writable(out)
     store = Store(to_read(warehouse))
     with cancellable(), store.claimed():
-        own = resume_run or planning.start_improvement(
-            store, run_id, minutes, rounds, settings or {}, seed
-        )
+        start = partial(planning.start_improvement, store, run_id, minutes, rounds, settings or {})
+        own = resume_run or started_once(store, lambda: [start(seed)])[0]
         out = planning.output_folder(store, own, out)
         telling.name_flow_run((run := planning.load_run(store, own)).title)
         last = stages_of(run.settings)[-2]
@@ -201,7 +204,9 @@ def sweep(
         raise InputError("a sweep that is resumed keeps its seeds, rings and settings")
     store = planning.open_for_work(warehouse, catalogue, create=resume_sweep is None)
     with store.claimed():
-        sweep_id = start_sweep(store, preset, cases, out) if resume_sweep is None else resume_sweep
+        sweep_id = resume_sweep or sweep_of(
+            store, started_once(store, lambda: start_sweep(store, preset, cases, out))[0]
+        )
         runs = sweep_runs(store, sweep_id)
         telling.name_flow_run(f"sweep {sweep_id}, {len(runs)} runs")
         jobs = [

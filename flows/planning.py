@@ -24,6 +24,7 @@ from gtoc11.formats.catalogue import Catalogue, load_catalogue
 from gtoc11.formats.synthetic import synthetic_catalogue
 from gtoc11.scenario import Ring, Scenario
 from warehouse.connection import printable
+from warehouse.ingest import store_catalogue
 from warehouse.locations import DEFAULT, DEMO
 from warehouse.runs import INGESTED, add_run, stage_seconds, store_stage_seconds, update_run
 from warehouse.statements import statement
@@ -48,12 +49,14 @@ class Run(NamedTuple):
         return f"run {self.run_id}: {self.label[:80] or f'{self.preset}, seed {self.seed}'}"
 
 
-def open_for_work(warehouse: Path | None, catalogue: Path | None, create: bool = True) -> Store:
+def open_with_catalogue(
+    warehouse: Path | None, catalogue: Path | None, create: bool = True
+) -> Store:
     """Return a warehouse that holds a catalogue: the given one, its own, or the synthetic belt."""
     if catalogue is not None:
         table = load_catalogue(catalogue)
         store = Store(warehouse or DEFAULT, create)
-        store.ingest(table, catalogue.name)
+        store_catalogue(store, table, catalogue.name)
         return store
     if warehouse is None:
         warehouse = (
@@ -63,7 +66,14 @@ def open_for_work(warehouse: Path | None, catalogue: Path | None, create: bool =
         )
     store = Store(warehouse, create)
     if store.is_synthetic() is None:
-        store.ingest(Catalogue(synthetic_catalogue()), "the synthetic belt", synthetic=True)
+        store_catalogue(store, Catalogue(synthetic_catalogue()), "the synthetic belt", True)
+    return store
+
+
+def open_for_work(warehouse: Path | None, catalogue: Path | None, create: bool = True) -> Store:
+    """Like `open_with_catalogue`, for a campaign, which needs masses."""
+    store = open_with_catalogue(warehouse, catalogue, create)
+    store.require_masses()
     return store
 
 

@@ -313,13 +313,15 @@ def differences(stored: Mapping[str, Any], asked: Mapping[str, Any]) -> list[str
     ]
 
 
-def write_config(changes: Mapping[str, Any], path: Path) -> None:
+def _as_toml(value: Any) -> str:
+    """JSON is TOML for our values, but for its pairs of surrogates and one control code."""
+    return json.dumps(value, default=str, ensure_ascii=False).replace("\x7f", r"\u007f")
+
+
+def write_config(changes: Mapping[str, Any], path: Path, title: str = "") -> None:
+    lines = [f"{name} = {_as_toml(value)}" for name, value in flattened(changes)]
     with replacing(path) as draft:
-        draft.write_text(
-            "".join(
-                f"{name} = {json.dumps(value, default=str)}\n" for name, value in flattened(changes)
-            )
-        )
+        draft.write_text("\n".join([f"# {title}"] * bool(title) + lines) + "\n", encoding="utf-8")
 
 
 def check_seed(seed: int) -> None:

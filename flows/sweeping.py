@@ -90,8 +90,8 @@ def cases_of(
     return cases
 
 
-def start_sweep(store: Store, preset: str, cases: list[Case], out: Path) -> int:
-    """Add all the runs at once, so that a sweep can be resumed, and return its id."""
+def start_sweep(store: Store, preset: str, cases: list[Case], out: Path) -> list[int]:
+    """Add all the runs at once, so that a sweep can be resumed, and return their ids."""
     settings = [resolved(store, preset, case.changes) for case in cases]
     varied = {}
     with store.change() as change:
@@ -99,4 +99,5 @@ def start_sweep(store: Store, preset: str, cases: list[Case], out: Path) -> int:
             run_id = add_campaign(change, preset, own, case.seed, case.label)
             update_run(change, run_id, out_folder=printable(str(out.absolute() / case.folder)))
             varied[run_id] = case.varied or {"seed": str(case.seed)}
-        return add_sweep(change, varied)
+        add_sweep(change, varied)
+    return list(varied)

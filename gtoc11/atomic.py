@@ -1,5 +1,6 @@
 """Output files that are either whole or as they were before."""
 
+import errno
 import os
 import tempfile
 import uuid
@@ -8,6 +9,18 @@ from contextlib import contextmanager
 from pathlib import Path
 
 from gtoc11.errors import InputError
+
+# How exFAT, network shares and FUSE drives decline what they cannot do.
+UNSUPPORTED = {errno.ENOTSUP, errno.EOPNOTSUPP, errno.ENOSYS, errno.ENOLCK, errno.EINVAL}
+
+
+def _flush(path: Path) -> None:
+    with path.open("rb") as written:
+        try:
+            os.fsync(written.fileno())
+        except OSError as error:
+            if error.errno not in UNSUPPORTED:
+                raise
 
 
 def _cannot_write(path: Path, error: OSError) -> InputError:
@@ -31,8 +44,7 @@ def replacing(path: Path) -> Iterator[Path]:
     draft = path.with_name(f".{uuid.uuid4().hex}.part")
     try:
         yield draft
-        with draft.open("rb") as written:
-            os.fsync(written.fileno())
+        _flush(draft)
         draft.replace(path)
     except OSError as error:
         raise _cannot_write(path, error) from None

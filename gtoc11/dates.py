@@ -2,8 +2,10 @@
 
 import math
 from datetime import UTC, datetime, timedelta
+from typing import Any
 
 from gtoc11.errors import InputError
+from gtoc11.units import without_units
 
 _MJD_ZERO = datetime(1858, 11, 17, tzinfo=UTC)
 JD_OFFSET_DAYS = 2400000.5
@@ -34,6 +36,13 @@ def parse_mjd(text: str) -> float:
             f"{text} looks like an MJD2000; as an MJD it is {number + MJD2000_OFFSET_DAYS:.10g}"
         )
     return number
+
+
+def mjd_of(date: Any) -> float:
+    """Read one date of any kind. An astropy Time is read on its own scale, as text is."""
+    if hasattr(date, "jd1") and hasattr(date, "mjd"):
+        return float(date.mjd)
+    return parse_mjd(str(without_units(date, "mjd_days")))
 
 
 def moment_of(mjd: float) -> datetime:

@@ -9,5 +9,9 @@ class PoorCatalogueError(InputError):
     """Under these rules and settings, too few asteroids can reach the stations."""
 
 
+class ClusterLostError(InputError):
+    """The Dask cluster stopped working. What was finished is stored."""
+
+
 class NoSolutionError(RuntimeError):
     """The input is sound, but no valid answer was found. The message says why."""

@@ -34,12 +34,19 @@ FIRST = [
 ]  # fmt: skip
 
 
+SLOW_FIXTURES = {"with_server", "page"}
+
+
+@pytest.hookimpl(tryfirst=True)
 def pytest_collection_modifyitems(items):
     def place(item):
         names = (item.name, item.path.stem)
         return next((n for n, name in enumerate(FIRST) if name in names), len(FIRST))
 
     items.sort(key=place)
+    for item in items:
+        if SLOW_FIXTURES.intersection(item.fixturenames):
+            item.add_marker(pytest.mark.slow)
 
 
 @pytest.fixture(scope="session", autouse=True)

@@ -16,6 +16,8 @@ import pytest
 from flows.runtime.server import free_port
 from gtoc11.orbits.belt import make_belt
 from gtoc11.scenario import Ring
+from warehouse.ingest import store_catalogue
+from warehouse.store import Store
 
 ROOT = Path(__file__).parent.parent
 BIN = Path(sys.executable).parent
@@ -82,6 +84,11 @@ def belt_of(catalogue):
     return make_belt(
         catalogue["asteroid_id"].to_numpy(), np.ascontiguousarray(catalogue.to_numpy()[:, 1:])
     )
+
+
+def stored(catalogue, folder):
+    store_catalogue(store := Store(folder / "gtoc11.duckdb", create=True), catalogue, "a file")
+    return store
 
 
 def wait_until(condition, what, seconds=180):

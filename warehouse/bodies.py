@@ -1,5 +1,6 @@
 """Where bodies are, and what legs between them cost. Earth is body 0."""
 
+import re
 from collections.abc import Iterable
 from typing import Any
 
@@ -8,15 +9,16 @@ import polars as pl
 
 from gtoc11.compiled.arrays import Floats, Ints
 from gtoc11.compiled.parallel import core_count, on_threads
-from gtoc11.dates import parse_mjd
+from gtoc11.dates import mjd_of
 from gtoc11.errors import InputError
 from gtoc11.formats.header import COLUMNS
 from gtoc11.orbits import porkchop
 from gtoc11.orbits.belt import Belt, make_belt
 from gtoc11.orbits.kepler import states_along
 from gtoc11.scenario import EARTH_ELEMENTS
+from gtoc11.units import without_units
 from warehouse.connection import Connection
-from warehouse.named_queries import find_asteroid
+from warehouse.names import find_asteroid
 
 EARTH_ID = 0
 MAX_STATES = 20_000_000
@@ -25,17 +27,36 @@ _STATE = ["x_km", "y_km", "z_km", "vx_km_s", "vy_km_s", "vz_km_s"]
 
 
 def _listed(given: Any) -> list[Any]:
-    return list(given) if isinstance(given, Iterable) and not isinstance(given, str) else [given]
+    """An array without axes, and one Time or Quantity, pass for iterable but are not."""
+    alone = isinstance(given, str) or not isinstance(given, Iterable)
+    return [given] if alone or getattr(given, "shape", None) == () else list(given)
 
 
 def body_id(connection: Connection, body: object) -> int:
-    text = str(body).strip()
+    text = re.sub(r"^(\d+)\.0$", r"\1", str(body).strip())
     return EARTH_ID if text.lower() in ("0", "earth") else find_asteroid(connection, text)
+
+
+def _body_ids(connection: Connection, bodies: list[Any]) -> Ints:
+    """Like `body_id`, but whole numbers are looked up together."""
+    whole = {
+        int(each) for each in bodies if isinstance(each, int | np.integer) and 0 < each < 2**63
+    }
+    sql = (
+        "SELECT given, coalesce(own.asteroid_id, numbered.asteroid_id) "
+        "FROM unnest(?::BIGINT[]) AS t(given) LEFT JOIN asteroids AS own ON given = "
+        "own.asteroid_id "
+        "LEFT JOIN asteroids AS numbered ON given = numbered.number"
+    )
+    known = dict(connection.execute(sql, [sorted(whole)]).fetchall()) if whole else {}
+    found = (known.get(each) if isinstance(each, int | np.integer) else None for each in bodies)
+    pairs = zip(found, bodies, strict=True)
+    return np.array([id_ or body_id(connection, each) for id_, each in pairs], np.int64)
 
 
 def _belt(connection: Connection, ids: Ints | None) -> Belt:
     """Return Earth and these asteroids, or all."""
-    sql = f"SELECT {', '.join(COLUMNS)} FROM asteroids"
+    sql = f"SELECT {', '.join(COLUMNS[:-1])}, 0 AS mass_kg FROM asteroids"
     few = ids is not None and len(ids) < 1000
     parameters = [ids.tolist()] if ids is not None and few else []
     columns = connection.execute(sql + " WHERE asteroid_id IN ?" * few, parameters).fetchnumpy()
@@ -44,21 +65,12 @@ def _belt(connection: Connection, ids: Ints | None) -> Belt:
 
 
 def _dates_mjd(dates: Any) -> Floats:
-    return np.array([parse_mjd(str(date)) for date in _listed(dates)])
+    return np.array([mjd_of(date) for date in _listed(dates)])
 
 
 def states(connection: Connection, bodies: Any, dates: Any) -> pl.DataFrame:
-    given = [] if bodies is None else _listed(bodies)
-    ids = np.array(
-        [
-            each if isinstance(each, int | np.integer) else body_id(connection, each)
-            for each in given
-        ],
-        np.int64,
-    )
+    ids = _body_ids(connection, [] if bodies is None else _listed(bodies))
     belt = _belt(connection, None if bodies is None else ids)
-    if len(unknown := np.setdiff1d(ids, belt.ids)):
-        raise InputError(f"there is no asteroid {unknown[0]} in this warehouse's catalogue")
     rows = np.arange(1, len(belt.ids)) if bodies is None else belt.rows_of(ids)
     mjd = _dates_mjd(dates)
     if len(rows) * len(mjd) > MAX_STATES:
@@ -87,6 +99,7 @@ def legs(
     revolutions: int,
     top: int | None,
 ) -> pl.DataFrame:
+    days, step_days = without_units(days, "days"), without_units(step_days, "step_days")
     try:
         tofs_days = np.array(_listed(days), float)
     except (TypeError, ValueError):

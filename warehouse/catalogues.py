@@ -7,6 +7,7 @@ from pathlib import Path
 
 from gtoc11.errors import InputError
 from gtoc11.formats.catalogue import load_catalogue
+from warehouse.ingest import store_catalogue
 from warehouse.locations import to_read
 from warehouse.store import Store
 
@@ -30,7 +31,7 @@ def any_catalogue(catalogue: Path | None, warehouse: Path | None) -> Iterator[St
     loaded = load_catalogue(catalogue)
     with tempfile.TemporaryDirectory(prefix="gtoc11-") as folder:
         store = Store(Path(folder) / "catalogue.duckdb", create=True)
-        store.ingest(loaded, catalogue.name)
+        store_catalogue(store, loaded, catalogue.name)
         yield store
 
 

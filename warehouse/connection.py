@@ -20,6 +20,7 @@ from typing import Any
 
 import duckdb
 
+from gtoc11.compiled.parallel import core_count
 from gtoc11.errors import InputError
 
 Connection = duckdb.DuckDBPyConnection
@@ -31,6 +32,7 @@ _SEALED = {
     "autoload_known_extensions": False,
     "enable_external_access": False,
     "python_enable_replacements": False,
+    "threads": core_count(),
 }
 _PREPARE = "SET enable_progress_bar = false; SET TimeZone = 'UTC'; "
 _QUIET_SECONDS = 1.0
@@ -104,6 +106,13 @@ def _close_kept(path: Path, only: _Kept | None = None) -> None:
     with _IN_USE:
         if path in _kept and (only is None or _kept[path] is only):
             _kept.pop(path).connection.close()
+
+
+def close_for_good(patience_s: float) -> None:
+    """Before the process ends abruptly, fold each log into its file and let nothing open again."""
+    if _IN_USE.acquire(timeout=patience_s):
+        for path in list(_kept):
+            _close_kept(path)
 
 
 @contextmanager
@@ -198,3 +207,8 @@ def rewriting(path: Path) -> Iterator[Connection]:
 def printable(text: str) -> str:
     """A file name or an argument may hold bytes that are not UTF-8, which DuckDB refuses."""
     return text.encode(errors="replace").decode()
+
+
+def on_one_line(text: str) -> str:
+    """Control codes would steer the terminal."""
+    return re.sub(r"[\x00-\x1f\x7f-\x9f]", " ", text)

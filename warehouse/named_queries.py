@@ -8,10 +8,11 @@ import re
 from collections.abc import Mapping
 from typing import NamedTuple
 
-from gtoc11.dates import parse_mjd
+from gtoc11.dates import mjd_of
 from gtoc11.errors import InputError
-from warehouse.connection import Connection, printable
-from warehouse.statements import statement, statements
+from warehouse.connection import Connection
+from warehouse.names import find_asteroid
+from warehouse.statements import statements
 
 # The kinds whose default is looked up.
 _LATEST = {
@@ -70,19 +71,6 @@ def find_query(name: str) -> NamedQuery:
     return queries[key]
 
 
-def find_asteroid(connection: Connection, text: str) -> int:
-    """Return the id of the asteroid with this id, number, designation or name."""
-    sql = statement("pipeline/find_asteroid")
-    ids = [id_ for (id_,) in connection.execute(sql, {"text": printable(text.strip())}).fetchall()]
-    if not ids:
-        raise InputError(f"there is no asteroid {text} in this warehouse's catalogue")
-    if len(ids) > 1:
-        raise InputError(
-            f"{text} may mean any of the ids {', '.join(map(str, ids[:10]))}; give one"
-        )
-    return int(ids[0])
-
-
 def _value(parameter: Parameter, given: object, connection: Connection) -> float | int:
     name, kind, default = parameter
     if given is None and default == "latest":
@@ -96,7 +84,7 @@ def _value(parameter: Parameter, given: object, connection: Connection) -> float
         raise InputError(f"the parameter {name} is missing")
     text = default if given is None else str(given).strip()
     if kind == "date":
-        return parse_mjd(text)
+        return mjd_of(default if given is None else given)
     if kind == "asteroid":
         return find_asteroid(connection, text)
     if not re.fullmatch(r"\d{1,18}", text):

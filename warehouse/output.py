@@ -3,7 +3,6 @@
 import csv
 import json
 import math
-import re
 from collections.abc import Iterable, Sequence
 from decimal import Decimal
 from itertools import islice
@@ -12,6 +11,7 @@ from typing import TextIO
 
 from gtoc11.atomic import replacing
 from gtoc11.errors import InputError
+from warehouse.connection import on_one_line
 from warehouse.reader import Result
 
 Row = Sequence[object]
@@ -53,7 +53,7 @@ def write_json(names: list[str], rows: Iterable[Row], file: TextIO) -> None:
 
 def _cell(value: object) -> str:
     text = "" if value is None else f"{value:.9g}" if isinstance(value, float) else str(value)
-    return re.sub(r"[\x00-\x1f\x7f-\x9f]", " ", text)  # Control codes would steer the terminal.
+    return on_one_line(text)
 
 
 def write_table(names: list[str], rows: Iterable[Row], file: TextIO) -> None:

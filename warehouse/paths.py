@@ -1,19 +1,15 @@
 """The path of one ship or one asteroid in a run, in smooth segments."""
 
-import math
-
 import numpy as np
 
 from gtoc11.compiled.arrays import Floats
 from gtoc11.errors import InputError
 from gtoc11.motherships.chains import coasts_of
-from gtoc11.orbits.kepler import states_along
+from gtoc11.orbits.kepler import state_at
+from gtoc11.orbits.sampling import dense_rows
 from gtoc11.scenario import GTOC11
 from warehouse.solutions import read_ships
 from warehouse.store import Store
-
-_STEP_DAYS = 2.0
-_LEAST_STEPS = 8  # so that a reader can interpolate
 
 
 def solved_run(store: Store, run_id: int | None) -> int | None:
@@ -30,9 +26,9 @@ def ship_path(store: Store, run_id: int | None, ship: int) -> list[Floats]:
     if run_id is None:
         raise InputError("no run has a solution yet; `gtoc11 run` makes one")
     ships = read_ships(store, run_id, "final")
-    if ship > len(ships) or not (coasts := coasts_of(ships[ship - 1], _STEP_DAYS, _LEAST_STEPS)):
+    if ship > len(ships) or not (coasts := coasts_of(ships[ship - 1])):
         raise InputError(f"no ship {ship} flies in run {run_id}")
-    return coasts
+    return [dense_rows(each.state_at, each.first_mjd, each.last_mjd) for each in coasts]
 
 
 def asteroid_path(store: Store, run_id: int | None, asteroid_id: int) -> list[Floats]:
@@ -43,9 +39,6 @@ def asteroid_path(store: Store, run_id: int | None, asteroid_id: int) -> list[Fl
         store.frame(sql, run=run_id, asteroid=asteroid_id).drop("run_id", "asteroid_id").to_numpy()
     )
     end_mjd = thrust[0, 0] if len(thrust) else scenario.end_mjd
-    steps = max(math.ceil((end_mjd - scenario.start_mjd) / _STEP_DAYS), _LEAST_STEPS)
-    mjd = np.linspace(scenario.start_mjd, end_mjd, steps + 1)
-    states = states_along(
-        store.belt(np.array([asteroid_id])).orbits, np.zeros(len(mjd), np.int64), mjd
-    )
-    return [np.column_stack([mjd, states])] + [thrust] * bool(len(thrust))
+    (orbit,) = store.belt(np.array([asteroid_id])).orbits
+    coast = dense_rows(lambda mjd: np.ravel(state_at(orbit, mjd)), scenario.start_mjd, end_mjd)
+    return [coast] * bool(end_mjd > scenario.start_mjd) + [thrust] * bool(len(thrust))

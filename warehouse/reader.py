@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import itertools
+import logging
 import math
 import os
 import re
@@ -14,11 +15,14 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 import duckdb
 
+from gtoc11.dates import mjd_of
 from gtoc11.errors import InputError
+from gtoc11.units import has_unit, without_units
 from warehouse.connection import Connection, reading
 from warehouse.locations import to_read
 from warehouse.named_queries import bind, find_query
 from warehouse.schema import bring_up_to_date
+from warehouse.subjects import Remark, remarks_on
 
 if TYPE_CHECKING:
     import polars as pl
@@ -58,12 +62,23 @@ def _only_reads(connection: Connection, text: str) -> bool:
     return parts[0].type in _READING
 
 
+def _bindable(value: object, name: str) -> object:
+    """Convert a quantity by its parameter's name. SQL has a type of its own for a duration."""
+    if isinstance(value, list):
+        return [_bindable(each, name) for each in value]
+    if hasattr(value, "jd1"):
+        return mjd_of(value)
+    plain = without_units(value, name) if has_unit(value) else value
+    return plain.tolist() if plain is not value and hasattr(plain, "tolist") else plain
+
+
 class Result(NamedTuple):
     """A checked statement, to be fetched as rows or as columns."""
 
     connection: Connection
     text: str
     parameters: dict[str, object]
+    remarks: list[Remark]  # on the runs that a named query is about
 
     def rows(self) -> tuple[list[str], Iterator[tuple[Any, ...]]]:
         """Return the column names, and the rows as they come."""
@@ -111,15 +126,18 @@ def answer(
         alarm.daemon = True
         alarm.start()
         try:
-            if query is not None:
-                text = query.sql
-                parameters = bind(query, parameters, connection)
+            if query is None:
+                values = {name: _bindable(each, name) for name, each in parameters.items()}
+                remarks = []
+            else:
+                text, values = query.sql, bind(query, parameters, connection)
+                remarks = list(remarks_on(query, parameters, values, connection))
             if not _only_reads(connection, text):
                 raise InputError(
                     "give one statement that only reads, such as SELECT; the warehouse is "
                     "read-only here"
                 )
-            yield Result(connection, text, dict(parameters))
+            yield Result(connection, text, values, remarks)
         except duckdb.InterruptException:
             raise InputError(f"the query was stopped after {timeout_s:g} seconds") from None
         except (duckdb.Error, OSError) as error:  # Arrow passes on DuckDB's errors as OSError.
@@ -153,17 +171,23 @@ class Reader:
             return result.frame()
 
     def query(self, name: str, /, **parameters: object) -> pl.DataFrame:
-        """Run one of the queries that `gtoc11 query` lists."""
+        """Run one of the queries that `gtoc11 query` lists.
+
+        If the latest run is taken by default and has other rules, a warning is logged.
+        """
         with answer(
             self._path, name, parameters, named=True, patience_s=self._patience_s
         ) as result:
+            for remark in result.remarks:
+                if remark.surprising:
+                    logging.getLogger("gtoc11").warning("%s", remark.text)
             return result.frame()
 
     def states(self, bodies: Any, dates: Any) -> pl.DataFrame:
         """Return position and velocity for each body on each date, in the J2000 ecliptic frame.
 
         A body is an id or a name, with 0 for Earth; None means all asteroids. A date is an MJD,
-        ISO text or a datetime. Either argument may be one value or many.
+        ISO text, a datetime or an astropy Time. Either argument may be one value or many.
         """
         from warehouse.bodies import states
 

@@ -77,6 +77,7 @@ def ingest_solution(
         raise InputError(
             f"{store.path} has no catalogue yet; ingest the solution's catalogue first"
         )
+    store.require_masses()
     try:
         solution, notes = read_solution(path, scenario)
     except InputError as error:

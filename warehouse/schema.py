@@ -1,5 +1,6 @@
 """Creating a warehouse, and bringing an older one up to date."""
 
+import logging
 import math
 import os
 import uuid
@@ -43,6 +44,15 @@ def _scripts() -> tuple[list[str], list[str]]:
     ]
 
 
+def _set_aside_orphaned_log(path: Path) -> None:
+    """DuckDB would replay it into the new file. It is kept, as its own may only have been moved."""
+    log = Path(f"{path}.wal")
+    with suppress(FileNotFoundError):
+        if not path.exists():
+            aside = log.rename(f"{log}.{log.stat().st_mtime_ns}.orphaned")
+            logging.getLogger("gtoc11").warning("The log of a removed warehouse is now %s.", aside)
+
+
 def create(path: Path) -> None:
     """Make the warehouse unless it exists. It appears whole or not at all."""
     require_usable_name(path)
@@ -52,10 +62,11 @@ def create(path: Path) -> None:
     draft = path.with_name(f".{uuid.uuid4().hex}.duckdb")
     try:
         migrate(draft, *_scripts())
-        with suppress(FileExistsError):  # Another process was quicker.
-            try:
-                os.link(draft, path)
-            except PermissionError:  # Some file systems have no hard links.
+        _set_aside_orphaned_log(path)
+        try:
+            os.link(draft, path)  # It fails if another process was quicker.
+        except OSError:  # Some file systems have no hard links.
+            if not path.exists():
                 draft.rename(path)
     finally:
         draft.unlink(missing_ok=True)

@@ -10,15 +10,17 @@ from typing import IO, Any
 
 import polars as pl
 
+from gtoc11.atomic import UNSUPPORTED
 from gtoc11.compiled.arrays import Ints
 from gtoc11.errors import InputError
-from gtoc11.formats.catalogue import Catalogue, fingerprint
+from gtoc11.formats.catalogue import without_masses
 from gtoc11.formats.header import COLUMNS
 from gtoc11.orbits.belt import Belt, make_belt
 from gtoc11.scenario import Ring, Scenario
 from warehouse import schema
-from warehouse.connection import Connection, printable, reading, writing
-from warehouse.named_queries import find_asteroid
+from warehouse.connection import Connection, reading, writing
+from warehouse.names import find_asteroid
+from warehouse.subjects import about_run
 
 _RULES_OF_TRANSFERS = ("stations", "start_mjd", "end_mjd", "thrust_m_s2", "burn_per_s")
 _claims: dict[Path, IO[str]] = {}
@@ -40,6 +42,16 @@ class Change:
             "new_rows", rows.with_columns(**{k: pl.lit(v) for k, v in constants.items()}).to_arrow()
         )
         self._connection.execute(f"INSERT INTO {table} BY NAME FROM new_rows")
+        self._connection.unregister("new_rows")
+
+    def update(self, table: str, rows: pl.DataFrame) -> None:
+        """Set the other columns of the rows that have the first one's values."""
+        key, *others = rows.columns
+        self._connection.register("new_rows", rows.to_arrow())
+        assignments = ", ".join(f"{name} = new_rows.{name}" for name in others)
+        self.execute(
+            f"UPDATE {table} SET {assignments} FROM new_rows WHERE {table}.{key} = new_rows.{key}"
+        )
         self._connection.unregister("new_rows")
 
     def replace(self, table: str, rows: pl.DataFrame, **key: object) -> None:
@@ -122,6 +134,9 @@ class Store:
             raise InputError(
                 f"another run is working in {self.path}; wait for it, or use another --warehouse"
             ) from None
+        except OSError as error:  # Where there are no such locks, DuckDB's own must do.
+            if error.errno not in UNSUPPORTED:
+                raise
         return file
 
     def ring(self, ring_id: int) -> Ring:
@@ -136,6 +151,10 @@ class Store:
         with reading(self.path) as connection:
             return find_asteroid(connection, text)
 
+    def about_run(self, run_id: int, named: bool = True) -> str:
+        with reading(self.path, trusted=True) as connection:
+            return about_run(connection, run_id, named).text
+
     def asteroids(self, asteroid_ids: Ints) -> pl.DataFrame:
         sql = f"SELECT {', '.join(COLUMNS)} FROM asteroids SEMI JOIN wanted USING (asteroid_id)"
         return self.frame(sql, asteroid_ids).sort("asteroid_id")
@@ -149,25 +168,6 @@ class Store:
         stored = self.frame("FROM catalogue")
         return bool(stored["synthetic"][0]) if len(stored) else None
 
-    def ingest(self, catalogue: Catalogue, source: str, synthetic: bool = False) -> None:
-        """Store the catalogue; do nothing if it is there already, and refuse another one."""
-        mark = fingerprint(catalogue.table)
-        stored = self.frame("SELECT fingerprint, source FROM catalogue").rows()
-        if not stored:
-            with self.change() as change:
-                if not (stored := change.execute("SELECT fingerprint, source FROM catalogue")):
-                    change.insert("asteroids", catalogue.table)
-                    about = {
-                        "fingerprint": mark,
-                        "source": printable(source),
-                        "synthetic": synthetic,
-                    }
-                    if catalogue.sizing:
-                        about |= catalogue.sizing._asdict() | {"left_out": catalogue.losses()}
-                    change.insert("catalogue", pl.DataFrame([about]))
-        if stored and stored[0][0] != mark:
-            masses = " or other masses" * bool(catalogue.sizing)
-            raise InputError(
-                f"{self.path} already holds a different catalogue ({stored[0][1]}){masses}; "
-                "use another --warehouse"
-            )
+    def require_masses(self) -> None:
+        if self.frame("FROM asteroids WHERE mass_kg IS NOT NULL LIMIT 1").is_empty():
+            raise without_masses(f"the catalogue in {self.path}")

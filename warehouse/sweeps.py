@@ -8,13 +8,16 @@ from gtoc11.errors import InputError
 from warehouse.store import Change, Store
 
 
-def add_sweep(change: Change, varied: Mapping[int, Mapping[str, str]]) -> int:
-    """Store each run's varied settings, and return the new sweep's id."""
+def add_sweep(change: Change, varied: Mapping[int, Mapping[str, str]]) -> None:
+    """Store each run's varied settings."""
     ((sweep_id,),) = change.execute("SELECT coalesce(max(sweep_id), 0) + 1 FROM sweep_runs")
     rows = [(run_id, *pair) for run_id, settings in varied.items() for pair in settings.items()]
     frame = pl.DataFrame(rows, ["run_id", "setting", "value"], orient="row")
     change.insert("sweep_runs", frame, sweep_id=sweep_id)
-    return int(sweep_id)
+
+
+def sweep_of(store: Store, run_id: int) -> int:
+    return int(store.frame("FROM sweep_runs WHERE run_id = $run", run=run_id)["sweep_id"][0])
 
 
 def sweep_runs(store: Store, sweep_id: int) -> pl.DataFrame:

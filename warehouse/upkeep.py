@@ -1,8 +1,10 @@
 """Deleting runs, giving the space back, and seeing where it goes."""
 
+import logging
 import os
 import re
 import shutil
+from contextlib import suppress
 from pathlib import Path
 
 import duckdb
@@ -69,6 +71,20 @@ def _counts(connection: duckdb.DuckDBPyConnection, database: str) -> list[object
     ]
 
 
+def _copy_access(source: Path, target: Path) -> None:
+    """Give the target the source's owner, group and mode, as far as the system allows."""
+    wanted = source.stat()
+    for owner in (wanted.st_uid, -1):  # Only root can give a file away.
+        with suppress(OSError):
+            os.chown(target, owner, wanted.st_gid)
+            break
+    with suppress(OSError):  # Some file systems have no modes.
+        shutil.copymode(source, target)
+    found = target.stat()
+    if (found.st_uid, found.st_gid) != (wanted.st_uid, wanted.st_gid):
+        logging.getLogger("gtoc11").warning("%s could not keep its owner and group.", source)
+
+
 def compact(store: Store) -> None:
     """Copy all that is in use into a new file, which takes the old one's place only when whole."""
     draft = Path(f"{store.path}.compacting")
@@ -86,7 +102,7 @@ def compact(store: Store) -> None:
                 for script in statements("views").values():  # The copy leaves out their comments.
                     connection.execute(script)
                 connection.execute(f"USE {_quoted(source)}; DETACH gtoc11_draft")
-                shutil.copymode(store.path, draft)
+                _copy_access(store.path, draft)
                 os.replace(draft, store.path)
         except duckdb.Error as error:
             raise InputError(

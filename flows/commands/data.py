@@ -25,6 +25,11 @@ def _parameters(pairs: list[str] | None) -> dict[str, str]:
     return dict(pair.split("=", 1) for pair in pairs or [])
 
 
+def _remark(*lines: str) -> None:
+    for line in lines:
+        print(line, file=sys.stderr)
+
+
 def _show(path: Path, text: str, parameters: dict[str, str], named: bool, style: Format) -> None:
     from warehouse.output import TABLE_ROWS, WRITERS
     from warehouse.reader import answer
@@ -34,6 +39,7 @@ def _show(path: Path, text: str, parameters: dict[str, str], named: bool, style:
         # Fetched first, so that a slow pager does not hold the warehouse open.
         fetched = list(islice(rows, TABLE_ROWS + 1 if style == Format.table else None))
     WRITERS[style](names, fetched, sys.stdout)
+    _remark(*(each.text for each in result.remarks))
     if "score" in " ".join([text, *names]):
         with answer(path, "FROM catalogue WHERE synthetic", {}) as result:
             if list(result.rows()[1]):
@@ -68,6 +74,7 @@ def ingest(
     from flows.settings import scenario_in
     from gtoc11.formats.catalogue import load_catalogue
     from gtoc11.formats.sizes import make_sizing
+    from warehouse.ingest import store_catalogue
     from warehouse.locations import DEFAULT, to_read
     from warehouse.store import Store
 
@@ -81,19 +88,26 @@ def ingest(
     scenario = scenario_in(config)
     if catalogue is not None:
         loaded = load_catalogue(catalogue, sizing)
-        Store(warehouse or DEFAULT, create=True).ingest(loaded, catalogue.name)
-        print(f"{warehouse or DEFAULT} holds {len(loaded.table):,} asteroids.")
+        store = Store(warehouse or DEFAULT, create=True)
+        store_catalogue(store, loaded, catalogue.name)
+        count, weighed = store.frame("SELECT count(*), count(mass_kg) FROM asteroids").row(0)
+        print(f"{warehouse or DEFAULT} holds {count:,} asteroids.")
+        if not weighed:
+            print("They have no masses, which only campaigns need; --density adds them from sizes.")
         if sizing:
             print(
                 f"Masses are for spheres of {sizing.density_kg_m3:g} kg/m^3, with an albedo of "
                 f"{sizing.albedo:g} where the file has neither a diameter nor an albedo."
             )
         if loaded.left_out:
-            print(f"Left out: {loaded.losses()}.")
+            print(f"Left out{' of campaigns' * (weighed not in (0, count))}: {loaded.losses()}.")
     if solution is not None:
+        from flows.solution_files import hints_at_rules
         from warehouse.runs import ingest_solution, summary
 
         store = Store(to_read(warehouse))
+        if config is None:
+            _remark(*hints_at_rules(solution))
         run_id, verdict = ingest_solution(store, solution, label or solution.name, scenario)
         for remark in (*verdict.faults[:10], *verdict.notes):
             print(remark, file=sys.stderr)
@@ -163,12 +177,24 @@ def _export_path(
     if out.suffix.lower() in (".csv", ".parquet"):
         raise InputError(f"a path is written as CCSDS OEM, so name it {out.with_suffix('.oem')}")
     store = Store(path)
-    run = paths.solved_run(store, run)
+    named, run = run is not None, paths.solved_run(store, run)
+    about = [f"About {store.about_run(run, named)}"] if run else []
     if ship:
-        write_oem(f"SHIP {ship}", paths.ship_path(store, run, ship), out)
+        write_oem(f"SHIP {ship}", paths.ship_path(store, run, ship), out, about)
     else:
-        asteroid_id = store.asteroid_id(asteroid or "")
-        write_oem(f"ASTEROID {asteroid_id}", paths.asteroid_path(store, run, asteroid_id), out)
+        id_ = store.asteroid_id(asteroid or "")
+        write_oem(f"ASTEROID {id_}", paths.asteroid_path(store, run, id_), out, about)
+    _remark(*about)
+
+
+def _export_solution(path: Path, run: int, out: Path) -> None:
+    from flows.solution_files import write_with_settings
+    from warehouse.solutions import read_solution
+    from warehouse.store import Store
+
+    store = Store(path)
+    _remark(*write_with_settings(store, run, read_solution(store, run), out))
+    _remark(f"About {store.about_run(run)}")
 
 
 def export(
@@ -200,11 +226,7 @@ def export(
     if out.exists() and out.samefile(path):
         raise InputError(f"{out} is the warehouse itself")
     if solution is not None:
-        from gtoc11.formats.solution_file import write_solution
-        from warehouse.solutions import read_solution
-        from warehouse.store import Store
-
-        write_solution(read_solution(Store(path), solution), out)
+        _export_solution(path, solution, out)
     elif source is not None:
         from warehouse import output
         from warehouse.named_queries import named_queries
@@ -214,6 +236,7 @@ def export(
         text = f'FROM "{source}"' if not named and re.fullmatch(r"\w+", source) else source
         with answer(path, text, _parameters(params), named) as result:
             output.export(result, out)
+        _remark(*(each.text for each in result.remarks))
     else:
         _export_path(path, run, ship, asteroid, out)
     print(f"Wrote {out}")

@@ -233,6 +233,8 @@ def improve(
         with (store := Store(to_read(warehouse))).claimed():
             own = planning.start_improvement(store, run, minutes, rounds, _changes(config), seed)
             say(f"{planning.load_run(store, own).title.capitalize()}, in {store.path}")
+            source = planning.load_run(store, own).settings.chains_from_run
+            say(f"It starts from {store.about_run(source)}")
             from flows import pipeline
             from flows.runtime.server import prefect_server
 
@@ -294,12 +296,13 @@ def stage(
             raise InputError(f"there is no stage {name!r}; choose from {', '.join(STAGE_FLOWS)}")
         store = Store(to_read(warehouse))
         run_id = load_run(store, run).run_id
+        print(f"About {store.about_run(run_id)}", file=sys.stderr)
         with store.claimed(), prefect_server():
             print(
                 *summary(store, STAGE_FLOWS[name](store.path, run_id, out, threads, dask)), sep="\n"
             )
 
-    _in_terminal(work)
+    _in_terminal(work, lambda: "Stopped; the same command does this stage again.")
 
 
 def tune(

@@ -28,18 +28,21 @@ def verify(
     Example: gtoc11 verify out/Solution.txt --catalogue Candidate_Asteroids.txt.xz
     """
     from flows.settings import scenario_in
+    from flows.solution_files import hints_at_rules
     from gtoc11.formats.catalogue import read_catalogue
     from gtoc11.verify.campaign import verify_file
     from warehouse.catalogues import refuse_both, stored_catalogue
 
     refuse_both(catalogue, warehouse)
     scenario = scenario_in(config)
-    table = (
-        read_catalogue(catalogue)
-        if catalogue
-        else stored_catalogue(warehouse).frame("FROM asteroids")
-    )
+    if catalogue:
+        table = read_catalogue(catalogue)
+    else:
+        (store := stored_catalogue(warehouse)).require_masses()
+        table = store.frame("FROM asteroids")
     verdict = verify_file(solution, table, scenario)
+    if config is None:
+        verdict.notes.extend(hints_at_rules(solution))
     if as_json:
         faults = [fault._asdict() for fault in verdict.faults]
         print(
@@ -115,7 +118,10 @@ def transfer(
     from warehouse.catalogues import any_catalogue
 
     with any_catalogue(catalogue, warehouse) as store:
+        store.require_masses()
         belt = store.belt(np.array([store.asteroid_id(asteroid)]))
+    if np.isnan(belt.mass_kg[0]):
+        raise InputError(f"the mass of asteroid {asteroid} is unknown, as it has no size")
     found = shortest_rendezvous(
         belt, orbit, scenario, station, np.array([arrival_mjd]), scenario.start_mjd
     )

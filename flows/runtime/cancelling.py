@@ -14,6 +14,7 @@ from typing import cast
 from uuid import UUID
 
 from prefect.client.orchestration import SyncPrefectClient
+from prefect.client.schemas import FlowRun
 from prefect.context import FlowRunContext
 from prefect.exceptions import Abort
 from prefect.states import Cancelled
@@ -25,22 +26,23 @@ _POLL_SECONDS = 2.0
 class _Family:
     """A flow run and all that runs under it."""
 
-    clients: dict[UUID, SyncPrefectClient] = field(default_factory=dict)
+    members: dict[UUID, tuple[SyncPrefectClient, FlowRun]] = field(default_factory=dict)
     stopped: threading.Event = field(default_factory=threading.Event)
     polled_s: float = field(default_factory=time.monotonic)
 
     def cancel(self) -> None:
         self.stopped.set()
-        for flow_run_id, client in reversed(list(self.clients.items())):
+        for client, flow_run in reversed(list(self.members.values())):
+            flow_run.state = Cancelled()  # Prefect's last line in the log reads this copy.
             with suppress(Exception):  # The server may be gone already.
-                client.set_flow_run_state(flow_run_id, Cancelled(), force=True)
+                client.set_flow_run_state(flow_run.id, Cancelled(), force=True)
 
     def is_cancelled(self) -> bool:
         if not self.stopped.is_set() and time.monotonic() - self.polled_s > _POLL_SECONDS:
             self.polled_s = time.monotonic()
-            for flow_run_id, client in list(self.clients.items()):
+            for client, flow_run in list(self.members.values()):
                 with suppress(Exception):  # A server that is busy must not stop the work.
-                    state = client.read_flow_run(flow_run_id).state
+                    state = client.read_flow_run(flow_run.id).state
                     if state and (state.is_cancelling() or state.is_cancelled()):
                         self.stopped.set()
         return self.stopped.is_set()
@@ -70,7 +72,7 @@ def cancellable() -> Iterator[None]:
     family = _family.get() or _Family()
     token = _family.set(family)
     _families.add(family)
-    family.clients[context.flow_run.id] = cast(SyncPrefectClient, context.client)
+    family.members[context.flow_run.id] = cast(SyncPrefectClient, context.client), context.flow_run
     try:
         stop_if_cancelled()
         yield
@@ -79,7 +81,7 @@ def cancellable() -> Iterator[None]:
             family.cancel()
         raise
     finally:
-        del family.clients[context.flow_run.id]
+        del family.members[context.flow_run.id]
         _family.reset(token)
-        if not family.clients:
+        if not family.members:
             _families.discard(family)

@@ -10,6 +10,7 @@ from pathlib import Path
 
 import gtoc11
 from gtoc11.compiled.cache import cache_root
+from gtoc11.compiled.parallel import core_count
 
 
 def _marker() -> Path | None:
@@ -20,7 +21,7 @@ def _marker() -> Path | None:
 
 
 def compile_ahead() -> None:
-    if (marker := _marker()) and not marker.exists() and (os.cpu_count() or 1) > 1:
+    if (marker := _marker()) and not marker.exists() and core_count() > 1:
         quiet = subprocess.DEVNULL
         command = [sys.executable, "-P", "-m", __name__]
         _helpers.append(

@@ -6,6 +6,7 @@ from prefect import Flow
 from pydantic import BaseModel, ConfigDict, Field
 
 from flows.settings import ScenarioSettings, flattened, nested, overlaid
+from gtoc11.dates import moment_of
 from gtoc11.errors import InputError
 
 F = TypeVar("F", bound=Flow[..., Any])
@@ -76,6 +77,14 @@ def _without_null(schema: dict[str, Any]) -> dict[str, Any]:
     return plain
 
 
+def _as_date_text(schema: dict[str, Any]) -> dict[str, Any]:
+    """A field for numbers would erase an ISO date; text takes an MJD too."""
+    kept = {key: schema[key] for key in ("title", "position", "description")}
+    default = schema.get("default")
+    text = f"{moment_of(default):%Y-%m-%d}" if isinstance(default, float) else default
+    return kept | {"type": "string", "default": text}
+
+
 def with_form(made: F) -> F:
     schema = made.parameters
     for position, name in enumerate(name for name in _FIELDS if name in schema.properties):
@@ -89,4 +98,6 @@ def with_form(made: F) -> F:
         fields = model.get("properties", {})
         for position, name in enumerate(fields):
             fields[name] = _without_null(fields[name]) | {"title": name, "position": position}
+        for name in {"start", "end"} & set(fields):
+            fields[name] = _as_date_text(fields[name])
     return made

@@ -11,8 +11,10 @@ from typing import NoReturn
 
 from flows.runtime.progress import say, stop_bars
 from gtoc11.compiled.parallel import T
+from gtoc11.errors import ClusterLostError
 
 _TELLING_SECONDS = 5.0
+_CLOSING_SECONDS = 2.0
 
 
 def interruptibly(work: Callable[[], T], farewell: Callable[[], str]) -> T:
@@ -29,6 +31,8 @@ def interruptibly(work: Callable[[], T], farewell: Callable[[], str]) -> T:
             telling = threading.Thread(target=cancel_all, daemon=True)
             telling.start()
             telling.join(_TELLING_SECONDS)
+        if closing := getattr(sys.modules.get("warehouse.connection"), "close_for_good", None):
+            closing(_CLOSING_SECONDS)
         say(farewell())
         sys.stderr.flush()
         os._exit(128 + number)
@@ -42,6 +46,8 @@ def interruptibly(work: Callable[[], T], farewell: Callable[[], str]) -> T:
                 pass  # A signal may land on any thread; this one must wake.
             if not isinstance(future.exception(), Exception | None):  # cancelled on the server
                 leave(signal.SIGTERM)
+            if isinstance(lost := future.exception(), ClusterLostError):
+                raise ClusterLostError(f"{lost}. {farewell()}")
             return future.result()
         finally:
             stop_bars()

@@ -25,6 +25,7 @@ _START_SECONDS = 180.0
 _ROUTES = ("", "/admin", "/artifacts", "/events", "/flow_runs", "/flows", "/logs", "/task_runs")
 _SERVER_ENVIRONMENT = {
     "PREFECT_UI_ENABLED": "0",
+    "PREFECT_SERVER_ANALYTICS_ENABLED": "false",
     "PREFECT_SERVER_REGISTER_BLOCKS_ON_START": "0",  # Our flows use none, and it takes seconds.
     "PREFECT__SERVER_EPHEMERAL": "1",
     "PREFECT__SERVER_FINAL": "1",
@@ -117,7 +118,12 @@ def _start() -> _Temporary:
     port = free_port()
     home = Path(tempfile.mkdtemp(prefix="gtoc11-prefect-"))
     environment = {
-        **os.environ,
+        # The user's settings are meant for a server of their own.
+        **{
+            name: text
+            for name, text in os.environ.items()
+            if not name.upper().startswith("PREFECT_")
+        },
         **_SERVER_ENVIRONMENT,
         "PREFECT_HOME": str(home),
         "PREFECT_SERVER_DATABASE_CONNECTION_URL": f"sqlite+aiosqlite:///{home / DATABASE_NAME}",
@@ -178,6 +184,7 @@ def _serve(port: int, home: Path) -> None:
         os._exit(0)
 
     threading.Thread(target=end_with_parent, daemon=True).start()
+    os.chdir(home)  # Prefect reads settings from prefect.toml, pyproject.toml and .env there.
     gc.set_threshold(50_000)  # Start-up makes many objects and little garbage.
     make_database(home)
     import uvicorn

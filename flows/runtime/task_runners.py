@@ -1,16 +1,20 @@
-"""Running the solvers' jobs as Prefect tasks, on this machine's threads or on Dask."""
+"""Running the solvers' jobs on this machine's threads or on Dask, a Prefect task for each batch.
+
+A task for each job would spend more time in Python than many of the jobs take.
+"""
 
 import socket
 import threading
 from collections import deque
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager
-from typing import Any
+from concurrent.futures import Future, ThreadPoolExecutor
+from contextlib import closing, contextmanager
+from contextvars import copy_context
+from typing import Any, Protocol
 from urllib.parse import urlsplit
 
 from prefect import task
 from prefect.cache_policies import NO_CACHE
-from prefect.task_runners import ThreadPoolTaskRunner
 
 from flows.runtime.cancelling import stop_if_cancelled
 from flows.runtime.progress import Report
@@ -19,17 +23,42 @@ from gtoc11.errors import InputError
 
 _CONNECT_SECONDS = 5.0
 _WAKE_SECONDS = 0.5
+_MOST_BATCHES = 256  # under way at once
 
 
-@task(cache_policy=NO_CACHE, persist_result=False, task_run_name="{label}")
-def solve(label: str, job: Any) -> Any:  # noqa: ARG001
-    """A job carries all its input and never opens the warehouse, so it can run anywhere."""
-    return job()
+class _Workers(Protocol):
+    def submit(self, label: str, jobs: Sequence[Callable[[], Any]]) -> list[Any]: ...
+    def result(self, future: Any) -> Any: ...
+    def check(self) -> None: ...
+    def close(self) -> None: ...
+
+
+class _Threads:
+    def __init__(self, count: int) -> None:
+        self._pool = ThreadPoolExecutor(count)
+
+    def submit(self, label: str, jobs: Sequence[Callable[[], Any]]) -> list[Future[Any]]:  # noqa: ARG002
+        return list(map(self._pool.submit, jobs))
+
+    def result(self, future: Future[Any]) -> Any:
+        return future.result()
+
+    def check(self) -> None:
+        """Threads cannot get lost."""
+
+    def close(self) -> None:
+        self._pool.shutdown(cancel_futures=True)
+
+
+@task(cache_policy=NO_CACHE, persist_result=False, task_run_name="{label}, {jobs} job(s)")
+def solve(label: str, jobs: int, outcome: Callable[[], None]) -> None:  # noqa: ARG001
+    """Jobs carry all their input and never open the warehouse, so they can run anywhere."""
+    outcome()
 
 
 def require_dask(address: str) -> None:
     try:
-        import prefect_dask  # noqa: F401
+        import distributed  # noqa: F401
     except ImportError:
         raise InputError('--dask needs the extra: pip install ".[dask]" in the checkout') from None
     try:
@@ -41,36 +70,65 @@ def require_dask(address: str) -> None:
         raise InputError(f"no Dask scheduler answers at {address}: {error}") from None
 
 
-def _task_runner(threads: int | None, dask: str | None) -> Any:
+def _workers(threads: int | None, dask: str | None) -> _Workers:
     if dask is None:
-        return ThreadPoolTaskRunner(max_workers=threads or core_count())
+        return _Threads(threads or core_count())
     require_dask(dask)
-    from prefect_dask import DaskTaskRunner
+    from flows.runtime.cluster import Cluster
 
-    from flows.runtime.dask_workers import prepare_cluster
-
-    prepare_cluster(dask)
-    return DaskTaskRunner(address=dask)
+    return Cluster(dask)
 
 
-def _result(future: Any) -> Any:
+def _result(workers: _Workers, future: Any) -> Any:
     done = threading.Event()
     future.add_done_callback(lambda _: done.set())
-    while True:
+    stop_if_cancelled()
+    while not (future.done() or done.wait(_WAKE_SECONDS)):
         stop_if_cancelled()
-        if done.wait(_WAKE_SECONDS):
-            return future.result()
+        workers.check()
+    return workers.result(future)
+
+
+@contextmanager
+def _as_task(tasks: ThreadPoolExecutor, label: str, jobs: int) -> Iterator[None]:
+    """Let a task run for as long as the block, and fail with it."""
+    outcome: Future[None] = Future()
+    tasks.submit(copy_context().run, solve, label, jobs, outcome.result)
+    try:
+        yield
+    except GeneratorExit:  # The caller has all that it wanted.
+        raise
+    except BaseException as error:
+        outcome.set_exception(RuntimeError(str(error) or "stopped"))
+        raise
+    finally:
+        if not outcome.done():
+            outcome.set_result(None)
 
 
 @contextmanager
 def task_runner(threads: int | None, dask: str | None, report: Report) -> Iterator[Runner]:
-    with _task_runner(threads, dask) as runner:
+    """Several threads may call the runner at once."""
+    tasks = ThreadPoolExecutor(_MOST_BATCHES)
+    unfinished: set[Any] = set()
+    with closing(_workers(threads, dask)) as workers:
+
+        def results(label: str, jobs: Sequence[Callable[[], T]]) -> Iterator[T]:
+            report(label, 0, len(jobs))
+            futures = deque(workers.submit(label, jobs))
+            with _as_task(tasks, label, len(jobs)):
+                while futures:
+                    yield _result(workers, futures.popleft())
+                    report(label, len(jobs) - len(futures), len(jobs))
 
         def run(label: str, jobs: Sequence[Callable[[], T]]) -> Iterator[T]:
-            report(label, 0, len(jobs))
-            futures = deque(runner.submit(solve, {"label": label, "job": job}) for job in jobs)
-            while futures:
-                yield _result(futures.popleft())
-                report(label, len(jobs) - len(futures), len(jobs))
+            unfinished.add(batch := results(label, jobs))
+            yield from batch
+            unfinished.discard(batch)
 
-        yield run
+        try:
+            yield run
+        finally:
+            for batch in list(unfinished):
+                batch.close()
+            tasks.shutdown()

@@ -6,6 +6,7 @@ from functools import partial
 import numpy as np
 import polars as pl
 
+from flows.solution_files import write_with_settings
 from flows.stages.context import Context
 from flows.stages.ships import describe
 from gtoc11.compiled.parallel import batches
@@ -15,8 +16,6 @@ from gtoc11.errors import NoSolutionError
 from gtoc11.formats.solution_file import (
     GRADER_LIMIT_BYTES,
     GRADER_LIMIT_ROWS,
-    shortened,
-    write_solution,
 )
 from gtoc11.motherships.manoeuvres import add_manoeuvres
 from gtoc11.orbits.belt import Belt
@@ -53,12 +52,8 @@ def exact_transfers(
     orders = orders_of(assignments, windows, ships, context.scenario)
     parts = batches(len(orders), ORDERS_PER_JOB)
     jobs = [partial(fulfil_all, orders[part], belt, ring, context.scenario) for part in parts]
-    return [
-        shortened(t)
-        for batch in context.runner("exact rendezvous", jobs)
-        for t in batch
-        if t is not None
-    ]
+    flown = (each for batch in context.runner("exact rendezvous", jobs) for each in batch)
+    return [each for each in flown if each is not None]
 
 
 def rendezvous(context: Context) -> None:
@@ -178,7 +173,7 @@ def verify(context: Context) -> None:
 
 
 def write_solution_file(context: Context, solution: Solution) -> None:
-    write_solution(solution, context.out / SOLUTION_NAME)
+    write_with_settings(context.store, context.run_id, solution, context.out / SOLUTION_NAME)
     size = (context.out / SOLUTION_NAME).stat().st_size
     if (
         size > GRADER_LIMIT_BYTES

@@ -13,10 +13,18 @@ import polars as pl
 
 from gtoc11.dates import JD_OFFSET_DAYS
 from gtoc11.errors import InputError
-from gtoc11.formats.designations import NAME_COLUMNS, derived_id, with_names
-from gtoc11.formats.header import COLUMNS, TEXTS, Column, in_order, read_header
+from gtoc11.formats.designations import NAME_COLUMNS, derived_ids, with_names
+from gtoc11.formats.header import (
+    COLUMNS,
+    COMET_ELEMENTS,
+    SIZES,
+    TEXTS,
+    Column,
+    in_order,
+    read_header,
+)
 from gtoc11.formats.mpcorb import first_record, parse_records
-from gtoc11.formats.sizes import Sizing, with_masses
+from gtoc11.formats.sizes import SIZE_COLUMNS, Sizing, usable_rows, with_masses, with_sizes
 from gtoc11.formats.table import (
     MAX_TITLE_LINES,
     Layout,
@@ -26,12 +34,15 @@ from gtoc11.formats.table import (
     find_layout,
     split,
 )
-from gtoc11.formats.text import decode, numbered_lines, read_bytes
+from gtoc11.formats.text import as_number, decode, numbered_lines, read_bytes
 
 MAX_ROWS = 5_000_000
 _CHUNK_ROWS = 100_000
 _log = logging.getLogger("gtoc11")
-_SIZE_WORDS = {"diameter_km": "a diameter", "magnitude": "a magnitude H"}
+_LEAST_JD = 1e6  # 1975 BC; as an MJD it would be AD 4596
+# The Minor Planet Center's lines begin with a designation, then the date of perihelion.
+_COMET_LINE = re.compile(r"^(\d{4}| {4})[CPDXAI].{7}  [ \d-]{4} [ \d]\d [ \d]\d\.\d{4} ", re.M)
+_JSON = re.compile(r'\s*(\{\s*"|\[\s*[\[{])')
 Columns = dict[str, Column]
 _CHECKS = (
     (
@@ -42,7 +53,7 @@ _CHECKS = (
     ("asteroid_id", ~pl.col("asteroid_id").is_first_distinct(), "is a duplicate id"),
     (
         "epoch_mjd",
-        pl.col("epoch_mjd") > 1e6,
+        pl.col("epoch_mjd") > _LEAST_JD,
         "looks like a Julian date; subtract 2400000.5 to get the MJD",
     ),
     ("a_au", pl.col("a_au") <= 0, "must be above zero"),
@@ -54,43 +65,53 @@ _CHECKS = (
 
 
 class Catalogue(NamedTuple):
-    table: pl.DataFrame  # the nine columns, and any of number, designation and name
+    table: pl.DataFrame  # the nine columns, of which the mass may be null, and any names and sizes
     sizing: Sizing | None = None  # if the masses are estimates
     left_out: Mapping[str, int] = {}  # rows, by cause
+
+    @property
+    def has_masses(self) -> bool:
+        return self.table["mass_kg"].null_count() < len(self.table)
 
     def losses(self) -> str:
         return ", ".join(f"{count:,} with {cause}" for cause, count in self.left_out.items())
 
 
-def _columns_of(titles: list[str]) -> Columns:
-    columns = read_header(titles) if titles else in_order()
+def _columns_of(titles: list[str], width: int = len(COLUMNS)) -> Columns:
+    massless = width == len(COLUMNS) - 1
+    columns = read_header(titles) if titles else in_order(count=len(COLUMNS) - massless)
     used = {column.place for column in columns.values()}
     if unused := [title for place, title in enumerate(titles) if title and place not in used]:
         _log.warning("These columns are not used: %s", ", ".join(map(repr, unused)))
     return columns
 
 
+def _plain(text: pl.Expr) -> pl.Expr:
+    return text.str.replace_many(['""', "\xa0"], ['"', " "]).str.replace(r"^'\s*(.*?)\s*'$", "$1")
+
+
 def _parse(lines: pl.DataFrame, layout: Layout, columns: Columns) -> pl.DataFrame:
-    width = len(layout.titles) or len(COLUMNS)
+    width = len(layout.titles) or len(columns)
     cells = {name: field_at(column.place, layout.separator) for name, column in columns.items()}
     # Each cell is used many times below, so it is cut out once.
     table = lines.select("line", fields=fields_of(layout.separator)).with_columns(**cells)
     fields = {name: pl.col(name) for name in cells}
-    words = {
-        name: fields.pop(name).str.replace_many(['""', "\xa0"], ['"', " "])
-        for name in TEXTS
-        if name in fields
-    }
+    words = {name: _plain(fields.pop(name)) for name in TEXTS if name in fields}
+    if "asteroid_id" in fields:  # It may be quoted, or be a designation.
+        fields["asteroid_id"] = text = fields["asteroid_id"].str.strip_chars("' ")
+        if not words and "mass_kg" not in columns:
+            words["designation"] = pl.when(as_number(text).is_null()).then(text)
     parsed = table.lazy().select(**as_numbers(fields)).collect()
     table = table.hstack(parsed.select(pl.all().name.prefix("parsed ")))
     numbers = {name: pl.col(f"parsed {name}") for name in fields}
-    # Where masses are to be estimated, the file is a survey's: cells may be empty, and ids words.
-    lenient = "mass_kg" not in columns
+    # Without masses, the file is a survey's: cells may be empty, and ids words.
+    lenient = "mass_kg" not in columns and bool(layout.titles)
+    optional = {*SIZES, "albedo"} if not lenient else {"asteroid_id"}
     wrong = {
         name: numbers[name].is_null()
         & (field.str.len_bytes().fill_null(0) > 0 if lenient else True)
         for name, field in fields.items()
-        if not (lenient and words and name == "asteroid_id")
+        if name not in optional
     }
     counts = table["fields"].list.len()
     faulty = table.select(pl.any_horizontal(wrong.values())).to_series() | (counts > width)
@@ -138,7 +159,7 @@ def _read_text(lines: pl.DataFrame, ends_in_a_line: bool) -> tuple[pl.DataFrame,
         _refuse_too_many(len(lines) - first)
         return pl.concat(map(parse_records, lines.slice(first).iter_slices(_CHUNK_ROWS))), {}
     layout = find_layout(lines)
-    columns = _columns_of(layout.titles)
+    columns = _columns_of(layout.titles, layout.width)
     lines = lines.slice(layout.first_row).filter(~pl.col("text").str.contains(r"^\s*#"))
     _refuse_too_many(len(lines))
     table = pl.concat(_parse(part, layout, columns) for part in lines.iter_slices(_CHUNK_ROWS))
@@ -174,7 +195,13 @@ def _read_parquet(content: bytes) -> tuple[pl.DataFrame, Columns]:
 def _in_our_units(table: pl.DataFrame, columns: Columns) -> pl.DataFrame:
     epoch = columns.get("epoch_mjd")
     # JPL and the Minor Planet Center call a Julian date just "epoch".
-    if epoch and not epoch.unit and table["epoch_mjd"].drop_nulls().is_between(2.3e6, 2.7e6).all():
+    julian = table["epoch_mjd"].drop_nulls() > _LEAST_JD
+    if epoch and not epoch.unit and 2 * julian.sum() > len(julian):
+        if len(odd := table.filter(pl.col("epoch_mjd") <= _LEAST_JD)):
+            where = f"line {odd['line'][0]}, column {epoch.place + 1} (epoch)"
+            raise InputError(
+                f"{where}: {odd['epoch_mjd'][0]:.15g} is no Julian date, as the rest are"
+            )
         columns = columns | {"epoch_mjd": epoch._replace(offset=-JD_OFFSET_DAYS)}
     return table.with_columns(
         pl.col(name) * column.factor + column.offset
@@ -189,6 +216,7 @@ def _check(table: pl.DataFrame, columns: Columns, row_word: str) -> None:
     finite = [
         (name, ~pl.col(name).is_finite().fill_null(False), "is missing or not finite")
         for name in COLUMNS
+        if name != "mass_kg" or name in columns
     ]
     for name, broken, cause in (*finite, *_CHECKS):
         if len(rows := table.filter(broken).head(1)):
@@ -205,6 +233,10 @@ def _read_table(path: Path) -> tuple[pl.DataFrame, Columns, str]:
         return *_read_parquet(content), "row"
     text = decode(content, path)
     del content  # A survey's file is large.
+    if _JSON.match(text):
+        raise InputError("it is JSON, which is not read; download the table as CSV or MPCORB.DAT")
+    if _COMET_LINE.search(text[:2000]):
+        raise InputError(COMET_ELEMENTS)
     ends_in_a_line = not text[-999:].rstrip(" \t").endswith("\n")
     lines = numbered_lines(text, path, 2 * MAX_ROWS + MAX_TITLE_LINES)
     del text
@@ -223,40 +255,48 @@ def _with_ids(table: pl.DataFrame) -> pl.DataFrame:
         table = table.with_columns(
             pl.col("number").fill_null(pl.col("asteroid_id").cast(pl.Int64, strict=False))
         )
-    return table.with_columns(asteroid_id=derived_id().cast(pl.Float64))
+    return table.with_columns(asteroid_id=derived_ids(table).cast(pl.Float64))
+
+
+def _usable(table: pl.DataFrame, sizing: Sizing | None) -> tuple[pl.DataFrame, dict[str, int]]:
+    if "mass_kg" in table and sizing:
+        raise InputError("it gives masses, so --density and --albedo do not apply")
+    if sizing and not any(name in table for name in SIZES):
+        raise InputError("it gives neither diameters nor magnitudes H, so --density cannot apply")
+    table = with_sizes(table)
+    return (table, {}) if "mass_kg" in table else usable_rows(with_masses(table, sizing), sizing)
 
 
 def load_catalogue(path: Path, sizing: Sizing | None = None) -> Catalogue:
     """Read any form of catalogue, or raise InputError with the line and column at fault."""
     try:
         table, columns, row_word = _read_table(path)
-        table = _with_ids(_in_our_units(table, columns))
-        left_out: dict[str, int] = {}
-        if sizing is None and "mass_kg" not in table:
-            sizes = " and ".join(word for name, word in _SIZE_WORDS.items() if name in table)
-            raise InputError(
-                f"it gives {sizes} but no mass. Store it with `gtoc11 ingest FILE --density "
-                "KG_M3`, such as 2000, and then leave --catalogue out"
-            )
-        if sizing is not None:
-            if "mass_kg" in table:
-                raise InputError("it gives masses, so --density and --albedo do not apply")
-            table, left_out = with_masses(table, sizing)
+        table, left_out = _usable(_with_ids(_in_our_units(table, columns)), sizing)
         if left_out and table.is_empty():
             raise InputError(f"no row can be used: {Catalogue(table, sizing, left_out).losses()}")
         _check(table, columns, row_word)
     except InputError as error:
         raise InputError(str(error) if str(path) in str(error) else f"{path}: {error}") from None
-    table = table.select(*COLUMNS, *NAME_COLUMNS).cast({"asteroid_id": pl.Int64})
+    table = table.select(*COLUMNS, *NAME_COLUMNS, *SIZE_COLUMNS).cast({"asteroid_id": pl.Int64})
     return Catalogue(table.sort("asteroid_id"), sizing, left_out)
+
+
+def without_masses(source: object) -> InputError:
+    return InputError(
+        f"{source} has no masses, which this needs. If the catalogue has diameters or H, add them "
+        "with `gtoc11 ingest FILE --density KG_M3`, such as 2000, and then leave --catalogue out. "
+        "Otherwise give it a column mass_kg, and ingest it again"
+    )
 
 
 def read_catalogue(path: Path) -> pl.DataFrame:
     """Return the nine columns of a catalogue with masses, by id."""
-    return load_catalogue(path).table.select(COLUMNS)
+    if not (catalogue := load_catalogue(path)).has_masses:
+        raise without_masses(path)
+    return catalogue.table.select(COLUMNS)
 
 
 def fingerprint(table: pl.DataFrame) -> str:
     """Return a hash of the numbers alone, the same for every form of the file."""
-    numbers = table.select(COLUMNS).to_numpy() + 0.0
+    numbers = table.select(COLUMNS).fill_null(0.0).to_numpy() + 0.0
     return hashlib.sha256(np.ascontiguousarray(numbers).data).hexdigest()

@@ -1,5 +1,7 @@
 """Numbers, provisional designations and names of real asteroids, and the ids made from them."""
 
+import hashlib
+import re
 import string
 
 import polars as pl
@@ -16,7 +18,7 @@ _SURVEY = r"^(\d{4}) (P-L|T-[123])$"
 _FIRST_EXTENDED_NUMBER = 620_000
 _FIRST_EXTENDED_CYCLE = 620
 _FIRST_SURVEY_ID = 900_000_000
-_FIRST_SPARE_ID = 9_000_000_000_000
+_FIRST_SPARE_ID, _SPARE_IDS = 9_000_000_000_000, 10**14
 
 
 def digit(text: pl.Expr, place: int) -> pl.Expr:
@@ -75,38 +77,77 @@ def is_provisional(text: pl.Expr) -> pl.Expr:
     return text.str.contains(f"{_PROVISIONAL}|{_SURVEY}")
 
 
+def _spaced(text: pl.Expr) -> pl.Expr:
+    """Write 2008WM as 2008 WM, and 6344P-L as 6344 P-L."""
+    return text.str.replace(r"^([A12]\d{3})([A-Z]{2}\d{0,5})$|^(\d{4})(P-L|T-[123])$", "$1$3 $2$4")
+
+
+def _parts_of(full: pl.Expr) -> dict[str, pl.Expr]:
+    """Read "433 Eros (A898 PA)", "(2019 AB1)", "67P/Churyumov" or "C/1995 O1 (Hale-Bopp)"."""
+
+    def groups(pattern: str, count: int) -> list[pl.Expr]:
+        found = full.str.extract_groups(pattern)
+        return [found.struct[n].replace("", None) for n in range(count)]
+
+    number, name, designation = groups(r"^(?:(\(\d+\)|\d+)(?: +|$))?([^(]*?) *(?:\((.*)\))?$", 3)
+    comet, comet_name = groups(
+        r"^(\d+[PDI](?:-[A-Z]+)?|[CPDXAI]/[^(]*?|\d{4} [A-Z]\d+)(?:/| *\(|$)(.*?)\)?$", 2
+    )
+    bare = is_provisional(full)
+    minor_planet = ~bare & comet.is_null()
+    # The fragments of a numbered comet differ only in the end of their names.
+    fragment = full.str.extract(r"^\d+[PD]/.*(-[A-Z]{1,2})$").fill_null("")
+    return {
+        "number": pl.when(minor_planet).then(_whole(number.str.strip_chars("()"))),
+        "designation": pl.coalesce(comet + fragment, pl.when(bare).then(full), designation),
+        "name": pl.when(minor_planet).then(name).otherwise(comet_name),
+    }
+
+
 def with_names(table: pl.DataFrame) -> pl.DataFrame:
-    """Make number, designation and name of what a file has of full_name, designation and name.
-
-    A full name reads "433 Eros (A898 PA)", "3708 (1974 FV1)" or "(2019 AB1)".
-    """
-
-    def given(name: str) -> pl.Expr:
-        return pl.col(name).replace("", None) if name in table else pl.lit(None, pl.String)
-
-    parts = given("full_name").str.extract_groups(
-        r"^(?:(\(\d+\)|\d+)(?: +|$))?([^(]*?) *(?:\((.*)\))?$"
-    )
-    number, name, designation = (parts.struct[n].replace("", None) for n in range(3))
-    whole = is_provisional(given("full_name"))
-    primary = given("designation")
-    return table.with_columns(
-        number=pl.coalesce(
-            _whole(primary), pl.when(~whole).then(_whole(number.str.strip_chars("()")))
-        ),
-        designation=pl.coalesce(
-            pl.when(_whole(primary).is_null()).then(primary),
-            pl.when(whole).then(given("full_name")).otherwise(designation),
-        ),
-        name=pl.coalesce(given("name"), pl.when(~whole).then(name)),
+    """Make number, designation and name of what a file has of full_name, designation and name."""
+    if not (given := [name for name in ("full_name", "designation", "name") if name in table]):
+        nothing = pl.lit(None, pl.String)
+        return table.with_columns(number=_whole(nothing), designation=nothing, name=nothing)
+    table = table.with_columns(_spaced(pl.col(name)).replace("", None) for name in given)
+    if given in (["full_name"], ["name"]):  # It is all that is known, so it may hold any part.
+        return table.lazy().with_columns(**_parts_of(pl.col(given[0]))).collect()
+    absent = {"full_name", "designation", "name"} - set(given)
+    table = table.with_columns(pl.lit(None, pl.String).alias(name) for name in absent)
+    parts, primary = _parts_of(pl.col("full_name")), pl.col("designation")
+    return (
+        table.lazy()
+        .with_columns(
+            number=pl.coalesce(_whole(primary), parts["number"]),
+            designation=pl.coalesce(
+                pl.when(_whole(primary).is_null()).then(primary), parts["designation"]
+            ),
+            name=pl.coalesce("name", parts["name"]),
+        )
+        .collect()
     )
 
 
-def derived_id() -> pl.Expr:
-    """Return an id that stays the same from one download to the next.
+def _hashed_id(text: str) -> int:
+    digest = hashlib.sha256(re.sub(r"^[CPDXAI]/|\s", "", text).lower().encode()).digest()
+    return _FIRST_SPARE_ID + int.from_bytes(digest[:8]) % _SPARE_IDS
 
-    It is the number, or else the designation in digits: 2007 TA418 is 2007 20 00418 01.
+
+def derived_ids(table: pl.DataFrame) -> pl.Series:
+    """Return ids that stay the same from one download to the next; null without any name.
+
+    One is the number, or else the designation in digits: 2007 TA418 is 2007 20 00418 01. Any
+    other body, such as a comet, gets a hash of its designation or name.
     """
+    ids = table.select(_id_in_digits()).to_series()
+    rest = ids.is_null().arg_true()
+    texts = table[rest].select(pl.coalesce("designation", "name")).to_series()
+    return ids.scatter(
+        rest, pl.Series([text and _hashed_id(text) for text in texts], dtype=pl.Int64)
+    )
+
+
+def _id_in_digits() -> pl.Expr:
     designation = pl.col("designation")
     year, half_month, letter, cycle = (
         designation.str.extract(_PROVISIONAL, n) for n in range(1, 5)
@@ -121,6 +162,4 @@ def derived_id() -> pl.Expr:
         _SURVEYS, default=None, return_dtype=pl.Int64
     )
     in_survey = _FIRST_SURVEY_ID + 10_000 * survey + _whole(designation.str.extract(_SURVEY, 1))
-    return pl.coalesce(
-        "number", provisional, in_survey, _FIRST_SPARE_ID + pl.col("line").cast(pl.Int64)
-    )
+    return pl.coalesce("number", provisional, in_survey)

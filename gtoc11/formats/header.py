@@ -2,6 +2,8 @@
 
 import math
 import re
+from contextlib import suppress
+from functools import cache
 from typing import NamedTuple
 
 from gtoc11.dates import JD_OFFSET_DAYS, MJD2000_OFFSET_DAYS
@@ -28,14 +30,29 @@ _NAMES = {
 }
 COLUMNS = tuple(_NAMES)
 SIZES = ("diameter_km", "magnitude")  # from which masses are estimated if there are none
+COMET_ELEMENTS = (
+    "it holds comet elements, a perihelion distance q and a time of perihelion, which "
+    "are not read; "
+    "ask JPL's Small-Body Database Query for a CSV with the fields a and M (ma)"
+)
 TEXTS = ("full_name", "designation", "name")
 _NAMES |= {
     "diameter_km": "diameter diam",
-    "magnitude": "h absmag absolutemagnitude",
+    "magnitude": "h",
     "albedo": "albedo pv geometricalbedo",
     "full_name": "fullname",
     "designation": "designation pdes principaldesig desig desn",
     "name": "name",
+}
+# Titles of several words, each of which may be cut short.
+_PHRASES = {
+    "a_au": r"semi?maj(or)?(ax(is)?)?",
+    "raan_deg": r"(lon(g(itude)?)?|ra|rightasc(ension)?)?(of)?(the)?(asc(end(ing)?)?)?node",
+    "argp_deg": r"(arg(ument)?(of)?(the)?per(i(c(ent(er|re))?|h(el(ion)?)?|ap(s(is|e)?)?)?)?"
+    r"|peri(helion|apsis)?arg(ument)?)",
+    "mean_anomaly_deg": r"m(ean)?an(om(aly)?)?(at)?(epoch)?",
+    "magnitude": r"abs(olute)?mag(nitude)?h?|magh",
+    "name": r"(asteroid|object|body)name",
 }
 _ANGLE = {"": 1.0, "deg": 1.0, "rad": 180.0 / math.pi}
 # The factor that turns each unit into ours.
@@ -57,6 +74,7 @@ _SPELLINGS = {
     "kilograms": "kg",
 }
 _UNITS = sorted({*_SPELLINGS, *(u for each in _FACTORS.values() for u in each)} - {"", "1", "nd"})
+_MOST_WORDS = 6  # of a title
 _BRACKETS = re.compile(r"[(\[]\s*([^)\]]*?)\s*[)\]]")
 _NAMELESS = re.compile(r"(column_?|col_?|field_?|v|x|f)?(\d+)", re.IGNORECASE)
 # Node and perihelion share letters, and so do mean anomaly and mass; the other title decides.
@@ -84,9 +102,11 @@ class _Title(NamedTuple):
 
 def _named(word: str) -> str | None:
     known = (name for name, words in _NAMES.items() if word.lower() in words.split())
-    return _GREEK.get(word) or _BY_CASE.get(word) or next(known, None)
+    phrased = (name for name, phrase in _PHRASES.items() if re.fullmatch(phrase, word.lower()))
+    return _GREEK.get(word) or _BY_CASE.get(word) or next(known, None) or next(phrased, None)
 
 
+@cache
 def _read_title(text: str) -> _Title:
     units = [unit.lower() for unit in _BRACKETS.findall(text)]
     bare = _BRACKETS.sub("", text).replace("°", " deg")
@@ -153,13 +173,31 @@ def count_known(texts: list[str]) -> int:
     return sum(_read_title(text).column is not None for text in texts)
 
 
+def joined_titles(words: list[str], count: int) -> list[str]:
+    """Join neighbours into so many titles, if each one that this makes is understood."""
+
+    @cache
+    def best(first: int, wanted: int) -> tuple[str, ...] | None:
+        if first == len(words) or wanted == 0:
+            return () if first == len(words) and wanted == 0 else None
+        options = []
+        for stop in range(first + 1, min(first + _MOST_WORDS, len(words)) + 1):
+            title = " ".join(words[first:stop])
+            understood = stop == first + 1 or count_known([title])
+            if understood and (rest := best(stop, wanted - 1)) is not None:
+                options.append((title, *rest))
+        return max(options, key=lambda titles: count_known(list(titles)), default=None)
+
+    return list(best(0, count) or words) if count < len(words) <= 200 else words
+
+
 def are_units(texts: list[str]) -> bool:
     """Say whether a row holds units, as one under the titles may."""
     return sum(text.strip("()[] ").lower() in _UNITS for text in texts) >= 3
 
 
-def in_order(first: int = 0) -> dict[str, Column]:
-    return {name: Column(place) for place, name in enumerate(COLUMNS, first)}
+def in_order(first: int = 0, count: int = len(COLUMNS)) -> dict[str, Column]:
+    return {name: Column(place) for place, name in enumerate(COLUMNS[:count], first)}
 
 
 def is_nameless(texts: list[str]) -> bool:
@@ -169,18 +207,26 @@ def is_nameless(texts: list[str]) -> bool:
     return numbers in (list(range(len(COLUMNS))), list(range(1, len(COLUMNS) + 1)))
 
 
+def _refuse_comet_elements(titles: list[_Title], missing: list[str]) -> None:
+    words = " ".join(title.word.lower() for title in titles)
+    if "mean_anomaly_deg" in missing and re.search(r"\b(q|periheliondist\w*)\b", words):
+        raise InputError(COMET_ELEMENTS)
+
+
 def read_header(texts: list[str]) -> dict[str, Column]:
     """Return our columns, or raise InputError with the titles that stand in the way."""
     if is_nameless(texts):
         return in_order(len(texts) - len(COLUMNS))
     titles = _settle_shared_letters(list(map(_read_title, texts)))
-    weighed = any(title.column == "mass_kg" for title in titles)
-    wanted = [name for name in _NAMES if not (weighed and name in (*SIZES, "albedo"))]
-    columns = {name: column for name in wanted if (column := _column(titles, name))}
-    stand_ins = {"mass_kg": SIZES, "asteroid_id": () if weighed else TEXTS}
-    if missing := [
-        name for name in COLUMNS if columns.keys().isdisjoint([name, *stand_ins.get(name, ())])
-    ]:
+    columns = {name: column for name in (*COLUMNS, *TEXTS) if (column := _column(titles, name))}
+    for name in (*SIZES, "albedo"):
+        # Beside masses a size is only kept, so one that is not understood is merely unused.
+        with suppress(*[InputError] * ("mass_kg" in columns)):
+            columns |= {name: column} if (column := _column(titles, name)) else {}
+    has_id = not columns.keys().isdisjoint(["asteroid_id", *TEXTS])
+    missing = [name for name in COLUMNS[has_id:-1] if name not in columns]
+    if missing:
+        _refuse_comet_elements(titles, missing)
         unknown = [repr(title.text) for title in titles if title.column is None and title.text]
         doubt = f"; not understood: column {', '.join(unknown[:12])}" if unknown else ""
         raise InputError(f"the header has no column for {', '.join(missing)}{doubt}")

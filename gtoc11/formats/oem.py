@@ -1,6 +1,9 @@
 """A path as a CCSDS Orbit Ephemeris Message (version 2.0, in keywords and values)."""
 
 import math
+import re
+import textwrap
+from collections.abc import Sequence
 from datetime import UTC, datetime
 from pathlib import Path
 
@@ -18,6 +21,11 @@ _DEGREE = 7
 
 def _epoch(mjd: float) -> str:
     return f"{moment_of(mjd):%Y-%m-%dT%H:%M:%S.%f}"
+
+
+def _comment_lines(text: str) -> list[str]:
+    """The format is printable ASCII, in lines of limited length."""
+    return textwrap.wrap(re.sub(r"[^ -~]", "?", text), 200)
 
 
 def _segment(name: str, rows: Floats) -> list[str]:
@@ -47,10 +55,11 @@ def _segment(name: str, rows: Floats) -> list[str]:
     ]
 
 
-def write_oem(name: str, segments: list[Floats], path: Path) -> None:
+def write_oem(name: str, segments: list[Floats], path: Path, comments: Sequence[str] = ()) -> None:
     """Each segment is smooth, and has rows of MJD, position and velocity in the ecliptic frame."""
     head = [
         "CCSDS_OEM_VERS = 2.0",
+        *(f"COMMENT {line}" for comment in comments for line in _comment_lines(comment)),
         f"CREATION_DATE = {datetime.now(UTC):%Y-%m-%dT%H:%M:%S}",
         "ORIGINATOR = gtoc11",
     ]

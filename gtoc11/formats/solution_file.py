@@ -18,10 +18,15 @@ MAX_LINES = 6_000_000
 GRADER_LIMIT_BYTES = 100_000_000
 GRADER_LIMIT_ROWS = 1_000_000
 _CHUNK_ROWS = 200_000
+_SHIP_HEADER_FIELDS = 3
 
 
 class MalformedSolutionError(InputError):
     """The file was read, but it is not laid out as a solution."""
+
+
+class OtherFleetError(MalformedSolutionError):
+    """The file is sound, but has another number of ships than the rules."""
 
 
 class Parsed(NamedTuple):
@@ -87,6 +92,13 @@ class _Rows:
     def finished(self) -> bool:
         return self._next == len(self._lines)
 
+    @property
+    def next_width(self) -> int:
+        return 0 if self.finished else int(self._counts[self._next])
+
+    def next_ship(self) -> float | None:
+        return self._numbers[self._next, 0] if self.next_width == _SHIP_HEADER_FIELDS else None
+
     def fault(self, cause: str, back: int = 1) -> MalformedSolutionError:
         line = self._lines[self._next - back] if len(self._lines) else 1
         return MalformedSolutionError(f"line {line}: {cause}")
@@ -113,7 +125,9 @@ class _Rows:
 
 
 def _read_ship(rows: _Rows, ship_id: int) -> Ship:
-    found_id, impulses, flybys = rows.whole_numbers(3, f"the header of ship {ship_id}")
+    found_id, impulses, flybys = rows.whole_numbers(
+        _SHIP_HEADER_FIELDS, f"the header of ship {ship_id}"
+    )
     if found_id != ship_id:
         raise rows.fault(f"ship {found_id} stands where ship {ship_id} must")
     events = rows.take(impulses + flybys, ROW_SIZE, f"the block of ship {ship_id}")
@@ -129,7 +143,14 @@ def _read_ship(rows: _Rows, ship_id: int) -> Ship:
 
 
 def _read_blocks(rows: _Rows, scenario: Scenario) -> Solution:
-    ships = [_read_ship(rows, ship_id) for ship_id in range(1, scenario.ships + 1)]
+    ships = []
+    while not ships or rows.next_ship() == len(ships) + 1:
+        ships.append(_read_ship(rows, len(ships) + 1))
+    if len(ships) != scenario.ships and rows.next_width == len(Ring._fields):
+        cause = f"the file has {len(ships)} ships, and these rules have {scenario.ships}"
+        raise OtherFleetError(f"{cause}; a solution under other rules needs --config")
+    if len(ships) < scenario.ships:
+        _read_ship(rows, len(ships) + 1)  # This names what stands in its place.
     ring = Ring(*rows.take(1, 4, "the ring")[0].tolist())
     (thrust_type,) = rows.whole_numbers(1, "the thrust type")
     if thrust_type > 1:

@@ -7,13 +7,14 @@ from typing import NamedTuple
 import polars as pl
 
 from gtoc11.errors import InputError
-from gtoc11.formats.header import COLUMNS, are_units, count_known, is_nameless
+from gtoc11.formats.header import COLUMNS, are_units, count_known, is_nameless, joined_titles
 from gtoc11.formats.text import as_number
 
 MAX_TITLE_LINES = 50
 _NUMBER = re.compile(
     r"[-+\N{MINUS SIGN}]?([\d.,]*\d[\d.,]*([eEdD][-+]?\d+)?|nan|inf)", re.IGNORECASE
 )
+_QUOTED = r""""[^"]*"|'[^']*'(?:\s|$)"""
 _RULE = re.compile(r"[\s#%|+=_,;:-]*")
 _OTHER_UNITS = re.compile(r"\b(rad|radians?|mjd2000)\b", re.IGNORECASE)
 
@@ -22,6 +23,7 @@ class Layout(NamedTuple):
     first_row: int
     separator: str  # a space stands for any run of white space
     titles: list[str]  # none if the file has no header
+    width: int  # the fields of the first row
 
 
 def _count_numbers(fields: list[str]) -> int:
@@ -40,8 +42,8 @@ def _separator(line: str) -> str:
 
 def split(line: str, separator: str) -> list[str]:
     if separator == " ":
-        fields = re.findall(r'"[^"]*"|\S+(?:\s+[(\[][^)\]]*[)\]])?', line)
-        return [field.strip('"') for field in fields]
+        fields = re.findall(rf"{_QUOTED}|\S+(?:\s+[(\[][^)\]]*[)\]])?", line)
+        return [field.strip('" \t') for field in fields]
     fields = next(csv.reader([line], delimiter=separator, skipinitialspace=True))
     return [field.strip() for field in fields]
 
@@ -58,7 +60,7 @@ def _first_row(head: list[str]) -> int:
         numbers = _count_numbers(fields)
         if not is_nameless(fields) and (numbers >= 5 or 2 <= numbers == len(fields)):
             return first
-    raise InputError(f"found no row of nine numbers ({', '.join(COLUMNS)})")
+    raise InputError(f"found no row of numbers ({', '.join(COLUMNS)})")
 
 
 def _with_units(titles: list[str], line: str, separator: str) -> list[str]:
@@ -71,14 +73,22 @@ def _with_units(titles: list[str], line: str, separator: str) -> list[str]:
     return [f"{title} ({unit.strip('()[]')})" for title, unit in zip(titles, units, strict=False)]
 
 
+def _spaced_titles(words: list[str], line: str, width: int) -> list[str]:
+    """Where spaces part the columns, a title of several words must be put together again."""
+    wide = re.split(r"\s{2,}|\t", line.strip())
+    return wide if len(wide) == width < len(words) else joined_titles(words, width)
+
+
 def _titles(above: list[str], separator: str, width: int) -> list[str]:
     """Return the header, with any row of units under it."""
     above = [line for line in above if not _RULE.fullmatch(line)]
     rows = []
     for line in above:
         bare = line.lstrip("#% ")
-        options = (_trimmed(split(bare, mark)) for mark in (separator, _separator(bare)))
-        rows.append(max(options, key=len))
+        options = [_trimmed(split(bare, mark)) for mark in (separator, _separator(bare))]
+        spaced = _separator(bare) != " " and len(options[1]) == width
+        words = options[1] if spaced else max(options, key=len)
+        rows.append(words if separator != " " else _spaced_titles(words, bare, width))
     units = [line for line in above if are_units(re.split(r"[\s,;|]+", line))]
     likely = [
         place
@@ -112,14 +122,14 @@ def find_layout(lines: pl.DataFrame) -> Layout:
     first = _first_row(head)
     separator = _separator(head[first])
     width = len(_trimmed(split(head[first], separator)))
-    return Layout(first, separator, _titles(head[:first], separator, width))
+    return Layout(first, separator, _titles(head[:first], separator, width), width)
 
 
 def fields_of(separator: str) -> pl.Expr:
     """Return the list of fields in the column `text`."""
     text = pl.col("text")
     if separator == " ":
-        return text.str.extract_all(r'"[^"]*"|\S+')
+        return text.str.extract_all(rf"{_QUOTED}|\S+")
     padded = text.str.strip_chars_end(separator + " ") + separator
     return padded.str.extract_all(
         rf'\s*?"(?:[^"]|"")*" *[{separator}]|[^{separator}]*[{separator}]'

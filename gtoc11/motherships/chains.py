@@ -24,6 +24,7 @@ from gtoc11.solution import DEPARTURE, IMPULSE, LAST, MJD, POSITION, PUSH, VELOC
 # which a deep-space manoeuvre turns the ship back to its target.
 SHARE, KICK_SIZE = 3, 4
 _LEAST_COAST_DAYS = 1e-6
+_PATH_STEP_DAYS = 10.0
 _LEAST_IMPULSE_KM_S = 1e-12
 
 
@@ -126,24 +127,38 @@ def lambert_legs(chain: Chain, belt: Belt) -> Floats:
     return np.column_stack([epochs_mjd[:-1], epochs_mjd[1:], np.reshape(arcs, (-1, 6))])
 
 
-def coasts_of(ship: Ship, step_days: float, least_steps: int = 1) -> list[Floats]:
-    """Return rows of date, position and velocity for each coast, with both its ends."""
-    coasts = []
-    for event, next_mjd in zip(ship.events, ship.events[1:, MJD], strict=False):
-        if (days := next_mjd - event[MJD]) > _LEAST_COAST_DAYS:
-            r_km = _vector(event[POSITION])
-            v_km_s = _vector(event[VELOCITY] + event[PUSH] * (event[LAST] == IMPULSE))
-            dates_mjd = np.linspace(
-                event[MJD], next_mjd, max(math.ceil(days / step_days), least_steps) + 1
-            )
-            ends = (coast(r_km, v_km_s, (mjd - event[MJD]) * DAY_S) for mjd in dates_mjd)
-            coasts.append(np.column_stack([dates_mjd, [(*r, *v) for r, v, _ in ends]]))
-    return coasts
+class Coast(NamedTuple):
+    first_mjd: float
+    last_mjd: float
+    r_km: Vector
+    v_km_s: Vector
+
+    def state_at(self, mjd: float) -> Floats:
+        r_km, v_km_s, _ = coast(self.r_km, self.v_km_s, (mjd - self.first_mjd) * DAY_S)
+        return np.array(r_km + v_km_s)
+
+
+def coasts_of(ship: Ship) -> list[Coast]:
+    return [
+        Coast(
+            event[MJD],
+            next_mjd,
+            _vector(event[POSITION]),
+            _vector(event[VELOCITY] + event[PUSH] * (event[LAST] == IMPULSE)),
+        )
+        for event, next_mjd in zip(ship.events, ship.events[1:, MJD], strict=False)
+        if next_mjd - event[MJD] > _LEAST_COAST_DAYS
+    ]
 
 
 def path_of(ship: Ship) -> Floats:
     """Return states up to ten days apart. One at an impulse has the velocity after it."""
-    return np.vstack([*(rows[:-1] for rows in coasts_of(ship, 10.0)), ship.events[-1:, :7]])
+    rows = []
+    for each in coasts_of(ship):
+        steps = math.ceil((each.last_mjd - each.first_mjd) / _PATH_STEP_DAYS)
+        dates_mjd = np.linspace(each.first_mjd, each.last_mjd, steps + 1)[:-1]
+        rows.append(np.column_stack([dates_mjd, list(map(each.state_at, dates_mjd))]))
+    return np.vstack([*rows, ship.events[-1:, :7]])
 
 
 def leg_speeds_km_s(chain: Chain, belt: Belt) -> Floats:

@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Callable
-from datetime import timedelta
 from functools import cache, partial
 from typing import Any, NamedTuple
 
@@ -14,10 +13,12 @@ from gtoc11.compiled.parallel import batches, core_count, in_turn, on_threads
 from gtoc11.orbits.kepler import BAD_INPUT
 from gtoc11.orbits.revolutions import TOO_SHORT, solve_many, solve_one
 from gtoc11.scenario import MU_KM3_S2
+from gtoc11.units import without_units
 
 _BRANCHES = {"left": False, "right": True}
 _ROWS_PER_JOB = 25_000
 _empty = np.empty
+_PLAIN = frozenset((np.ndarray, list, tuple))  # Their subclasses may carry units.
 
 
 class Arcs(NamedTuple):
@@ -44,13 +45,17 @@ def _check_kind(revolutions: int, branch: str, mu_km3_s2: float) -> None:
         raise ValueError(f"mu_km3_s2 must be finite and above zero, not {mu_km3_s2!r}")
 
 
-def _numbers(r1_km: ArrayLike, r2_km: ArrayLike, tof_s: Any) -> tuple[Floats, Floats, Floats]:
-    if np.asarray(tof_s).dtype.kind in "mM" or isinstance(tof_s, timedelta):
-        raise ValueError("tof_s is a number of seconds; for a timedelta, pass its total_seconds()")
-    try:
-        return np.asarray(r1_km, float), np.asarray(r2_km, float), np.asarray(tof_s, float)
-    except TypeError:
-        raise ValueError("r1_km, r2_km and tof_s must hold plain numbers") from None
+def _numbers(r1_km: Any, r2_km: Any, tof_s: Any) -> tuple[Floats, Floats, Floats]:
+    def floats(value: Any, name: str) -> Floats:
+        array = np.asarray(without_units(value, name))
+        if array.dtype.kind == "M":
+            raise ValueError(f"{name} cannot be a date")
+        try:
+            return array.astype(float, copy=False)
+        except TypeError:
+            raise ValueError(f"{name} must hold numbers, with or without units") from None
+
+    return floats(r1_km, "r1_km"), floats(r2_km, "r2_km"), floats(tof_s, "tof_s")
 
 
 def _checked(
@@ -62,6 +67,7 @@ def _checked(
     retrograde: bool,
     mu_km3_s2: float,
 ) -> tuple[Floats, Floats]:
+    mu_km3_s2 = without_units(mu_km3_s2, "mu_km3_s2")
     _check_kind(revolutions, branch, mu_km3_s2)
     r1, r2, seconds = _numbers(r1_km, r2_km, tof_s)
     if r1.shape != (3,) or r2.shape != (3,) or not np.isfinite([r1, r2]).all():
@@ -84,7 +90,7 @@ def _checked(
 def lambert(
     r1_km: Any,
     r2_km: Any,
-    tof_s: float,
+    tof_s: Any,
     *,
     revolutions: int = 0,
     branch: str = "left",
@@ -95,12 +101,15 @@ def lambert(
 
     With full revolutions there are two arcs, Izzo's left and right branch. Between exactly opposite
     positions the arc lies in the plane nearest the ecliptic. Raises ValueError if there is none.
+    Arguments that carry units, such as astropy's, are converted; the result is plain.
     """
     if (
         isinstance(tof_s, float)
         and type(revolutions) is int
         and revolutions >= 0
         and branch == "left"
+        and type(r1_km) in _PLAIN
+        and type(r2_km) in _PLAIN
     ):
         try:
             x1, y1, z1 = r1_km.tolist() if type(r1_km) is np.ndarray else r1_km
@@ -130,6 +139,7 @@ def lamberts(
 
     The positions have the shape (..., 3), and broadcast with the times.
     """
+    mu_km3_s2 = without_units(mu_km3_s2, "mu_km3_s2")
     _check_kind(revolutions, branch, mu_km3_s2)
     r1, r2, seconds = _numbers(r1_km, r2_km, tof_s)
     if r1.shape[-1:] != (3,) or r2.shape[-1:] != (3,):

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from gtoc11.compiled.arrays import Floats
+from gtoc11.compiled.arrays import Floats, Ints
 from gtoc11.compiled.jit import helper, int64, kernel
 from gtoc11.orbits.belt import A_KM, EQUINOCTIAL, MOTION_RAD_DAY
 from gtoc11.orbits.edelbaum import edelbaum_days
@@ -20,6 +20,7 @@ from gtoc11.transfers.shooting import (
     copy,
     longitude_rad,
     make_shooter,
+    more_careful,
     shoot,
 )
 
@@ -30,6 +31,7 @@ SAMPLE_SIZE = GUESS_SIZE + 2
 PHASES = 16
 _LEAST_CHANGE = 0.058  # of speed, canonical, that a cold start allows for
 _COLD_STRETCHES = (1.0, 1.2, 1.5, 0.85, 2.0, 3.0)
+_RETRIES = (2.5, 8.0)  # times the steps, for asteroids with a failed sample
 
 
 @helper
@@ -167,9 +169,21 @@ def _sample_all(
         _sample_asteroid(shooter, orbits[row], estimates_days[row], samples[row], guess)
 
 
+def _failures(samples: Floats) -> Ints:
+    return np.asarray(np.isnan(samples[:, :, TOF_DAYS]).sum(axis=1))
+
+
 def sample_phasing(orbits: Floats, ring: Ring, scenario: Scenario, phases: int = PHASES) -> Floats:
     """Return samples by asteroid and phase. The first departs at the start of the mission."""
     samples = np.full((len(orbits), phases, SAMPLE_SIZE), np.nan)
     estimates_days = edelbaum_days(orbits, ring, scenario.thrust_m_s2)
-    _sample_all(make_shooter(ring, scenario), orbits, estimates_days, samples, np.empty(GUESS_SIZE))
+    shooter = make_shooter(ring, scenario)
+    _sample_all(shooter, orbits, estimates_days, samples, np.empty(GUESS_SIZE))
+    for times in _RETRIES:
+        rows = np.flatnonzero(_failures(samples))
+        again = np.full_like(samples[rows], np.nan)
+        careful = more_careful(shooter, times)
+        _sample_all(careful, orbits[rows], estimates_days[rows], again, np.empty(GUESS_SIZE))
+        better = _failures(again) < _failures(samples[rows])
+        samples[rows[better]] = again[better]
     return samples

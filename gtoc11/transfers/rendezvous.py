@@ -8,6 +8,7 @@ import numpy as np
 from gtoc11.compiled.arrays import Floats, Vector
 from gtoc11.compiled.jit import helper, kernel
 from gtoc11.compiled.lanes import add_scaled
+from gtoc11.formats.solution_file import shortened
 from gtoc11.orbits.belt import EQUINOCTIAL, Belt
 from gtoc11.orbits.edelbaum import arrival_mass_kg
 from gtoc11.orbits.vectors import cross, mix, scale, write
@@ -25,6 +26,7 @@ from gtoc11.transfers.matching import ARRIVAL_MJD, DEPARTURE_MJD
 from gtoc11.transfers.off_phase import GUESS, Continuation, aim, fixed_arrivals
 from gtoc11.transfers.phasing import TOF_DAYS, sample_phasing
 from gtoc11.transfers.shooting import ARRIVAL, DEPARTURE, FIXED_ARRIVAL, make_shooter, shoot
+from gtoc11.verify.transfers import flies
 
 _STEPS_DAYS = (0.9999, 0.5, 0.25, 0.1)
 _MAX_MISS_KM = 4.0
@@ -109,7 +111,7 @@ def _interpolation_drift_km(rows: Floats) -> float:
 def solve_exactly(
     asteroid: Belt, ring: Ring, scenario: Scenario, station: int, arrival_mjd: float, guess: Floats
 ) -> Transfer | None:
-    """Return the rendezvous near a guess, or None if there is none that a reader could fly."""
+    """Return the rendezvous near a guess, as it is written, or None if the verifier flies none."""
     shooter = make_shooter(ring, scenario, exact=True)
     guess = np.array(guess)
     orbit = asteroid.orbits[0]
@@ -123,14 +125,16 @@ def solve_exactly(
         rows = np.empty((max(math.ceil(days / step_days), 8) + 1, ROW_SIZE))
         rows[:, MJD] = np.linspace(arrival_mjd - days, arrival_mjd, len(rows))
         rows[:, LAST] = arrival_mass_kg(asteroid.mass_kg[0], rows[-1, MJD] - rows[0, MJD], scenario)
-        miss = np.subtract(
-            _fill_rows(orbit, guess, rows, shooter.thrust), [*shooter.target, guess[ARRIVAL]]
-        )
+        end = _fill_rows(orbit, guess, rows, shooter.thrust)
+        miss = np.subtract(end, [*shooter.target, guess[ARRIVAL]])
         if np.linalg.norm(rows[:, POSITION], axis=1).min() < (MIN_SUN_AU + 0.01) * AU_KM:
             return None
         miss_km = 2.0 * AU_KM * ring.a_au * np.linalg.norm(miss)
         if miss_km + _interpolation_drift_km(rows) < _MAX_MISS_KM:
-            return Transfer(int(asteroid.ids[0]), station, rows)
+            transfer = shortened(Transfer(int(asteroid.ids[0]), station, rows))
+            # The estimate keeps a margin for other readers, but runs low on very long flights.
+            if flies(transfer, ring, scenario):
+                return transfer
     return None
 
 

@@ -41,6 +41,9 @@ UNKNOWNS = 7
 # What is asked besides the ring's five elements. Only FIXED_ARRIVAL moves the departure.
 ENERGY, FREE_PHASE, FIXED_ARRIVAL = 0, 1, 2
 _MAX_MOVE = 0.6
+_LONGEST_SPAN_RAD = 800.0  # the smallest ring's, in the longest mission
+# Above this thrust a flight magnifies its rounding too much for single precision.
+_MOST_SINGLE_M_S2 = 1.5e-4
 
 
 class Shooter(NamedTuple):
@@ -70,7 +73,8 @@ def make_shooter(ring: Ring, scenario: Scenario, exact: bool = False) -> Shooter
     tilt = math.tan(math.radians(ring.i_deg) / 2)
     node_rad = math.radians(ring.raan_deg)
     # A stronger thrust changes the orbit more in each radian.
-    fineness = min(1.0, (GTOC11.thrust_m_s2 / scenario.thrust_m_s2) ** 0.3)
+    fineness = min(1.0, (GTOC11.thrust_m_s2 / scenario.thrust_m_s2) ** (0.3 if exact else 0.6))
+    single = not exact and scenario.thrust_m_s2 <= _MOST_SINGLE_M_S2
     return Shooter(
         scenario=scenario,
         thrust=scenario.thrust_m_s2 / ACCELERATION_M_S2,
@@ -79,13 +83,18 @@ def make_shooter(ring: Ring, scenario: Scenario, exact: bool = False) -> Shooter
         first_station_rad=node_rad + math.radians(ring.phase_deg),
         step_rad=fineness * (0.01 if exact else 0.35),
         tolerance=1e-9 if exact else 4e-3,
-        nudge=1e-7 if exact else 5e-4,
-        single_precision=not exact,
+        nudge=1e-7 if exact else 5e-4 if single else 1e-6,
+        single_precision=single,
         single_table=np.zeros((TABLE_ROWS, WIDTH), np.float32),
         table=np.zeros((TABLE_ROWS, WIDTH)),
         system=np.zeros((UNKNOWNS + 1, WIDTH)),
         move=np.zeros(UNKNOWNS + 1),
     )
+
+
+def more_careful(shooter: Shooter, times: float) -> Shooter:
+    """Return the planning shooter in double precision, with so many times the steps."""
+    return shooter._replace(step_rad=shooter.step_rad / times, single_precision=False, nudge=1e-6)
 
 
 @helper
@@ -250,7 +259,7 @@ def shoot(
     The goal is the flight time in days (ENERGY) or the arrival MJD (FIXED_ARRIVAL).
     """
     span_rad = guess[ARRIVAL] - guess[DEPARTURE]
-    if not 0.0 < span_rad < 200.0:
+    if not 0.0 < span_rad < _LONGEST_SPAN_RAD:
         return math.nan
     steps = int(max(span_rad, 6.0) / shooter.step_rad) + 1
     if mode != ENERGY:

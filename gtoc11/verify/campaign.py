@@ -9,7 +9,7 @@ import numpy as np
 import polars as pl
 
 from gtoc11.formats.header import COLUMNS
-from gtoc11.formats.solution_file import MalformedSolutionError, read_solution
+from gtoc11.formats.solution_file import MalformedSolutionError, OtherFleetError, read_solution
 from gtoc11.scenario import (
     MIN_RING_AU,
     Scenario,
@@ -109,6 +109,7 @@ def verify_file(path: Path, catalogue: pl.DataFrame, scenario: Scenario) -> Verd
     try:
         solution, notes = read_solution(path, scenario)
     except MalformedSolutionError as error:
-        return Verdict(0.0, [Fault("format", "file", None, None, str(error))], [])
+        rule = "ship-count" if isinstance(error, OtherFleetError) else "format"
+        return Verdict(0.0, [Fault(rule, "file", None, None, str(error))], [])
     verdict = verify(solution, catalogue)
     return verdict._replace(notes=notes + verdict.notes)

@@ -10,6 +10,7 @@ from gtoc11.scenario import (
     AU_KM,
     DAY_S,
     MIN_SUN_AU,
+    Ring,
     Scenario,
 )
 from gtoc11.solution import LAST, MJD, PUSH, Solution, Transfer
@@ -90,6 +91,13 @@ def _check_flight(transfer: Transfer, station: Floats, points: int) -> Iterator[
     closest_km[turning] = perihelion_km(flown[turning])
     inside_au = np.nan_to_num(MIN_SUN_AU - closest_km / AU_KM)
     yield from check.at_most("sun-distance", inside_au, 0.0, "comes too near the Sun by", "AU")
+
+
+def flies(transfer: Transfer, ring: Ring, scenario: Scenario) -> bool:
+    """Say whether rows of smooth thrust reach their station, however they are interpolated."""
+    station = station_state(ring, scenario, transfer.station, transfer.arrival_mjd)
+    with np.errstate(all="ignore"):
+        return not any(any(_check_flight(transfer, station, points)) for points in _STENCILS[1])
 
 
 def _check_transfer(

@@ -1,6 +1,6 @@
 -- The radius at which the heavier asteroids promise the best J, by Edelbaum, in the time that they leave the ships.
 -- The factor is measured: a smaller ring laps the belt sooner, so its schedule loses less.
-WITH heavy AS (FROM asteroids WHERE a_au < 6 ORDER BY mass_kg DESC, asteroid_id LIMIT 30000),
+WITH heavy AS (FROM asteroids WHERE a_au < 6 AND mass_kg > 0 ORDER BY mass_kg DESC, asteroid_id LIMIT 30000),
 flights AS (
     SELECT ring_au, mass_kg, edelbaum_days(a_au, ring_au, plane_angle_deg(i_deg, raan_deg, $i_deg, $raan_deg), thrust := $thrust) AS days
     FROM heavy, (SELECT 0.65 * 1.03 ** range AS ring_au FROM range(52))

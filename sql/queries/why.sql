@@ -49,6 +49,7 @@ verdict AS (
         WHEN ship IS NOT NULL THEN ('visited', format('ship {} reaches it, but its {:.4g} kg at best are not worth the delta-v or are not needed', ship, offered_kg), offered_kg, usual_kg)
         WHEN legs_in > 0 THEN ('in the graph', format('{} legs lead to it, but other routes score more; it could deliver {:.4g} kg, and the median delivery is {:.4g} kg', legs_in, coalesce(best_kg, promise_kg, 0), coalesce(usual_kg, 0)), coalesce(best_kg, promise_kg), usual_kg)
         WHEN NOT pruned THEN ('not visited', 'this run has no search of its own', NULL, NULL)
+        WHEN mass_kg IS NULL THEN ('cut', 'its mass is unknown', NULL, NULL)
         WHEN a_au > max_a_au THEN ('cut', format('a = {:g} AU is over prune.max_a_au = {:g}', a_au, max_a_au), a_au, max_a_au)
         WHEN e > max_e THEN ('cut', format('e = {:g} is over prune.max_e = {:g}', e, max_e), e, max_e)
         WHEN i_deg > max_i_deg THEN ('cut', format('i = {:g} degrees is over prune.max_i_deg = {:g}', i_deg, max_i_deg), i_deg, max_i_deg)

@@ -1,5 +1,9 @@
+CREATE OR REPLACE MACRO checked_mjd(mjd) AS
+    if(mjd > 1e6, error(mjd || ' looks like a Julian date (JD); as an MJD it is ' || (mjd - 2400000.5)), mjd::DOUBLE);
+COMMENT ON MACRO checked_mjd IS 'The MJD itself, or an error if it is a Julian date.';
+
 CREATE OR REPLACE MACRO mjd_to_date(mjd) AS
-    TIMESTAMP '1858-11-17' + to_microseconds(round(mjd::DOUBLE * 86400e6)::BIGINT);
+    TIMESTAMP '1858-11-17' + to_microseconds(round(checked_mjd(mjd::DOUBLE) * 86400e6)::BIGINT);
 COMMENT ON MACRO mjd_to_date IS 'The timestamp of an MJD.';
 
 -- A cast to TIMESTAMP drops a zone, and one to TIMESTAMPTZ assumes the client's if there is none.
@@ -35,6 +39,9 @@ CREATE OR REPLACE MACRO gtoc_score(lightest_kg, ring_au, dvs_km_s, fleet := 10) 
     ));
 COMMENT ON MACRO gtoc_score IS 'J, from a list of the ships'' delta-v; the rest of the fleet, of 10 unless given, counts as unused.';
 
+CREATE OR REPLACE MACRO diameter_from_h_km(h_mag, albedo := 0.14) AS 1329 / sqrt(albedo) * pow(10, -h_mag / 5);
+COMMENT ON MACRO diameter_from_h_km IS 'The diameter of a body of absolute magnitude H (km), at an albedo of 0.14 unless given.';
+
 -- Names inside a macro start with an underscore, so that they cannot capture a caller's column.
 CREATE OR REPLACE MACRO asteroid_name(id) AS (
     SELECT _name
@@ -44,6 +51,7 @@ CREATE OR REPLACE MACRO asteroid_name(id) AS (
 COMMENT ON MACRO asteroid_name IS 'What a real asteroid is called, as in (433) Eros; NULL if the catalogue has no names.';
 
 -- Kepler's equation is convex on [0, pi], so Newton falls steadily from a start above the root.
+-- No SELECT uses an alias of its own: DuckDB 1 cannot bind that in a lateral join.
 CREATE OR REPLACE MACRO body_state(id, mjd) AS TABLE
 WITH _bodies(_id, _epoch, _a_au, _e, _i, _node, _argp, _anomaly) AS NOT MATERIALIZED (
     SELECT asteroid_id, epoch_mjd, a_au, e, i_deg, raan_deg, argp_deg, mean_anomaly_deg FROM asteroids
@@ -51,13 +59,13 @@ WITH _bodies(_id, _epoch, _a_au, _e, _i, _node, _argp, _anomaly) AS NOT MATERIAL
     SELECT 0, 59396e0, 0.9998012770769207e0, 0.01693309475505424e0, 0.003049485258137714e0,
         166.2869706216879e0, 297.8214889887391e0, 175.7352290983351e0
 ),
-_timed AS (
-    SELECT *, _a_au * 1.49597870691e8 AS _a, sqrt(1.32712440018e11 / _a ** 3) AS _n,
-        radians(_anomaly) + _n * ((mjd) - _epoch) * 86400 AS _turned,
-        _turned - 2 * pi() * round(_turned / (2 * pi())) AS _m
+_sized AS (
+    SELECT *, _a_au * 1.49597870691e8 AS _a, sqrt(1.32712440018e11 / (_a_au * 1.49597870691e8) ** 3) AS _n
     FROM _bodies
     WHERE _id = (id)
 ),
+_unwrapped AS (SELECT *, radians(_anomaly) + _n * (checked_mjd(mjd) - _epoch) * 86400 AS _turned FROM _sized),
+_timed AS (SELECT *, _turned - 2 * pi() * round(_turned / (2 * pi())) AS _m FROM _unwrapped),
 _solved AS (
     SELECT *, sign(_m) * list_reduce(
         [0e0 FOR _step IN range(9)],

@@ -18,6 +18,7 @@ from tests.support import (
     background,
     command,
     digest,
+    gtoc11,
     listed,
     read_until,
     refusal,
@@ -178,6 +179,7 @@ def test_a_run_is_triggered_watched_and_cancelled_in_prefects_ui(with_server, pa
         page.goto(f"{home}/v2/deployments/deployment/{deployment['id']}/run")
         page.get_by_label("seed (Optional)").fill("4")
         page.get_by_label("ships (Optional)").fill("3")
+        page.get_by_label("end (Optional)").fill("2139-06-01")
         page.get_by_label("max_candidates (Optional)").fill("3000")
         page.get_by_label("threads (Optional)").fill("1")
         expect(page.get_by_text("Motherships. J sums over them")).to_be_visible()
@@ -185,10 +187,12 @@ def test_a_run_is_triggered_watched_and_cancelled_in_prefects_ui(with_server, pa
         page.get_by_role("button", name="Submit").click()
         page.get_by_role("link", name="View run").click()
         run_id = re.search(r"flow-run/([\w-]+)", page.url)[1]
-        own = {"flow_run_id": {"any_": [run_id]}}
-        wait_until(
-            lambda: "prune: " in str(listed(with_server, "logs", logs=own)), "a stage's line"
-        )
+
+        def log():
+            lines = listed(with_server, "logs", logs={"flow_run_id": {"any_": [run_id]}})
+            return [line["message"] for line in lines]
+
+        wait_until(lambda: "prune: " in str(log()), "a stage's line")
         page.reload()
         expect(page.get_by_text("run 1: record, seed 4").first).to_be_visible()
         expect(page.get_by_text("3,000 candidates")).to_be_visible()
@@ -200,6 +204,47 @@ def test_a_run_is_triggered_watched_and_cancelled_in_prefects_ui(with_server, pa
             lambda: listed(with_server, "flow_runs", flow_runs=own)[0]["state_type"] == "CANCELLED",
             "the end",
         )
+        (last,) = wait_until(lambda: [line for line in log() if "Finished" in line], "the log")
+        assert "Running" not in last
+        page.reload()
+        page.get_by_role("button", name="Retry").first.click()
+        page.get_by_role("alertdialog").or_(page.get_by_role("dialog")).get_by_role(
+            "button", name="Retry"
+        ).click()
+        wait_until(lambda: any(line.startswith("opportunities: ") for line in log()), "the retry")
+        assert sum(line.startswith("prune: ") for line in log()) == 1
     assert Reader(path).query("runs").select("seed", "status", "rules").rows() == [
-        (4, "unfinished", "ships 3")
+        (4, "unfinished", "end_mjd 102464, ships 3")
     ]
+
+
+def test_a_scheduler_without_workers_and_its_death_are_explained(
+    catalogue_file, with_server, tmp_path
+):
+    address = f"tcp://127.0.0.1:{(port := free_port())}"
+    local = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
+    with background([BIN / "dask", "scheduler", "--port", port, *local], cwd=tmp_path) as scheduler:
+        Client(address, timeout=90, set_as_default=False).close()
+        request = command("run", "--catalogue", catalogue_file, "--dask", address)
+        with running(request, tmp_path, with_server) as process:
+            assert "has no workers" in read_until(process, "The Dask scheduler")[-1]
+            scheduler.kill()
+            log = process.stderr.read()
+            assert process.wait() == 2
+    assert "Traceback" not in log
+    assert "no longer answers" in log
+    assert log.rstrip().endswith("--resume")
+
+
+@pytest.mark.slow
+def test_the_temporary_server_ignores_settings_meant_for_the_users_own(catalogue_file, tmp_path):
+    (tmp_path / "prefect.toml").write_text('[server.api]\nauth_string = "a:b"\n')
+    settings = {
+        "PREFECT_SERVER_CSRF_PROTECTION_ENABLED": "true",
+        "PREFECT_SERVER_API_AUTH_STRING": "admin:secret",
+        "PREFECT_SERVER_API_BASE_PATH": "/v2",
+    }
+    (tmp_path / "small.toml").write_text(SMALL)
+    request = ["--catalogue", catalogue_file, "--config", "small.toml", "--until", "opportunities"]
+    done = gtoc11("run", *request, cwd=tmp_path, env=os.environ | settings)
+    assert "finished: prune, phasing, opportunities" in done.stdout

@@ -1,14 +1,17 @@
 """Other rules than the competition's."""
 
 import json
+import re
 import subprocess
 import sys
+import tomllib
 
 import numpy as np
 import polars as pl
 import pytest
 
-from flows.settings import make_settings
+from benchmarks.scenarios import attempt, random_settings
+from flows.settings import make_settings, read_config
 from gtoc11 import InputError
 from tests.support import PAPER, SMALL, gtoc11, refusal, shared
 from warehouse import Reader
@@ -26,6 +29,20 @@ max_flyby_km_s = 1.5
 activation_days = 55.0
 station_gap_days = 125.0
 """
+
+
+def assert_answers_name_the_what_if(folder):
+    for request in (
+        ["query", "fleet"],
+        ["query", "why", "--param", "asteroid=5"],
+        ["query", "edelbaum_error"],
+        ["export", "fleet", "--out", "a.csv"],
+        ["export", "--ship", 1, "--out", "a.oem"],
+    ):
+        assert re.search("run 2 .*other rules: .*ships 4", gtoc11(*request, cwd=folder).stderr)
+    assert re.search("COMMENT About run 2 .*other rules", (folder / "a.oem").read_text())
+    compared = gtoc11("query", "compare_runs", "--param", "first=1", cwd=folder)
+    assert "rules differ" in compared.stderr
 
 
 @pytest.mark.parametrize(
@@ -54,7 +71,12 @@ def test_both_methods_obey_every_rule_beside_an_official_run(
     assert reader.sql("FROM opportunities WHERE ring_id = 1 ORDER BY ALL").equals(official)
     assert "ships 1 to 4" in refusal("query", "ship_itinerary", "--param", "ship=5", cwd=tmp_path)
 
-    gtoc11("verify", "out/Solution.txt", cwd=tmp_path, status=1)
+    unasked = gtoc11("verify", "out/Solution.txt", cwd=tmp_path, status=1).stdout
+    assert "has 4 ships" in unasked
+    assert "add --config out/Solution.toml" in unasked
+    gtoc11("verify", "out/Solution.txt", "--config", "out/Solution.toml", cwd=tmp_path)
+    assert read_config(tmp_path / "out/Solution.toml")["method"] == make_settings(preset, {}).method
+    assert_answers_name_the_what_if(tmp_path)
     gtoc11("ingest", "--solution", "out/Solution.txt", "--config", "f.toml", cwd=tmp_path)
     assert reader.query("runs")["score"][2] == pytest.approx(score, rel=1e-9)
     gtoc11("check", cwd=tmp_path)
@@ -150,3 +172,19 @@ def test_very_uneven_masses_leave_the_delta_v_spread_over_the_ships(
     ships = Reader(tmp_path / "gtoc11.duckdb").sql("FROM chains WHERE step = 'impulses'")
     assert ships["dv_km_s"].max() < 60
     assert (ships["dv_km_s"] > 5).sum() >= 3
+
+
+@pytest.mark.parametrize("seed", [1, 2, 3])
+def test_a_random_scenario_ends_valid_or_explained(catalogue_file, with_server, tmp_path, seed):
+    found = attempt(random_settings(seed), catalogue_file, tmp_path, env=with_server)
+    assert found.score or re.search("cannot fill|too short|too weak", found.explanation)
+    assert found.failed_percent < 1.0
+
+
+def test_the_strongest_thrust_delivers_what_the_ships_visit(catalogue_file, with_server, tmp_path):
+    rules = {"thrust_m_s2": 1e-3, "burn_per_s": 0, "ships": 2, "stations": 6}
+    settings = tomllib.loads(SMALL) | {"scenario": rules, "ring": {"a_au": 0.65}}
+    found = attempt(settings, catalogue_file, tmp_path, env=with_server)
+    assert found.failed_percent < 1.0
+    assert found.undelivered <= 0.15 * found.flybys
+    assert "Run 2: J" in gtoc11("run", "--chains-from", 1, cwd=tmp_path, env=with_server).stdout

@@ -14,7 +14,7 @@ from warehouse.connection import reading
 from warehouse.dashboard.snapshot import Snapshot
 from warehouse.figures.style import TOOLBAR, scenario_of
 from warehouse.figures.tables import readable
-from warehouse.named_queries import find_asteroid
+from warehouse.names import find_asteroid
 from warehouse.reader import Reader
 from warehouse.statements import statement
 
@@ -88,7 +88,7 @@ class View(NamedTuple):
         self.require_catalogue()
         sql = (
             "SELECT coalesce((SELECT arg_max(asteroid_id, arrival_mass_kg) FROM transfers "
-            "WHERE run_id = $run), arg_max(asteroid_id, mass_kg)) FROM asteroids"
+            "WHERE run_id = $run), arg_max(asteroid_id, mass_kg), min(asteroid_id)) FROM asteroids"
         )
         return int(self.reader.sql(sql, run=self.chosen_run).item())
 

@@ -188,7 +188,7 @@ def test_other_units_are_converted(tmp_path, header):
         ("id epoch e a i raan x M mass", "argp_deg; not understood: column 'x'"),
         ("id epoch q e i raan argp M mass", "'q'"),
         ("id epoch a e i raan argp nu mass", "'nu'"),
-        ("id epoch a e i raan argp M volume", "'volume'"),
+        ("id epoch a e i raan argp M volume", "no masses"),
         ("id epoch a e i Omega W M mass", "'Omega' and 'W'"),
         ("nr zeit achse exz neig knoten arg anom masse", "'zeit'"),
         ("# All angles are in radians", "speaks of radians"),

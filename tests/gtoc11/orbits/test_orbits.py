@@ -143,8 +143,8 @@ def test_lambert_finds_the_parabola():
             1e300,
             1e-300,
             None,
-            timedelta(9),
-            np.timedelta64(9, "D"),
+            timedelta(-9),
+            np.datetime64("2130-01-01"),
         )
     ],
 )

@@ -242,5 +242,31 @@ def test_samples_hold_at_both_ends_of_the_range_of_thrust(sampled, thrust_m_s2):
         abs(peer.solve(orbit, each[DEPARTURE], each[:6], each[TOF_DAYS])[1] - each[TOF_DAYS])
         for orbit, each in zip(orbits, samples[:, 3], strict=True)
     ]
-    assert np.isnan(samples[:, :, TOF_DAYS]).mean() < 0.02
+    assert np.isnan(samples[:, :, TOF_DAYS]).mean() < 0.01
     assert np.nanmedian(errors_days) < 0.5
+
+
+@pytest.mark.parametrize("ring_au", [0.65, 2.7])
+def test_few_samples_fail_at_the_strongest_thrust(sampled, ring_au):
+    scenario = GTOC11._replace(thrust_m_s2=1e-3)
+    samples = sample_phasing(sampled.belt.orbits[:25], RING._replace(a_au=ring_au), scenario)
+    assert np.isnan(samples[:, :, TOF_DAYS]).mean() < 0.01
+
+
+def test_transfers_of_ten_thousand_days_verify(near):
+    scenario = GTOC11._replace(thrust_m_s2=2e-5, burn_per_s=0.0, end_mjd=117_654.0)
+    belt, ring = belt_of(near.head(12)), RING._replace(a_au=0.65)
+    sampled = Sampled(belt, sample_phasing(belt.orbits, ring, scenario), ring, scenario)
+    matches = transfer_frame(
+        belt, scenario, match_phases(belt.orbits, sampled.samples, ring, scenario)
+    )
+    plans = with_guesses(matches.unique("asteroid_id", keep="first", maintain_order=True), sampled)
+    flown = [
+        solve_exactly(belt.only(np.array([id_])), ring, scenario, station, mjd, guess)
+        for id_, station, mjd, guess in plans.drop("departure_mjd", "arrival_mass_kg").rows()
+    ]
+    flown = [each for each in flown if each]
+    assert len(flown) >= 10
+    assert min(each.arrival_mjd - each.departure_mjd for each in flown) > 9000
+    elements = {int(row[0]): row[1:] for row in near.to_numpy()}
+    assert list(check_transfers(Solution([], ring, 1, flown, scenario), elements)) == []

@@ -1,0 +1,59 @@
+"""Storing the one catalogue of a warehouse, and adding its masses later."""
+
+import polars as pl
+
+from gtoc11.errors import InputError
+from gtoc11.formats.catalogue import Catalogue, fingerprint
+from gtoc11.formats.header import COLUMNS
+from gtoc11.formats.sizes import SIZE_COLUMNS
+from warehouse.connection import printable
+from warehouse.store import Store
+
+
+def _about(catalogue: Catalogue, source: str, synthetic: bool) -> pl.DataFrame:
+    about = {
+        "fingerprint": fingerprint(catalogue.table),
+        "source": printable(source),
+        "synthetic": synthetic,
+    }
+    if catalogue.sizing or catalogue.left_out:
+        about["left_out"] = catalogue.losses()
+    return pl.DataFrame([about | (catalogue.sizing._asdict() if catalogue.sizing else {})])
+
+
+def _differ_in_masses_alone(weighed: pl.DataFrame, massless: pl.DataFrame) -> bool:
+    """Rows without a size get no mass, so only they may be missing from the one that has masses."""
+    weighed = weighed.drop_nulls("mass_kg")
+    extra = massless.join(weighed, on=COLUMNS[:-1], how="anti")
+    sized = extra.filter(pl.any_horizontal(pl.col(SIZE_COLUMNS).is_not_null()))
+    return len(massless) - len(extra) == len(weighed) and sized.is_empty()
+
+
+def store_catalogue(
+    store: Store, catalogue: Catalogue, source: str, synthetic: bool = False
+) -> None:
+    """Store the catalogue, or the masses that the stored one lacks; refuse another one."""
+    about = _about(catalogue, source, synthetic)
+    if store.is_synthetic() is None:
+        with store.change() as change:
+            if not change.execute("FROM catalogue"):  # Another process may have been quicker.
+                change.insert("asteroids", catalogue.table)
+                change.insert("catalogue", about)
+                return
+    mark, first_source = store.frame("SELECT fingerprint, source FROM catalogue").row(0)
+    if mark == about["fingerprint"][0]:
+        return
+    stored = store.frame("FROM asteroids")
+    had_masses = Catalogue(stored).has_masses
+    pair = (stored, catalogue.table) if had_masses else (catalogue.table, stored)
+    if had_masses == catalogue.has_masses or not _differ_in_masses_alone(*pair):
+        masses = " or other masses" * bool(catalogue.sizing and had_masses)
+        raise InputError(
+            f"{store.path} already holds a different catalogue ({first_source}){masses}; "
+            "use another --warehouse"
+        )
+    if not had_masses:
+        with store.change() as change:
+            change.update("asteroids", catalogue.table.select("asteroid_id", "mass_kg"))
+            change.execute("DELETE FROM catalogue")
+            change.insert("catalogue", about)
