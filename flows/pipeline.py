@@ -22,12 +22,12 @@ from flows.sweeping import cases_of, start_sweep
 from gtoc11.atomic import ensure_writable
 from gtoc11.compiled.parallel import core_count
 from gtoc11.errors import InputError, NoSolutionError, PoorCatalogueError
-from warehouse.connection import lingering
-from warehouse.locations import to_read
-from warehouse.report import write_study
-from warehouse.runs import stage_seconds
-from warehouse.store import Store
-from warehouse.sweeps import sweep_of, sweep_runs
+from warehouse.figures.report import write_study
+from warehouse.file.connection import lingering
+from warehouse.file.locations import to_read
+from warehouse.tables.runs import stage_seconds
+from warehouse.tables.store import Store
+from warehouse.tables.sweeps import sweep_of, sweep_runs
 
 __all__ = ["STAGE_FLOWS", "campaign", "improve", "sweep"]
 STUDY_NAME = "study.html"

@@ -23,12 +23,12 @@ from gtoc11.errors import InputError, PoorCatalogueError
 from gtoc11.formats.catalogue import Catalogue, load_catalogue
 from gtoc11.formats.synthetic import synthetic_catalogue
 from gtoc11.scenario import Ring, Scenario
-from warehouse.connection import printable
-from warehouse.ingest import store_catalogue
-from warehouse.locations import DEFAULT, DEMO
-from warehouse.runs import INGESTED, add_run, stage_seconds, store_stage_seconds, update_run
+from warehouse.file.connection import printable
+from warehouse.file.locations import DEFAULT, DEMO
 from warehouse.statements import statement
-from warehouse.store import Change, Store
+from warehouse.tables.ingest import store_catalogue
+from warehouse.tables.runs import INGESTED, add_run, stage_seconds, store_stage_seconds, update_run
+from warehouse.tables.store import Change, Store
 
 DEFAULT_OUT = Path("out")
 _DEFAULT_ROUNDS = 3

@@ -8,7 +8,7 @@ from flows.settings import ScenarioSettings, scenario_in, write_config
 from gtoc11.errors import InputError
 from gtoc11.formats.solution_file import write_solution
 from gtoc11.solution import Solution
-from warehouse.store import Store
+from warehouse.tables.store import Store
 
 _MARK = "The settings of gtoc11 run"
 _OURS = "Solution.toml"

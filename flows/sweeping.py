@@ -11,10 +11,10 @@ from typing import Any, NamedTuple
 from flows.planning import add_campaign, resolved
 from flows.settings import check_seed, flattened, make_settings, nested, overlaid
 from gtoc11.errors import InputError
-from warehouse.connection import printable
-from warehouse.runs import update_run
-from warehouse.store import Store
-from warehouse.sweeps import add_sweep
+from warehouse.file.connection import printable
+from warehouse.tables.runs import update_run
+from warehouse.tables.store import Store
+from warehouse.tables.sweeps import add_sweep
 
 MAX_RUNS = 500
 

@@ -16,8 +16,8 @@ import pytest
 from flows.runtime.server import free_port
 from gtoc11.orbits.belt import make_belt
 from gtoc11.scenario import Ring
-from warehouse.ingest import store_catalogue
-from warehouse.store import Store
+from warehouse.tables.ingest import store_catalogue
+from warehouse.tables.store import Store
 
 ROOT = Path(__file__).parent.parent
 BIN = Path(sys.executable).parent

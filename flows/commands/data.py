@@ -13,8 +13,8 @@ from gtoc11.errors import InputError
 
 
 def _checked(warehouse: Path | None) -> Path:
-    from warehouse.locations import to_read
-    from warehouse.reader import checked_path
+    from warehouse.file.locations import to_read
+    from warehouse.questions.reader import checked_path
 
     return checked_path(to_read(warehouse))
 
@@ -31,8 +31,8 @@ def _remark(*lines: str) -> None:
 
 
 def _show(path: Path, text: str, parameters: dict[str, str], named: bool, style: Format) -> None:
-    from warehouse.output import TABLE_ROWS, WRITERS
-    from warehouse.reader import answer
+    from warehouse.questions.output import TABLE_ROWS, WRITERS
+    from warehouse.questions.reader import answer
 
     with answer(path, text, parameters, named) as result:
         names, rows = result.rows()
@@ -74,9 +74,9 @@ def ingest(
     from flows.settings import scenario_in
     from gtoc11.formats.catalogue import load_catalogue
     from gtoc11.formats.sizes import make_sizing
-    from warehouse.ingest import store_catalogue
-    from warehouse.locations import DEFAULT, to_read
-    from warehouse.store import Store
+    from warehouse.file.locations import DEFAULT, to_read
+    from warehouse.tables.ingest import store_catalogue
+    from warehouse.tables.store import Store
 
     if catalogue is None and solution is None:
         raise InputError("give a catalogue file, or --solution FILE, or both")
@@ -103,7 +103,7 @@ def ingest(
             print(f"Left out{' of campaigns' * (weighed not in (0, count))}: {loaded.losses()}.")
     if solution is not None:
         from flows.solution_files import hints_at_rules
-        from warehouse.runs import ingest_solution, summary
+        from warehouse.tables.runs import ingest_solution, summary
 
         store = Store(to_read(warehouse))
         if config is None:
@@ -136,8 +136,8 @@ def query(
 
     Example: gtoc11 query heaviest_arrivals --param station=3 --param start=2135-01-01
     """
-    from warehouse.named_queries import named_queries
-    from warehouse.output import WRITERS
+    from warehouse.questions.named_queries import named_queries
+    from warehouse.questions.output import WRITERS
 
     if name is not None:
         _show(_checked(warehouse), name, _parameters(params), True, style)
@@ -154,7 +154,7 @@ def check(warehouse: Warehouse = None) -> None:
 
     Example: gtoc11 check --warehouse gtoc11.duckdb
     """
-    from warehouse.checks import run_checks
+    from warehouse.questions.checks import run_checks
 
     results = list(run_checks(_checked(warehouse)))
     for result in results:
@@ -171,8 +171,8 @@ def _export_path(
     path: Path, run: int | None, ship: int | None, asteroid: str | None, out: Path
 ) -> None:
     from gtoc11.formats.oem import write_oem
-    from warehouse import paths
-    from warehouse.store import Store
+    from warehouse.questions import paths
+    from warehouse.tables.store import Store
 
     if out.suffix.lower() in (".csv", ".parquet"):
         raise InputError(f"a path is written as CCSDS OEM, so name it {out.with_suffix('.oem')}")
@@ -189,8 +189,8 @@ def _export_path(
 
 def _export_solution(path: Path, run: int, out: Path) -> None:
     from flows.solution_files import write_with_settings
-    from warehouse.solutions import read_solution
-    from warehouse.store import Store
+    from warehouse.tables.solutions import read_solution
+    from warehouse.tables.store import Store
 
     store = Store(path)
     _remark(*write_with_settings(store, run, read_solution(store, run), out))
@@ -228,9 +228,9 @@ def export(
     if solution is not None:
         _export_solution(path, solution, out)
     elif source is not None:
-        from warehouse import output
-        from warehouse.named_queries import named_queries
-        from warehouse.reader import answer
+        from warehouse.questions import output
+        from warehouse.questions.named_queries import named_queries
+        from warehouse.questions.reader import answer
 
         named = source in named_queries()
         text = f'FROM "{source}"' if not named and re.fullmatch(r"\w+", source) else source
@@ -254,6 +254,6 @@ def dashboard(
     Example: gtoc11 dashboard --port 8600
     """
     from warehouse.dashboard.launch import launch
-    from warehouse.locations import to_read
+    from warehouse.file.locations import to_read
 
     launch(to_read(warehouse), host, port)

@@ -91,7 +91,7 @@ def run(
             ensure_writable(out or Path("out"))
         _require(dask)
         from flows import planning
-        from warehouse.runs import summary
+        from warehouse.tables.runs import summary
 
         if not resume:
             planning.stages_until(settings, until)
@@ -163,7 +163,7 @@ def sweep(
         from flows import planning, sweeping
         from gtoc11.atomic import ensure_writable
         from warehouse import Reader
-        from warehouse.output import write_table
+        from warehouse.questions.output import write_table
 
         if resume and any((vary, seeds, preset, config, out)):
             raise InputError(
@@ -224,9 +224,9 @@ def improve(
         from flows import planning
         from flows.runtime.progress import say
         from gtoc11.atomic import ensure_writable
-        from warehouse.locations import to_read
-        from warehouse.runs import summary
-        from warehouse.store import Store
+        from warehouse.file.locations import to_read
+        from warehouse.tables.runs import summary
+        from warehouse.tables.store import Store
 
         ensure_writable(out)
         _require(dask)
@@ -288,9 +288,9 @@ def stage(
         from flows.pipeline import STAGE_FLOWS
         from flows.planning import load_run
         from flows.runtime.server import prefect_server
-        from warehouse.locations import to_read
-        from warehouse.runs import summary
-        from warehouse.store import Store
+        from warehouse.file.locations import to_read
+        from warehouse.tables.runs import summary
+        from warehouse.tables.store import Store
 
         if name not in STAGE_FLOWS:
             raise InputError(f"there is no stage {name!r}; choose from {', '.join(STAGE_FLOWS)}")

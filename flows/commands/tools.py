@@ -31,7 +31,7 @@ def verify(
     from flows.solution_files import hints_at_rules
     from gtoc11.formats.catalogue import read_catalogue
     from gtoc11.verify.campaign import verify_file
-    from warehouse.catalogues import refuse_both, stored_catalogue
+    from warehouse.tables.catalogues import refuse_both, stored_catalogue
 
     refuse_both(catalogue, warehouse)
     scenario = scenario_in(config)
@@ -115,7 +115,7 @@ def transfer(
     import numpy as np
 
     from gtoc11.transfers.rendezvous import shortest_rendezvous
-    from warehouse.catalogues import any_catalogue
+    from warehouse.tables.catalogues import any_catalogue
 
     with any_catalogue(catalogue, warehouse) as store:
         store.require_masses()
@@ -170,8 +170,8 @@ def legs(
     from functools import partial
 
     from warehouse import Reader
-    from warehouse.catalogues import any_catalogue
-    from warehouse.output import WRITERS
+    from warehouse.questions.output import WRITERS
+    from warehouse.tables.catalogues import any_catalogue
 
     if plot and (target is None or plot.suffix.lower() not in (".html", ".htm")):
         raise InputError("--plot needs --to, and a file that ends in .html")
@@ -188,7 +188,7 @@ def legs(
         rows = find(top=top)
         if plot:
             from warehouse.figures.legs import porkchop
-            from warehouse.report import write_figures
+            from warehouse.figures.report import write_figures
 
             figure = porkchop(rows if top is None else find(), origin, target)
             write_figures(plot, "Porkchop", [figure, rows.head(10)])

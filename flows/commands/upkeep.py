@@ -13,10 +13,10 @@ def sizes(warehouse: Warehouse = None, style: AsFormat = Format.table) -> None:
 
     Example: gtoc11 sizes
     """
-    from warehouse.locations import to_read
-    from warehouse.output import WRITERS
-    from warehouse.reader import checked_path
-    from warehouse.upkeep import table_sizes
+    from warehouse.file.locations import to_read
+    from warehouse.file.upkeep import table_sizes
+    from warehouse.questions.output import WRITERS
+    from warehouse.questions.reader import checked_path
 
     table = table_sizes(checked_path(to_read(warehouse)))
     WRITERS[style](table.columns, table.rows(), sys.stdout)
@@ -29,9 +29,9 @@ def delete(
 
     Example: gtoc11 delete 2 3
     """
-    from warehouse.locations import to_read
-    from warehouse.store import Store
-    from warehouse.upkeep import delete_runs
+    from warehouse.file.locations import to_read
+    from warehouse.file.upkeep import delete_runs
+    from warehouse.tables.store import Store
 
     delete_runs(Store(to_read(warehouse)), runs)
     print(f"Deleted {len(set(runs))} run(s). `gtoc11 compact` gives the space back.")
@@ -42,9 +42,9 @@ def compact(warehouse: Warehouse = None) -> None:
 
     Example: gtoc11 compact
     """
-    from warehouse import upkeep
-    from warehouse.locations import to_read
-    from warehouse.store import Store
+    from warehouse.file import upkeep
+    from warehouse.file.locations import to_read
+    from warehouse.tables.store import Store
 
     store = Store(to_read(warehouse))
     before_mb = store.path.stat().st_size / 1e6

@@ -11,10 +11,10 @@ from flows import planning
 from flows.runtime.progress import Report, stage_bar
 from flows.stages.methods import is_due, stages_of, work_of
 from gtoc11.compiled.parallel import T, core_count, on_threads
-from warehouse.connection import lingering
-from warehouse.live import Live, announcing
-from warehouse.runs import stage_seconds
-from warehouse.store import Store
+from warehouse.file.connection import lingering
+from warehouse.file.live import Live, announcing
+from warehouse.tables.runs import stage_seconds
+from warehouse.tables.store import Store
 
 _EARLY = ("prune", "phasing")
 

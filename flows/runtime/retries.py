@@ -4,8 +4,8 @@ from collections.abc import Callable
 
 from prefect.runtime import flow_run
 
-from warehouse.runs import update_run
-from warehouse.store import Store
+from warehouse.tables.runs import update_run
+from warehouse.tables.store import Store
 
 
 def started_once(store: Store, start: Callable[[], list[int]]) -> list[int]:

@@ -23,11 +23,11 @@ from prefect.settings import get_current_settings
 
 from flows.runtime.progress import Report, stage_bar
 from flows.stages.finish import REPORT_NAME, SOLUTION_NAME
-from warehouse.connection import lingering
-from warehouse.live import Live, announcing
-from warehouse.reader import PatientReader
-from warehouse.runs import summary
-from warehouse.store import Store
+from warehouse.file.connection import lingering
+from warehouse.file.live import Live, announcing
+from warehouse.questions.reader import PatientReader
+from warehouse.tables.runs import summary
+from warehouse.tables.store import Store
 
 _EVERY_SECONDS = 2.0
 

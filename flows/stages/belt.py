@@ -17,9 +17,9 @@ from gtoc11.orbits.edelbaum import edelbaum_days
 from gtoc11.scenario import AU_KM
 from gtoc11.transfers.matching import match_phases
 from gtoc11.transfers.phasing import sample_phasing
-from warehouse.rankings import best_ids
-from warehouse.samples import add_batch, lacking, sample_frame, with_flight_time
 from warehouse.statements import statement
+from warehouse.tables.rankings import best_ids
+from warehouse.tables.samples import add_batch, lacking, sample_frame, with_flight_time
 
 _SAMPLE_BATCH, _MATCH_BATCH = 1000, 3000
 

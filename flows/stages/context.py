@@ -15,10 +15,10 @@ from gtoc11.errors import PoorCatalogueError
 from gtoc11.orbits.belt import Belt
 from gtoc11.scenario import Ring, Scenario
 from gtoc11.solution import Ship
-from warehouse.runs import store_stage_seconds
-from warehouse.samples import read_sampled
-from warehouse.solutions import read_ships
-from warehouse.store import Change, Store
+from warehouse.tables.runs import store_stage_seconds
+from warehouse.tables.samples import read_sampled
+from warehouse.tables.solutions import read_ships
+from warehouse.tables.store import Change, Store
 
 
 @dataclass(kw_only=True)

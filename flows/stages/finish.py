@@ -24,9 +24,9 @@ from gtoc11.solution import Ship, Solution, Transfer
 from gtoc11.transfers.rendezvous import fulfil_all
 from gtoc11.verify.campaign import Verdict
 from gtoc11.verify.campaign import verify as verify_solution
-from warehouse.report import write_report
-from warehouse.runs import copy_rows, update_run
-from warehouse.solutions import (
+from warehouse.figures.report import write_report
+from warehouse.tables.runs import copy_rows, update_run
+from warehouse.tables.solutions import (
     SCHEDULE_TABLES,
     SHIP_TABLES,
     read_solution,

@@ -27,7 +27,8 @@ from gtoc11.motherships.sliced_beam import Beam
 from gtoc11.motherships.values import Values, staircases
 from gtoc11.orbits.belt import Belt
 from gtoc11.scenario import Ring, level_kg
-from warehouse.graphs import (
+from warehouse.statements import statement
+from warehouse.tables.graphs import (
     Draft,
     read_draft,
     read_graph,
@@ -37,9 +38,8 @@ from warehouse.graphs import (
     store_graph,
     store_pool,
 )
-from warehouse.rankings import best_ids
-from warehouse.runs import copy_rows, stage_seconds
-from warehouse.statements import statement
+from warehouse.tables.rankings import best_ids
+from warehouse.tables.runs import copy_rows, stage_seconds
 
 
 def target_ids(context: Context) -> Ints:

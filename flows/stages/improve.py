@@ -20,7 +20,7 @@ from gtoc11.fleet.problem import Problem
 from gtoc11.motherships.chains import Chain, build_ship, chain_of
 from gtoc11.motherships.search_space import visited_ids
 from gtoc11.solution import Ship, Solution
-from warehouse.graphs import (
+from warehouse.tables.graphs import (
     Draft,
     read_draft,
     read_nodes,
@@ -29,8 +29,8 @@ from warehouse.graphs import (
     store_graph,
     store_pool,
 )
-from warehouse.runs import update_run
-from warehouse.solutions import (
+from warehouse.tables.runs import update_run
+from warehouse.tables.solutions import (
     Schedule,
     read_windows,
     store_legs,

@@ -10,9 +10,9 @@ from flows.stages import belt, finish, graph, improve, paper, prices, ships
 from flows.stages.context import Context
 from gtoc11.compiled.arrays import Ints
 from gtoc11.paper.evolution import require_pygmo
-from warehouse.runs import copy_rows
-from warehouse.solutions import SCHEDULE_TABLES, SHIP_TABLES
-from warehouse.store import Change
+from warehouse.tables.runs import copy_rows
+from warehouse.tables.solutions import SCHEDULE_TABLES, SHIP_TABLES
+from warehouse.tables.store import Change
 
 Work = Callable[[Context], None]
 

@@ -15,9 +15,9 @@ from gtoc11.motherships.chains import chain_of
 from gtoc11.paper import beam as paper_beam
 from gtoc11.paper import dispatcher
 from gtoc11.paper.swarms import swarm_epochs, swarm_ring
-from warehouse.samples import with_flight_time
-from warehouse.solutions import Schedule
 from warehouse.statements import statement
+from warehouse.tables.samples import with_flight_time
+from warehouse.tables.solutions import Schedule
 
 
 def search(context: Context) -> None:

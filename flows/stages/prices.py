@@ -13,8 +13,8 @@ from gtoc11.dispatch.windows import Windows, date_grid
 from gtoc11.orbits.edelbaum import fitted_plane
 from gtoc11.scenario import score
 from gtoc11.solution import Ship
-from warehouse.graphs import read_draft
-from warehouse.solutions import Schedule, read_windows
+from warehouse.tables.graphs import read_draft
+from warehouse.tables.solutions import Schedule, read_windows
 
 
 def _flyby_mjd(ships: list[Ship], visited: Sampled) -> Floats:

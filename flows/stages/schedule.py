@@ -9,9 +9,9 @@ from flows.stages.context import Context
 from gtoc11.orbits.belt import Belt
 from gtoc11.scenario import MIN_RING_AU, Ring
 from gtoc11.solution import Ship, trimmed_score
-from warehouse.runs import update_run
-from warehouse.solutions import Schedule, store_schedule, store_ships
-from warehouse.store import Change
+from warehouse.tables.runs import update_run
+from warehouse.tables.solutions import Schedule, store_schedule, store_ships
+from warehouse.tables.store import Change
 
 
 class Trial(NamedTuple):

@@ -11,9 +11,9 @@ from gtoc11.motherships.search_space import (
 from gtoc11.orbits.belt import Belt
 from gtoc11.scenario import Ring
 from gtoc11.solution import Ship
-from warehouse.graphs import Draft, store_draft
-from warehouse.runs import copy_rows, update_run
-from warehouse.solutions import read_ships, store_legs, store_ships
+from warehouse.tables.graphs import Draft, store_draft
+from warehouse.tables.runs import copy_rows, update_run
+from warehouse.tables.solutions import read_ships, store_legs, store_ships
 
 
 def describe(ships: list[Ship]) -> str:

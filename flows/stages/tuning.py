@@ -16,8 +16,8 @@ from gtoc11.compiled.parallel import in_turn
 from gtoc11.paper.beam import PaperBeam, campaign_index
 from gtoc11.paper.evolution import genetic, populate
 from gtoc11.scenario import MIN_RING_AU
-from warehouse.rankings import best_ids
-from warehouse.store import Store
+from warehouse.tables.rankings import best_ids
+from warehouse.tables.store import Store
 
 _NAMES = ["first_leg_days", "leg_days", "ring_au"]
 _BOUNDS = np.array([[200.0, 100.0, 0.9], [500.0, 300.0, 1.4]])

@@ -13,7 +13,7 @@ from tests.support import (
     wait_until,
 )
 from warehouse import Reader
-from warehouse.checks import run_checks
+from warehouse.questions.checks import run_checks
 
 # Each signal arrives in the stage after the one named.
 STOPS = [

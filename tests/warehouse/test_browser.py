@@ -6,8 +6,9 @@ import pytest
 from playwright.sync_api import expect
 
 from tests.support import HOSTILE, SMALL, command, dashboard, held_open, running
-from warehouse import Reader, schema
+from warehouse import Reader
 from warehouse.dashboard.launch import keep_address_private
+from warehouse.file import schema
 
 # Each page, with a text that its last figure shows.
 PAGES = {

@@ -8,9 +8,10 @@ import sys
 
 import pytest
 
-from warehouse import Reader, schema
-from warehouse.store import Store
-from warehouse.upkeep import compact
+from warehouse import Reader
+from warehouse.file import schema
+from warehouse.file.upkeep import compact
+from warehouse.tables.store import Store
 
 
 def test_the_log_of_a_removed_warehouse_is_set_aside(tmp_path):

@@ -9,8 +9,9 @@ import pytest
 from flows import planning
 from gtoc11 import InputError
 from tests.support import refusal
-from warehouse import Reader, schema
+from warehouse import Reader
 from warehouse.dashboard.snapshot import Snapshot
+from warehouse.file import schema
 
 
 def another_process_can_write(path):

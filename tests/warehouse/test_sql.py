@@ -10,7 +10,8 @@ import polars as pl
 import pytest
 
 from tests.support import command, gtoc11
-from warehouse import Reader, schema
+from warehouse import Reader
+from warehouse.file import schema
 
 
 @pytest.fixture(scope="module")

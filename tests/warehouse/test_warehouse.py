@@ -13,12 +13,13 @@ from gtoc11.errors import InputError
 from gtoc11.formats.catalogue import fingerprint, read_catalogue
 from gtoc11.orbits.edelbaum import edelbaum_days
 from tests.support import HOSTILE, RING, ROOT, belt_of, digest, gtoc11, refusal, shared
-from warehouse import Reader, schema
-from warehouse.checks import run_checks
+from warehouse import Reader
 from warehouse.figures.results import standings
-from warehouse.named_queries import named_queries
+from warehouse.file import schema
+from warehouse.questions.checks import run_checks
+from warehouse.questions.named_queries import named_queries
 from warehouse.statements import statement, statements
-from warehouse.store import Store
+from warehouse.tables.store import Store
 
 
 @pytest.fixture(scope="module")

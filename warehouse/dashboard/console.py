@@ -6,9 +6,9 @@ import polars as pl
 import streamlit as st
 
 from warehouse.dashboard.view import SHOWN_ROWS, View
-from warehouse.named_queries import named_queries
-from warehouse.output import PLAN_COLUMNS
-from warehouse.reader import answer
+from warehouse.questions.named_queries import named_queries
+from warehouse.questions.output import PLAN_COLUMNS
+from warehouse.questions.reader import answer
 from warehouse.statements import statement
 
 _SQL_SECONDS = 20.0

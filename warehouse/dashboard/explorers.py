@@ -10,7 +10,7 @@ from gtoc11.dates import moment_of, parse_mjd
 from gtoc11.scenario import GTOC11
 from warehouse.dashboard.view import SHOWN_ROWS, View, chart, table
 from warehouse.figures import legs, space, transfers
-from warehouse.output import write_csv
+from warehouse.questions.output import write_csv
 
 _DOWNLOAD_ROWS = 200_000
 _KINDS = ["phase match", "off-phase", "flown"]

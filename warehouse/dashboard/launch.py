@@ -5,7 +5,7 @@ import tempfile
 from pathlib import Path
 
 from gtoc11.errors import InputError
-from warehouse.connection import require_duckdb_file, require_usable_name
+from warehouse.file.connection import require_duckdb_file, require_usable_name
 
 _OPTIONS = {
     "server.headless": "true",

@@ -11,8 +11,8 @@ from contextlib import suppress
 from pathlib import Path
 
 from gtoc11.errors import InputError
-from warehouse.connection import require_duckdb_file, writing
-from warehouse.reader import Reader
+from warehouse.file.connection import require_duckdb_file, writing
+from warehouse.questions.reader import Reader
 
 _TRIES = 25
 _SETTLE_SECONDS = 0.05

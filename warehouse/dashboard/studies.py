@@ -8,7 +8,7 @@ from warehouse.dashboard.view import NothingYetError, View, chart, table
 from warehouse.figures import results, studies
 from warehouse.figures.style import scenario_of
 from warehouse.figures.tables import header
-from warehouse.live import read_live
+from warehouse.file.live import read_live
 
 _REFRESH_SECONDS = 2.0
 

@@ -10,12 +10,12 @@ from plotly import graph_objects as go
 
 from gtoc11.errors import InputError
 from gtoc11.scenario import Scenario
-from warehouse.connection import reading
 from warehouse.dashboard.snapshot import Snapshot
 from warehouse.figures.style import TOOLBAR, scenario_of
 from warehouse.figures.tables import readable
-from warehouse.names import find_asteroid
-from warehouse.reader import Reader
+from warehouse.file.connection import reading
+from warehouse.questions.names import find_asteroid
+from warehouse.questions.reader import Reader
 from warehouse.statements import statement
 
 SHOWN_ROWS = 1000

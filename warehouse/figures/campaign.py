@@ -8,7 +8,7 @@ from plotly import graph_objects as go
 from gtoc11.compiled.arrays import Floats
 from gtoc11.dates import moment_of
 from warehouse.figures.style import GREY, ORANGE, SUN, blank, colour, rows, scenario_of
-from warehouse.reader import Reader
+from warehouse.questions.reader import Reader
 
 _FRAMES = 101
 _FIRST_FRAME = 62  # Ships, transfers and stations are all in sight then.

@@ -13,7 +13,7 @@ from warehouse.figures.style import (
     rows,
     scenario_of,
 )
-from warehouse.reader import Reader
+from warehouse.questions.reader import Reader
 
 LOSSES_EXPLAINED = (
     "Each row takes one more fact into account, and gives the J that would be left if nothing "

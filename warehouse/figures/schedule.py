@@ -4,7 +4,7 @@ from plotly import graph_objects as go
 
 from gtoc11.dates import moment_of
 from warehouse.figures.style import blank, colour, plain
-from warehouse.reader import Reader
+from warehouse.questions.reader import Reader
 
 
 def windows(reader: Reader, run: int) -> go.Figure | None:

@@ -13,7 +13,7 @@ from warehouse.figures.style import (
     plain,
     rows,
 )
-from warehouse.reader import Reader
+from warehouse.questions.reader import Reader
 
 _MARKS = {
     "Earth at launch": {"color": "#0ea5e9", "size": 13},

@@ -5,7 +5,7 @@ from plotly import graph_objects as go
 from plotly.subplots import make_subplots
 
 from warehouse.figures.style import blank, colour, plain
-from warehouse.reader import Reader
+from warehouse.questions.reader import Reader
 
 
 def trade_study(reader: Reader, sweep: int) -> list[go.Figure]:

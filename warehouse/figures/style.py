@@ -7,7 +7,7 @@ from plotly import colors
 from plotly import graph_objects as go
 
 from gtoc11.scenario import Scenario
-from warehouse.reader import Reader
+from warehouse.questions.reader import Reader
 from warehouse.statements import statement
 
 BLUE, ORANGE, GREY = "#2563eb", "#ea580c", "#94a3b8"

@@ -6,7 +6,7 @@ import polars as pl
 from plotly import graph_objects as go
 
 from warehouse.figures.style import BLUE, GREY, ORANGE, asteroid_title, blank, rows
-from warehouse.reader import Reader
+from warehouse.questions.reader import Reader
 from warehouse.statements import statement
 
 

@@ -3,7 +3,7 @@
 from gtoc11.compiled.arrays import Ints
 from gtoc11.scenario import Scenario
 from warehouse.statements import statement
-from warehouse.store import Store
+from warehouse.tables.store import Store
 
 
 def best_ids(store: Store, name: str, scenario: Scenario, **parameters: object) -> Ints:

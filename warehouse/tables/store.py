@@ -17,10 +17,10 @@ from gtoc11.formats.catalogue import without_masses
 from gtoc11.formats.header import COLUMNS
 from gtoc11.orbits.belt import Belt, make_belt
 from gtoc11.scenario import Ring, Scenario
-from warehouse import schema
-from warehouse.connection import Connection, reading, writing
-from warehouse.names import find_asteroid
-from warehouse.subjects import about_run
+from warehouse.file import schema
+from warehouse.file.connection import Connection, reading, writing
+from warehouse.questions.names import find_asteroid
+from warehouse.questions.subjects import about_run
 
 _RULES_OF_TRANSFERS = ("stations", "start_mjd", "end_mjd", "thrust_m_s2", "burn_per_s")
 _claims: dict[Path, IO[str]] = {}

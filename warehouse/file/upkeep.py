@@ -11,9 +11,9 @@ import duckdb
 import polars as pl
 
 from gtoc11.errors import InputError
-from warehouse.connection import reading, rewriting
+from warehouse.file.connection import reading, rewriting
 from warehouse.statements import statement, statements
-from warehouse.store import Store
+from warehouse.tables.store import Store
 
 _OWN_TABLES = (
     "SELECT table_name FROM duckdb_tables() "

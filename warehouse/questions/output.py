@@ -11,8 +11,8 @@ from typing import TextIO
 
 from gtoc11.atomic import replacing
 from gtoc11.errors import InputError
-from warehouse.connection import on_one_line
-from warehouse.reader import Result
+from warehouse.file.connection import on_one_line
+from warehouse.questions.reader import Result
 
 Row = Sequence[object]
 TABLE_ROWS = 1000

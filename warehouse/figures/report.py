@@ -15,7 +15,7 @@ from warehouse.figures import results, schedule, space, studies, transfers
 from warehouse.figures.campaign import campaign
 from warehouse.figures.style import TOOLBAR, scenario_of
 from warehouse.figures.tables import readable
-from warehouse.reader import PatientReader, Reader
+from warehouse.questions.reader import PatientReader, Reader
 from warehouse.statements import statement
 
 Part: TypeAlias = str | pl.DataFrame | go.Figure | dict[str, Any] | None

@@ -11,7 +11,7 @@ import duckdb
 
 from gtoc11.atomic import ensure_writable
 from gtoc11.errors import InputError
-from warehouse.connection import reading, require_duckdb_file, require_usable_name, writing
+from warehouse.file.connection import reading, require_duckdb_file, require_usable_name, writing
 from warehouse.statements import statements
 
 

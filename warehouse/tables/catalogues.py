@@ -7,9 +7,9 @@ from pathlib import Path
 
 from gtoc11.errors import InputError
 from gtoc11.formats.catalogue import load_catalogue
-from warehouse.ingest import store_catalogue
-from warehouse.locations import to_read
-from warehouse.store import Store
+from warehouse.file.locations import to_read
+from warehouse.tables.ingest import store_catalogue
+from warehouse.tables.store import Store
 
 
 def stored_catalogue(warehouse: Path | None) -> Store:

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import NamedTuple
 
-from warehouse.reader import answer
+from warehouse.questions.reader import answer
 from warehouse.statements import statements
 
 

@@ -3,7 +3,7 @@
 import re
 
 from gtoc11.errors import InputError
-from warehouse.connection import Connection, printable
+from warehouse.file.connection import Connection, printable
 from warehouse.statements import statement
 
 _NEAR = 0.85  # Jaro-Winkler similarity

@@ -8,8 +8,8 @@ from gtoc11.motherships.chains import coasts_of
 from gtoc11.orbits.kepler import state_at
 from gtoc11.orbits.sampling import dense_rows
 from gtoc11.scenario import GTOC11
-from warehouse.solutions import read_ships
-from warehouse.store import Store
+from warehouse.tables.solutions import read_ships
+from warehouse.tables.store import Store
 
 
 def solved_run(store: Store, run_id: int | None) -> int | None:

@@ -7,7 +7,7 @@ from gtoc11.compiled.arrays import Floats, Ints
 from gtoc11.dispatch.arrivals import Sampled
 from gtoc11.scenario import Scenario
 from gtoc11.transfers.phasing import PHASES, SAMPLE_SIZE
-from warehouse.store import Change, Store
+from warehouse.tables.store import Change, Store
 
 _OF_SOLUTION = [
     *(f"costate_{element}" for element in "pfghkl"),

@@ -9,10 +9,10 @@ from gtoc11.errors import InputError
 from gtoc11.formats.solution_file import read_solution
 from gtoc11.scenario import Ring, Scenario
 from gtoc11.verify.campaign import Verdict, verify
-from warehouse.connection import printable
-from warehouse.solutions import store_legs, store_ships, store_transfers
+from warehouse.file.connection import printable
 from warehouse.statements import statement
-from warehouse.store import Change, Store
+from warehouse.tables.solutions import store_legs, store_ships, store_transfers
+from warehouse.tables.store import Change, Store
 
 INGESTED = "ingested"
 

@@ -8,8 +8,8 @@ import polars as pl
 from gtoc11.dispatch.windows import Windows
 from gtoc11.fleet.graph import FROM_EARTH, Graph, Nodes, merged, with_velocities
 from gtoc11.motherships.chains import Chain
-from warehouse.solutions import window_rows, windows_of
-from warehouse.store import Change, Store
+from warehouse.tables.solutions import window_rows, windows_of
+from warehouse.tables.store import Change, Store
 
 
 class Draft(NamedTuple):

@@ -10,8 +10,8 @@ from typing import NamedTuple
 
 from gtoc11.dates import mjd_of
 from gtoc11.errors import InputError
-from warehouse.connection import Connection
-from warehouse.names import find_asteroid
+from warehouse.file.connection import Connection
+from warehouse.questions.names import find_asteroid
 from warehouse.statements import statements
 
 # The kinds whose default is looked up.

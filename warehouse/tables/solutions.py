@@ -10,9 +10,9 @@ from gtoc11.errors import InputError
 from gtoc11.motherships.chains import chain_of, lambert_legs, leg_speeds_km_s, path_of
 from gtoc11.orbits.belt import Belt
 from gtoc11.solution import DEPARTURE, Ship, Solution, Transfer
-from warehouse.samples import with_flight_time
 from warehouse.statements import statement
-from warehouse.store import Change, Store
+from warehouse.tables.samples import with_flight_time
+from warehouse.tables.store import Change, Store
 
 SHIP_TABLES = ("chains", "flybys", "impulses")
 SCHEDULE_TABLES = ("schedules", "station_windows", "assignments", "off_phase_transfers")

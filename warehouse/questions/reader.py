@@ -18,11 +18,11 @@ import duckdb
 from gtoc11.dates import mjd_of
 from gtoc11.errors import InputError
 from gtoc11.units import has_unit, without_units
-from warehouse.connection import Connection, reading
-from warehouse.locations import to_read
-from warehouse.named_queries import bind, find_query
-from warehouse.schema import bring_up_to_date
-from warehouse.subjects import Remark, remarks_on
+from warehouse.file.connection import Connection, reading
+from warehouse.file.locations import to_read
+from warehouse.file.schema import bring_up_to_date
+from warehouse.questions.named_queries import bind, find_query
+from warehouse.questions.subjects import Remark, remarks_on
 
 if TYPE_CHECKING:
     import polars as pl
@@ -189,7 +189,7 @@ class Reader:
         A body is an id or a name, with 0 for Earth; None means all asteroids. A date is an MJD,
         ISO text, a datetime or an astropy Time. Either argument may be one value or many.
         """
-        from warehouse.bodies import states
+        from warehouse.questions.bodies import states
 
         with reading(self._path, self._patience_s) as connection:
             return states(connection, bodies, dates)
@@ -209,7 +209,7 @@ class Reader:
 
         `depart` and `days` are (first, last), with both ends included.
         """
-        from warehouse.bodies import legs
+        from warehouse.questions.bodies import legs
 
         with reading(self._path, self._patience_s) as connection:
             return legs(

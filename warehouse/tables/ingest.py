@@ -6,8 +6,8 @@ from gtoc11.errors import InputError
 from gtoc11.formats.catalogue import Catalogue, fingerprint
 from gtoc11.formats.header import COLUMNS
 from gtoc11.formats.sizes import SIZE_COLUMNS
-from warehouse.connection import printable
-from warehouse.store import Store
+from warehouse.file.connection import printable
+from warehouse.tables.store import Store
 
 
 def _about(catalogue: Catalogue, source: str, synthetic: bool) -> pl.DataFrame:

@@ -17,8 +17,8 @@ from gtoc11.orbits.belt import Belt, make_belt
 from gtoc11.orbits.kepler import states_along
 from gtoc11.scenario import EARTH_ELEMENTS
 from gtoc11.units import without_units
-from warehouse.connection import Connection
-from warehouse.names import find_asteroid
+from warehouse.file.connection import Connection
+from warehouse.questions.names import find_asteroid
 
 EARTH_ID = 0
 MAX_STATES = 20_000_000

@@ -1,0 +1,1 @@
+"""Opening, creating, migrating, compacting and mirroring the file."""

@@ -1,0 +1,1 @@
+"""The Reader, named queries, states, legs, checks and their output."""
