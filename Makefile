@@ -3,7 +3,7 @@ BIN := .venv/bin
 # Compiled ahead, so that even the first command starts quickly.
 INSTALL_FLAGS ?= --compile-bytecode
 
-.PHONY: install run test test-quick browser lint test-wheel bench docs
+.PHONY: install run test test-quick old-client browser lint test-wheel bench docs
 
 install: .venv/.installed
 
@@ -16,11 +16,18 @@ install: .venv/.installed
 run: install
 	$(BIN)/gtoc11 run $(if $(CATALOGUE),--catalogue "$(CATALOGUE)") $(if $(PRESET),--preset $(PRESET))
 
-test: install browser
+test: install browser old-client
 	$(BIN)/pytest -n 2 --maxschedchunk 1 $(ARGS)
 
-test-quick: install
+test-quick: install old-client
 	$(BIN)/pytest -n 2 --maxschedchunk 1 -m "not slow" $(ARGS)
+
+# DuckDB's long-term release and SQLAlchemy's driver, apart from the version that we use.
+old-client: .venv/old-client/.installed
+
+.venv/old-client/.installed: .venv/.installed tests/old-client.txt
+	$(BIN)/uv pip install --quiet --python $(BIN)/python --target .venv/old-client --requirement tests/old-client.txt
+	touch $@
 
 browser:
 	@command -v chromium >/dev/null \

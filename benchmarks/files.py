@@ -11,8 +11,8 @@ from benchmarks.made_up import write_jpl, write_mpcorb
 from gtoc11.formats.solution_file import write_solution
 from gtoc11.formats.synthetic import synthetic_catalogue
 from warehouse import Reader
+from warehouse.file.definitions import named_queries
 from warehouse.file.locations import to_read
-from warehouse.questions.named_queries import named_queries
 from warehouse.tables.solutions import read_solution
 from warehouse.tables.store import Store
 

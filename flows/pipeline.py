@@ -138,9 +138,11 @@ def improve(
     threads: int | None = None,
     dask: str | None = None,
     resume_run: int | None = None,
+    steering: forms.Steering | None = None,
 ) -> int:
     """Make a stored run better, in a new run that never scores less, and return its id."""
     ends_s = time.monotonic() + 60.0 * (minutes or 0.0)
+    settings = forms.all_changes(settings, None, steering)
     ensure_writable(out)
     store = Store(to_read(warehouse))
     with cancellable(), store.claimed():
@@ -190,12 +192,13 @@ def sweep(
     vary: dict[str, Any] | None = None,
     resume_sweep: int | None = None,
     scenario: ScenarioSettings | None = None,
+    common: forms.CommonSettings | None = None,
 ) -> list[int]:
     """Run a campaign for each combination of the varied settings, the rings and the seeds.
 
     Each writes into a folder of `out`. On Dask they run side by side.
     """
-    changes = forms.all_changes(settings, scenario, None)
+    changes = forms.all_changes(settings, scenario, common)
     if resume_sweep is None:
         ring_changes = [ring.model_dump(exclude_unset=True) for ring in rings or []]
         cases = cases_of(preset, changes or {}, vary or {}, ring_changes, seeds or [1])

@@ -7,6 +7,9 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import Any, NamedTuple
 
+import numpy as np
+import polars as pl
+
 from flows.settings import (
     ScenarioSettings,
     Settings,
@@ -18,6 +21,7 @@ from flows.settings import (
 from flows.stages.context import Context
 from flows.stages.methods import METHODS, copy_results, is_due, kind_of, stages_of, work_of
 from gtoc11.atomic import ensure_writable
+from gtoc11.compiled.arrays import Ints
 from gtoc11.compiled.parallel import Runner
 from gtoc11.errors import InputError, PoorCatalogueError
 from gtoc11.formats.catalogue import Catalogue, load_catalogue
@@ -25,6 +29,7 @@ from gtoc11.formats.synthetic import synthetic_catalogue
 from gtoc11.scenario import Ring, Scenario
 from warehouse.file.connection import printable
 from warehouse.file.locations import DEFAULT, DEMO
+from warehouse.questions.conditions import excluded_ids
 from warehouse.statements import statement
 from warehouse.tables.ingest import store_catalogue
 from warehouse.tables.runs import INGESTED, add_run, stage_seconds, store_stage_seconds, update_run
@@ -99,7 +104,7 @@ def load_run(store: Store, run_id: int | None) -> Run:
 
 
 def _inherited(store: Store, source: int) -> dict[str, Any]:
-    """Return the ring and the rules of a run whose ships are taken over."""
+    """Return the ring, the rules and the steering of a run whose ships are taken over."""
     sql = "FROM runs SEMI JOIN run_scores USING (run_id) WHERE run_id = $run"
     if (rows := store.frame(sql, run=source)).is_empty():
         raise InputError(
@@ -107,9 +112,13 @@ def _inherited(store: Store, source: int) -> dict[str, Any]:
         )
     ring = store.ring(rows["ring_id"][0])
     ring = ring._replace(raan_deg=ring.raan_deg % 360.0, phase_deg=ring.phase_deg % 360.0)
+    wishes = Settings.model_validate_json(rows["settings"][0])
     return {
         "ring": ring._asdict(),
         "scenario": ScenarioSettings.changes_for(store.scenario(source)),
+        "prune": {"where": wishes.prune.where},
+        "search": {"require": wishes.search.require},
+        "without_ships": wishes.without_ships,
     }
 
 
@@ -128,14 +137,20 @@ def _check_ships_fit(old: Scenario, new: Scenario, source: int) -> None:
 def resolved(store: Store, preset: str, changes: dict[str, Any]) -> Settings:
     """Return the settings with all that they leave to the warehouse filled in.
 
-    Ships that are taken over keep their ring and rules, unless the settings name others.
+    Ships that are taken over keep their ring, rules and steering, unless the settings name others.
     """
     if isinstance(source := changes.get("chains_from_run"), int) and source > 0:
-        changes = overlaid(_inherited(store, source), changes)
-    settings = make_settings(preset, changes)
+        inherited = _inherited(store, source)
+        settings = make_settings(preset, overlaid(inherited, changes))
+        settings.without_ships = sorted({*settings.without_ships, *inherited["without_ships"]})
+    else:
+        settings = make_settings(preset, changes)
+    settings.search.require = [store.asteroid_id(str(each)) for each in settings.search.require]
     scenario = settings.scenario.rules()
     if source:
         _check_ships_fit(store.scenario(source), scenario, source)
+        if not set(settings.without_ships) < set(range(1, scenario.ships + 1)):
+            raise InputError(f"the lost ships must be some, but not all, of 1 to {scenario.ships}")
     if settings.ring.a_au == "auto":
         settings.ring.a_au = store.frame(
             statement("pipeline/best_radius"),
@@ -149,11 +164,28 @@ def resolved(store: Store, preset: str, changes: dict[str, Any]) -> Settings:
     return settings
 
 
+def exclusions_of(store: Store, settings: Settings) -> Ints:
+    """Return the asteroids that the user's condition leaves out, if all required ones can count."""
+    excluded = excluded_ids(store.path, settings.prune.where)
+    required = store.belt(np.array(settings.search.require, np.int64))
+    for id_ in np.intersect1d(required.ids, excluded):
+        raise InputError(f"asteroid {id_} of search.require does not meet prune.where")
+    for id_ in required.ids[np.isnan(required.mass_kg)]:
+        raise InputError(f"asteroid {id_} of search.require has no known mass")
+    return excluded
+
+
 def add_campaign(
-    change: Change, preset: str, settings: Settings, seed: int, label: str, ring: Ring | None = None
+    change: Change,
+    preset: str,
+    settings: Settings,
+    excluded: Ints,
+    seed: int,
+    label: str,
+    ring: Ring | None = None,
 ) -> int:
     check_seed(seed)
-    return add_run(
+    run_id = add_run(
         change,
         label=label,
         preset=preset,
@@ -162,12 +194,17 @@ def add_campaign(
         ring=ring or settings.ring.ring(),
         scenario=settings.scenario.rules(),
     )
+    if settings.prune.where.strip():
+        update_run(change, run_id, prune_where=settings.prune.where)
+        change.insert("exclusions", pl.DataFrame({"asteroid_id": excluded}), run_id=run_id)
+    return run_id
 
 
 def start_run(store: Store, preset: str, changes: dict[str, Any], seed: int, label: str) -> int:
     settings = resolved(store, preset, changes)
+    excluded = exclusions_of(store, settings)
     with store.change() as change:
-        return add_campaign(change, preset, settings, seed, label)
+        return add_campaign(change, preset, settings, excluded, seed, label)
 
 
 def start_improvement(
@@ -273,8 +310,11 @@ def place_stage(store: Store, run: Run, kind: str) -> tuple[Run, str]:
         if {"refine", "dispatch"} & set(before)
         else run.settings.ring.ring()
     )
+    excluded = store.ids("FROM exclusions WHERE run_id = $run", run=run.run_id)
     with store.change() as change:
-        copy_id = add_campaign(change, run.preset, run.settings, run.seed, run.label, ring)
+        copy_id = add_campaign(
+            change, run.preset, run.settings, excluded, run.seed, run.label, ring
+        )
         copy_results(change, run.run_id, copy_id, before)
         store_stage_seconds(
             change, copy_id, {stage: done[stage] for stage in before if stage in done}
@@ -319,4 +359,5 @@ def failing_if_poor(store: Store, run_id: int) -> Iterator[None]:
     except PoorCatalogueError:
         with store.change() as change:
             update_run(change, run_id, status="failed")
+        store.update_mirror()
         raise

@@ -35,7 +35,14 @@ def _as_mjd(value: object) -> object:
     return parse_mjd(str(value)) if isinstance(value, str | date) else value
 
 
+def _as_list(value: object) -> object:
+    """A sweep over a list's values gives each alone."""
+    return value if isinstance(value, list) else [value]
+
+
 _Date = Annotated[float, BeforeValidator(_as_mjd)]
+_Id = Annotated[int, Field(ge=1, le=2**53)]
+_Ship = Annotated[int, Field(ge=1, le=40)]
 
 
 class ScenarioSettings(_Section):
@@ -92,6 +99,14 @@ class PruneSettings(_Section):
     max_candidates: int = _setting(
         24_000, 12, 200_000, "The most promising asteroids to keep after the cuts."
     )
+    where: str = Field(
+        default="",
+        max_length=10_000,
+        description="A SQL condition on `asteroids`; no other asteroid is visited.",
+    )
+
+    def cuts(self) -> dict[str, float]:
+        return self.model_dump(exclude={"where"})
 
 
 class SearchSettings(_Section):
@@ -118,6 +133,10 @@ class SearchSettings(_Section):
     max_total_km_s: float = _setting(30.0, 1, 200, "Paper: cut on a ship's delta-v.")
     swarm_generations: int = _setting(
         2000, 1, 100_000, "Paper: PSO generations for each ship's epochs."
+    )
+
+    require: Annotated[list[_Id], BeforeValidator(_as_list)] = Field(
+        default=[], max_length=40, description="Asteroids that must be delivered, by id or number."
     )
 
 
@@ -184,6 +203,11 @@ class Settings(_Section):
     chains_from_run: int = _setting(
         0, 0, 2**31 - 1, "Dispatch this run's ships again instead of searching; 0 for none."
     )
+    without_ships: Annotated[list[_Ship], BeforeValidator(_as_list)] = Field(
+        default=[],
+        max_length=39,
+        description="Ships of that run that are lost, and count as unused.",
+    )
     scenario: ScenarioSettings = ScenarioSettings()
     ring: RingSettings = RingSettings()
     prune: PruneSettings = PruneSettings()
@@ -214,6 +238,8 @@ def described(model: Any = Settings, prefix: str = "") -> Iterator[tuple[str, st
         }
         if schema.get("type") == "boolean":
             allowed = "true or false"
+        elif schema.get("type") == "string" and "enum" not in schema:
+            allowed = f"text of up to {schema['maxLength']} characters"
         elif "enum" in schema:
             allowed = "one of " + ", ".join(map(str, schema["enum"]))
         else:
@@ -291,6 +317,8 @@ def make_settings(preset: str, changes: Mapping[str, Any]) -> Settings:
         raise InputError('improve.rounds needs the prices of method = "prices"')
     if settings.improve.keep_source and not settings.chains_from_run:
         raise InputError("improve.keep_source needs chains_from_run")
+    if settings.without_ships and not settings.chains_from_run:
+        raise InputError("--without-ship needs --chains-from, the run that has the other ships")
     _check_calendar(settings.scenario.rules())
     return settings
 

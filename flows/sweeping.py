@@ -8,7 +8,7 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from flows.planning import add_campaign, resolved
+from flows.planning import add_campaign, exclusions_of, resolved
 from flows.settings import check_seed, flattened, make_settings, nested, overlaid
 from gtoc11.errors import InputError
 from warehouse.file.connection import printable
@@ -17,6 +17,7 @@ from warehouse.tables.store import Store
 from warehouse.tables.sweeps import add_sweep
 
 MAX_RUNS = 500
+_LONGEST_FOLDER = 200
 
 
 class Case(NamedTuple):
@@ -41,6 +42,27 @@ def _toml_value(text: str) -> Any:
         return text.strip()
 
 
+def _condition(text: str) -> str:
+    """SQL is taken as it stands, unless it is wrapped in double quotes as in a settings file."""
+    return (
+        value
+        if text.strip()[:1] == '"' and isinstance(value := _toml_value(text), str)
+        else text.strip()
+    )
+
+
+def _split(values: str) -> list[str]:
+    """Cut at the commas outside brackets and quotes."""
+    parts, depth = [""], 0
+    for token in re.findall(r"""'[^']*'|"[^"]*"|.""", values, re.DOTALL):
+        depth += (token in "([") - (token in ")]")
+        if token == "," and depth == 0:
+            parts.append("")
+        else:
+            parts[-1] += token
+    return [part for part in parts if part.strip()]
+
+
 def parse_vary(pairs: Sequence[str]) -> dict[str, list[Any]]:
     vary = {}
     for pair in pairs:
@@ -49,7 +71,7 @@ def parse_vary(pairs: Sequence[str]) -> dict[str, list[Any]]:
             raise InputError(
                 f"--vary takes SETTING=VALUE,VALUE once for each setting, not {pair!r}"
             )
-        vary[name] = [_toml_value(text) for text in re.findall(r"\s*\[[^]]*]|[^,]+", values)]
+        vary[name] = list(map(_condition if name == "prune.where" else _toml_value, _split(values)))
     return dict(json.loads(json.dumps(vary, default=str)))  # Dates become text.
 
 
@@ -86,17 +108,21 @@ def cases_of(
         ]
         folder = "-".join([f"ring{number}"] * bool(rings or not lists) + words + [f"seed{seed}"])
         varied = {name: _text(value) for name, value in dotted.items()}
-        cases.append(Case(varied, own, seed, re.sub(r"[^\w.=+-]", "_", folder)))
+        folder = re.sub(r"[^\w.=+-]", "_", folder, flags=re.ASCII)[:_LONGEST_FOLDER]
+        if any(case.folder == folder for case in cases):  # as for i_deg < 5 and i_deg > 5
+            folder += f"-{len(cases) + 1}"
+        cases.append(Case(varied, own, seed, folder))
     return cases
 
 
 def start_sweep(store: Store, preset: str, cases: list[Case], out: Path) -> list[int]:
     """Add all the runs at once, so that a sweep can be resumed, and return their ids."""
     settings = [resolved(store, preset, case.changes) for case in cases]
+    exclusions = [exclusions_of(store, own) for own in settings]
     varied = {}
     with store.change() as change:
-        for case, own in zip(cases, settings, strict=True):
-            run_id = add_campaign(change, preset, own, case.seed, case.label)
+        for case, own, excluded in zip(cases, settings, exclusions, strict=True):
+            run_id = add_campaign(change, preset, own, excluded, case.seed, case.label)
             update_run(change, run_id, out_folder=printable(str(out.absolute() / case.folder)))
             varied[run_id] = case.varied or {"seed": str(case.seed)}
         add_sweep(change, varied)

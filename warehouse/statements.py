@@ -18,3 +18,11 @@ def statements(folder: str) -> dict[str, str]:
         path.stem: path.read_text(encoding="utf-8")
         for path in sorted((_ROOT / folder).glob("*.sql"))
     }
+
+
+def quoted(name: str) -> str:
+    return '"' + name.replace('"', '""') + '"'
+
+
+def literal(text: object) -> str:
+    return "'" + str(text).replace("'", "''") + "'"

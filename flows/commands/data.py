@@ -136,7 +136,7 @@ def query(
 
     Example: gtoc11 query heaviest_arrivals --param station=3 --param start=2135-01-01
     """
-    from warehouse.questions.named_queries import named_queries
+    from warehouse.file.definitions import named_queries
     from warehouse.questions.output import WRITERS
 
     if name is not None:
@@ -228,8 +228,8 @@ def export(
     if solution is not None:
         _export_solution(path, solution, out)
     elif source is not None:
+        from warehouse.file.definitions import named_queries
         from warehouse.questions import output
-        from warehouse.questions.named_queries import named_queries
         from warehouse.questions.reader import answer
 
         named = source in named_queries()

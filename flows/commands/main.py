@@ -23,7 +23,7 @@ app = typer.Typer(
 for _command in (
     solve.run, solve.improve, solve.sweep, solve.stage, solve.tune, solve.serve,
     data.ingest, data.sql, data.query, data.check, data.export, data.dashboard,
-    upkeep.sizes, upkeep.delete, upkeep.compact,
+    upkeep.sizes, upkeep.delete, upkeep.compact, upkeep.mirror,
     tools.verify, tools.transfer, tools.legs, tools.fetch_catalogue,
 ):  # fmt: skip
     app.command()(_command)

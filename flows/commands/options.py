@@ -43,3 +43,9 @@ PresetName = Annotated[
 Rules = Annotated[
     Path | None, Option(help="A settings file whose [scenario] holds. [default: GTOC11's rules]")
 ]
+ChainsFrom = Annotated[
+    int | None, Option(metavar="RUN", min=1, help="Dispatch this run's ships again.")
+]
+WithoutShip = Annotated[
+    list[int] | None, Option(metavar="N", help="Count this ship of that run as unused. Repeatable.")
+]

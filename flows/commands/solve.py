@@ -13,6 +13,7 @@ from typing import Annotated, Any, TypeVar
 from typer import Argument, Option
 
 from flows.commands.options import (
+    ChainsFrom,
     Config,
     Dask,
     OptionalCatalogue,
@@ -20,6 +21,7 @@ from flows.commands.options import (
     PresetName,
     Threads,
     Warehouse,
+    WithoutShip,
 )
 from gtoc11.errors import InputError
 
@@ -40,10 +42,13 @@ def _in_terminal(work: Callable[[], T], farewell: Callable[[], str] = lambda: "S
     return interruptibly(work, farewell)
 
 
-def _changes(config: Path | None) -> dict[str, Any]:
+def _changes(
+    config: Path | None, chains_from: int | None = None, without_ship: list[int] | None = None
+) -> dict[str, Any]:
     from flows.settings import read_config
 
-    return read_config(config) if config else {}
+    flags = {"chains_from_run": chains_from, "without_ships": without_ship}
+    return (read_config(config) if config else {}) | {k: v for k, v in flags.items() if v}
 
 
 def _require(dask: str | None) -> None:
@@ -67,9 +72,8 @@ def run(
     label: Annotated[str, Option(help="A name for the run.")] = "",
     resume: Annotated[bool, Option("--resume", help="Go on with the latest run.")] = False,
     until: Annotated[str | None, Option(metavar="STAGE", help="Stop after this stage.")] = None,
-    chains_from: Annotated[
-        int | None, Option(metavar="RUN", min=1, help="Dispatch this run's ships again.")
-    ] = None,
+    chains_from: ChainsFrom = None,
+    without_ship: WithoutShip = None,
     threads: Threads = None,
     dask: Dask = None,
 ) -> None:
@@ -84,7 +88,7 @@ def run(
         from flows.settings import check_seed, make_settings
         from gtoc11.atomic import ensure_writable
 
-        changes = _changes(config) | ({"chains_from_run": chains_from} if chains_from else {})
+        changes = _changes(config, chains_from, without_ship)
         settings = make_settings(preset or "quick", changes)
         check_seed(seed or 0)
         if out or not resume:
@@ -151,6 +155,8 @@ def sweep(
         Path | None, Option(help="The folder for the runs' folders and study.html. [default: out]")
     ] = None,
     resume: Annotated[bool, Option("--resume", help="Go on with the latest sweep.")] = False,
+    chains_from: ChainsFrom = None,
+    without_ship: WithoutShip = None,
     threads: Threads = None,
     dask: Dask = None,
 ) -> None:
@@ -165,16 +171,18 @@ def sweep(
         from warehouse import Reader
         from warehouse.questions.output import write_table
 
-        if resume and any((vary, seeds, preset, config, out)):
-            raise InputError(
-                "--resume keeps the sweep's own --vary, --seeds, --preset, --config and --out"
-            )
+        if resume and any((vary, seeds, preset, config, out, chains_from, without_ship)):
+            raise InputError("--resume keeps the sweep's own settings, seeds and --out")
         if not resume:
             if not re.fullmatch(r"\d+(, *\d+)*", seeds or "1"):
                 raise InputError(f"--seeds takes whole numbers such as 1,2,3, not {seeds!r}")
             numbers = [int(seed) for seed in (seeds or "1").split(",")]
             cases = sweeping.cases_of(
-                preset or "quick", _changes(config), sweeping.parse_vary(vary or []), [], numbers
+                preset or "quick",
+                _changes(config, chains_from, without_ship),
+                sweeping.parse_vary(vary or []),
+                [],
+                numbers,
             )
             ensure_writable(out or Path("out"))
         _require(dask)
@@ -208,6 +216,7 @@ def improve(
         int | None, Option(min=0, help="Or after so many rounds. [default: 3]")
     ] = None,
     config: Config = None,
+    without_ship: WithoutShip = None,
     seed: Annotated[int, Option(min=0, help="The seed of every random choice.")] = 1,
     warehouse: Warehouse = None,
     out: Out = Path("out"),
@@ -231,7 +240,9 @@ def improve(
         ensure_writable(out)
         _require(dask)
         with (store := Store(to_read(warehouse))).claimed():
-            own = planning.start_improvement(store, run, minutes, rounds, _changes(config), seed)
+            own = planning.start_improvement(
+                store, run, minutes, rounds, _changes(config, None, without_ship), seed
+            )
             say(f"{planning.load_run(store, own).title.capitalize()}, in {store.path}")
             source = planning.load_run(store, own).settings.chains_from_run
             say(f"It starts from {store.about_run(source)}")
@@ -260,6 +271,7 @@ def improve(
             seed,
         ]
         again += ["--config", config] * bool(config) + ["--warehouse", warehouse] * bool(warehouse)
+        again += [word for ship in without_ship or [] for word in ("--without-ship", ship)]
         if minutes:
             print("To repeat it: gtoc11 improve", shlex.join(map(str, again)))
 

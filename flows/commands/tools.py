@@ -158,6 +158,10 @@ def legs(
     top: Annotated[
         int | None, Option(help="Keep the cheapest. [default: all with --to, or else 100]")
     ] = None,
+    order: Annotated[
+        str, Option(metavar="speed|cost", help="By both speeds, or by the delta-v under the rules.")
+    ] = "speed",
+    config: Rules = None,
     style: AsFormat = Format.table,
     plot: Annotated[Path | None, Option(metavar="F.html", help="Write the porkchop too.")] = None,
     catalogue: Catalogue = None,
@@ -169,7 +173,9 @@ def legs(
     """
     from functools import partial
 
+    from flows.settings import scenario_in
     from warehouse import Reader
+    from warehouse.questions.bodies import in_short
     from warehouse.questions.output import WRITERS
     from warehouse.tables.catalogues import any_catalogue
 
@@ -184,14 +190,18 @@ def legs(
             days=days.split(","),
             step_days=step,
             revolutions=revolutions,
+            max_launch_km_s=(rules := scenario_in(config)).max_launch_km_s,
+            max_flyby_km_s=rules.max_flyby_km_s,
         )
-        rows = find(top=top)
+        rows = find(top=top, order=order)
         if plot:
-            from warehouse.figures.legs import porkchop
+            from warehouse.figures.legs import for_people, porkchop
             from warehouse.figures.report import write_figures
 
-            figure = porkchop(rows if top is None else find(), origin, target)
-            write_figures(plot, "Porkchop", [figure, rows.head(10)])
+            whole = rows if top is None else find()
+            write_figures(plot, "Porkchop", [porkchop(whole, True), for_people(whole).head(10)])
+    if style == Format.table:  # Programs read the other forms, with every column in its place.
+        rows = in_short(rows)
     WRITERS[style](rows.columns, rows.iter_rows(), sys.stdout)
 
 

@@ -1,4 +1,4 @@
-"""Commands that keep the warehouse small."""
+"""Commands that look after the warehouse."""
 
 import sys
 from typing import Annotated
@@ -50,3 +50,18 @@ def compact(warehouse: Warehouse = None) -> None:
     before_mb = store.path.stat().st_size / 1e6
     upkeep.compact(store)
     print(f"{store.path}: {before_mb:.1f} MB before, {store.path.stat().st_size / 1e6:.1f} MB now")
+
+
+def mirror(warehouse: Warehouse = None) -> None:
+    """Make or renew the folder of Parquet files and views that dashboards can stay connected to.
+
+    Example: gtoc11 mirror
+    """
+    from warehouse.file.locations import to_read
+    from warehouse.file.mirror import VIEWS_NAME, mirror_of, renew_mirror
+    from warehouse.questions.reader import checked_path
+
+    path = checked_path(to_read(warehouse))
+    count = renew_mirror(path, afresh=True)
+    print(f"Wrote {count} files. Open {mirror_of(path) / VIEWS_NAME} read-only in any client.")
+    print("Runs keep it current for as long as the folder exists.")

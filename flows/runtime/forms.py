@@ -22,6 +22,7 @@ _FIELDS = {
     "seeds": "The seeds for each combination.",
     "scenario": "The rules. The defaults are those of GTOC11.",
     "common": "Changes to the preset; leave a field empty to keep the preset's value.",
+    "steering": "Asteroids to leave out or to deliver, and ships that are lost.",
     "rings": "Rings to try.",
     "settings": 'Any other settings, such as {"dispatch": {"restarts": 8}}.',
     "catalogue": "A catalogue file on the serving machine; not needed once the warehouse has one.",
@@ -38,11 +39,22 @@ _COMMON = {
     "beam_width": "search.width",
     "max_candidates": "prune.max_candidates",
     "rounds": "improve.rounds",
+    "where": "prune.where",
+    "require": "search.require",
+    "chains_from_run": "chains_from_run",
+    "without_ships": "without_ships",
 }
 
 
-class CommonSettings(BaseModel):
+class Steering(BaseModel):
     model_config = ConfigDict(extra="forbid")
+    where: str | None = Field(default=None, description="A SQL condition on `asteroids`.")
+    require: list[int] | None = Field(default=None, description="Asteroids that must be delivered.")
+    without_ships: list[int] | None = Field(default=None, description="Ships that are lost.")
+
+
+class CommonSettings(Steering):
+    chains_from_run: int | None = Field(default=None, description="Take over this run's ships.")
 
     ring_au: float | None = Field(default=None, description="Radius of the ring, in AU.")
     beam_width: int | None = Field(default=None, description="Beam width of the first fleet.")
@@ -53,12 +65,13 @@ class CommonSettings(BaseModel):
 def all_changes(
     settings: dict[str, Any] | None,
     scenario: ScenarioSettings | None,
-    common: CommonSettings | None,
+    common: Steering | None,
 ) -> dict[str, Any] | None:
     """Join the typed fields and the free settings. A form sends defaults, which change nothing."""
     typed = {
         _COMMON[name]: value
-        for name, value in (common or CommonSettings()).model_dump(exclude_none=True).items()
+        for name, value in (common or CommonSettings()).model_dump().items()
+        if value not in (None, "", [])
     }
     typed |= flattened({"scenario": scenario.model_dump(exclude_defaults=True) if scenario else {}})
     for name, value in flattened(settings or {}):

@@ -46,14 +46,14 @@ def _check_reach(context: Context, belt: Belt) -> None:
         )
 
 
-def prune(context: Context) -> None:
-    """Choose the candidate asteroids."""
+def choose_candidates(context: Context) -> None:
     ids = best_ids(
         context.store,
         "prune",
         context.scenario,
+        context.excluded_ids(),
         ring=context.ring_id,
-        **context.settings.prune.model_dump(),
+        **context.settings.prune.cuts(),
     )
     scenario = context.scenario
     if len(ids) < scenario.stations:
@@ -72,7 +72,8 @@ def ensure_samples(context: Context, ring_id: int, asteroid_ids: Ints) -> int:
     store = context.store
     with store.change() as change:
         change.want(asteroid_ids)
-        change.execute(statement("pipeline/copy_samples"), ring=ring_id)
+        if change.execute(statement("pipeline/copy_samples"), ring=ring_id)[0][0]:
+            change.touch("phasing_samples", ring_id=ring_id)
     belt = store.belt(lacking(store, "phasing_samples", ring_id, asteroid_ids))
     ring = store.ring(ring_id)
     parts = batches(

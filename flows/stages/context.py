@@ -7,6 +7,8 @@ from contextlib import contextmanager
 from dataclasses import dataclass, field
 from pathlib import Path
 
+import numpy as np
+
 from flows.settings import Settings
 from gtoc11.compiled.arrays import Ints
 from gtoc11.compiled.parallel import Runner
@@ -15,10 +17,16 @@ from gtoc11.errors import PoorCatalogueError
 from gtoc11.orbits.belt import Belt
 from gtoc11.scenario import Ring, Scenario
 from gtoc11.solution import Ship
+from warehouse.file.connection import waited_s
 from warehouse.tables.runs import store_stage_seconds
 from warehouse.tables.samples import read_sampled
 from warehouse.tables.solutions import read_ships
 from warehouse.tables.store import Change, Store
+
+
+def _working_s() -> float:
+    """A clock that stands still while another process holds the warehouse."""
+    return time.monotonic() - waited_s()
 
 
 @dataclass(kw_only=True)
@@ -34,11 +42,28 @@ class Context:
     threads: int
     runner: Runner
     notes: list[str]
-    _started_s: float = field(default_factory=time.monotonic, init=False)
+    _started_s: float = field(default_factory=_working_s, init=False)
 
     @property
     def scenario(self) -> Scenario:
         return self.settings.scenario.rules()
+
+    @property
+    def required_ids(self) -> Ints:
+        return np.unique(np.array(self.settings.search.require, np.int64))
+
+    def excluded_ids(self) -> Ints:
+        return self.store.ids("FROM exclusions WHERE run_id = $run", run=self.run_id)
+
+    @property
+    def ship_places(self) -> list[int]:
+        """The ships that are not lost, counted from 0."""
+        return [n for n in range(self.scenario.ships) if n + 1 not in self.settings.without_ships]
+
+    def in_places(self, ships: list[Ship]) -> list[Ship]:
+        """Number the ships so that the lost ones stay unused."""
+        by_place = dict(zip(self.ship_places, ships, strict=False))
+        return [by_place.get(n, Ship.unused()) for n in range(self.scenario.ships)]
 
     def too_poor(self, cause: str) -> PoorCatalogueError:
         stations = "twelve" if self.scenario.stations == 12 else self.scenario.stations
@@ -74,8 +99,9 @@ class Context:
         """Store the stage's result and mark the stage finished, in one transaction."""
         with self.store.change() as change:
             yield change
-            seconds = {**self.seconds_before, self.stage: time.monotonic() - self._started_s}
+            seconds = {**self.seconds_before, self.stage: _working_s() - self._started_s}
             store_stage_seconds(change, self.run_id, seconds)
+        self.store.update_mirror()
 
     def finish(self) -> None:
         """Mark finished a stage that has stored its result batch by batch."""

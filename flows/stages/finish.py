@@ -9,6 +9,7 @@ import polars as pl
 from flows.solution_files import write_with_settings
 from flows.stages.context import Context
 from flows.stages.ships import describe
+from flows.stages.steering import steered_solution, with_required_transfers
 from gtoc11.compiled.parallel import batches
 from gtoc11.dispatch.orders import ORDERS_PER_JOB, ROUNDING_DAYS, orders_of
 from gtoc11.dispatch.windows import Windows
@@ -28,7 +29,6 @@ from warehouse.figures.report import write_report
 from warehouse.tables.runs import copy_rows, update_run
 from warehouse.tables.solutions import (
     SCHEDULE_TABLES,
-    SHIP_TABLES,
     read_solution,
     read_windows,
     store_legs,
@@ -53,7 +53,8 @@ def exact_transfers(
     parts = batches(len(orders), ORDERS_PER_JOB)
     jobs = [partial(fulfil_all, orders[part], belt, ring, context.scenario) for part in parts]
     flown = (each for batch in context.runner("exact rendezvous", jobs) for each in batch)
-    return [each for each in flown if each is not None]
+    transfers = [each for each in flown if each is not None]
+    return with_required_transfers(context, transfers, windows, ships, belt, ring)
 
 
 def rendezvous(context: Context) -> None:
@@ -71,11 +72,10 @@ def rendezvous(context: Context) -> None:
     if len({transfer.station for transfer in transfers}) < context.scenario.stations:
         raise context.too_poor("a station's only transfers cannot be flown exactly")
     planned_mjd = dict(assignments.select("asteroid_id", "arrival_mjd").rows())
-    repaired = sum(
-        transfer.arrival_mjd != planned_mjd[transfer.asteroid_id] for transfer in transfers
-    )
+    kept = [each for each in transfers if each.asteroid_id in planned_mjd]
+    repaired = sum(each.arrival_mjd != planned_mjd[each.asteroid_id] for each in kept)
     context.notes.append(
-        f"{len(transfers)} transfers, {repaired} repaired, {len(assignments) - len(transfers)} lost"
+        f"{len(transfers)} transfers, {repaired} repaired, {len(assignments) - len(kept)} lost"
     )
     with context.finishing() as change:
         store_transfers(change, run_id, transfers)
@@ -125,25 +125,29 @@ def judge(context: Context, solution: Solution) -> Verdict:
 
 
 def _keep_better_source(context: Context, score: float) -> bool:
-    """Put the source's solution in the place of the run's own if it scores more."""
-    source = context.settings.chains_from_run
-    sql = "SELECT verified_score, ring_id, thrust_type FROM runs WHERE run_id = $run"
-    (row,) = context.store.frame(sql, run=source).to_dicts()
-    if (row["verified_score"] or 0.0) <= score:
+    """Take the source's solution, less any lost ship, if it is better than the run's own."""
+    store, run_id, source = context.store, context.run_id, context.settings.chains_from_run
+    sql = "SELECT verified_score, ring_id FROM runs WHERE run_id = $run"
+    verified_score, ring_id = store.frame(sql, run=source).row(0)
+    if (verified_score or 0.0) <= score:
         return False
-    scheduled = len(read_windows(context.store, source).stations) > 0
-    with context.store.change() as change:
-        for table in (
-            "transfers",
-            "transfer_states",
-            "ship_states",
-            "lambert_legs",
-            *SCHEDULE_TABLES * scheduled,
-        ):
-            copy_rows(change, source, context.run_id, table)
-        for table in SHIP_TABLES:
-            copy_rows(change, source, context.run_id, table, step="final")
-        update_run(change, context.run_id, ring_id=row["ring_id"], thrust_type=row["thrust_type"])
+    floor = steered_solution(context, read_solution(store, source))
+    if floor is None or floor.score <= score:
+        return False
+    scheduled = len(read_windows(store, source).stations) > 0
+    visited = np.concatenate([ship.asteroid_ids for ship in floor.ships])
+    belt = store.belt(visited)
+    with store.change() as change:
+        for table in SCHEDULE_TABLES * scheduled:
+            copy_rows(change, source, run_id, table)
+        change.want(visited)
+        for table in ("assignments", "off_phase_transfers") * scheduled:
+            lost = "asteroid_id NOT IN (FROM wanted)"
+            change.execute(f"DELETE FROM {table} WHERE run_id = $run AND {lost}", run=run_id)
+        store_ships(change, run_id, "final", floor.ships)
+        store_legs(change, run_id, floor.ships, belt)
+        store_transfers(change, run_id, floor.transfers)
+        update_run(change, run_id, ring_id=ring_id, thrust_type=floor.thrust_type)
     context.notes.append(f"run {source}'s own solution is kept")
     return True
 

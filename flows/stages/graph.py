@@ -59,8 +59,9 @@ def make_problem(
 ) -> Problem:
     """Gather what the jobs need. Without a width they run no beams, and need no launches."""
     search = context.settings.search
-    sampled = context.sampled(asteroid_ids, ring_id)
-    limits = launch_limits(context.scenario, search.max_departure_km_s)
+    scenario = context.scenario._replace(ships=len(context.ship_places))
+    sampled = context.sampled(asteroid_ids, ring_id)._replace(scenario=scenario)
+    limits = launch_limits(scenario, search.max_departure_km_s)
     launches: Floats = (
         all_launches(sampled.belt, search.slice_days, limits, context.runner)
         if width
@@ -70,7 +71,7 @@ def make_problem(
         sampled=sampled,
         launches=launches,
         launch_limits=limits,
-        beam=Beam(context.scenario, width or 1, search.slice_days, search.max_leg_km_s),
+        beam=Beam(scenario, width or 1, search.slice_days, search.max_leg_km_s),
         grid=date_grid(context.scenario, context.settings.dispatch.step_days),
         # A narrow search is meant to be cheap, but keeps as many nodes as a wide one.
         legs_per_node=min(max(search.width, 16), MOST_LEGS_PER_NODE),
@@ -160,7 +161,9 @@ def choose_fleet(
     if ring != sampled.ring:
         ids = np.union1d(sampled.belt.ids, visited_ids(pool))
         ensure_samples(context, ring_id := context.ring_id_of(ring), ids)
-        problem = problem._replace(sampled=context.sampled(ids, ring_id))
+        problem = problem._replace(
+            sampled=context.sampled(ids, ring_id)._replace(scenario=sampled.scenario)
+        )
     plan = select_fleet(
         problem, plan, network, pool, effort.variants, effort.checks, context.seed(), context.runner
     )
@@ -199,4 +202,4 @@ def refine(context: Context) -> None:
         chains = [
             refine_epochs(each, belt, context.scenario, values, price_kg)[0] for each in chains
         ]
-    store_refined(context, chains, belt, context.store.ring(context.ring_id))
+    store_refined(context, chains, context.store.ring(context.ring_id))

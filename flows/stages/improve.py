@@ -12,6 +12,7 @@ from flows.stages.finish import exact_transfers, final_ships, judge, write_solut
 from flows.stages.graph import SelectionEffort, choose_fleet, make_problem, plan_of, target_ids
 from flows.stages.schedule import trimmed
 from flows.stages.ships import describe
+from flows.stages.steering import with_required
 from gtoc11.fleet.exploration import explore
 from gtoc11.fleet.frontier import Frontier, Start
 from gtoc11.fleet.graph import Nodes, merged, nodes_of
@@ -56,7 +57,7 @@ def _grow(context: Context, problem: Problem, plan: Plan, nodes: Nodes) -> tuple
     settings = context.settings.improve
     rng = np.random.default_rng(context.seed())
     shape = (settings.steps, settings.searches, settings.beams)
-    turns = np.resize(rng.permutation(context.scenario.ships), shape).tolist()
+    turns = np.resize(rng.permutation(len(plan.chains)), shape).tolist()
     frontier = Frontier(problem.grid, Start(plan, nodes))
     for step, ships_by_search in enumerate(turns):
         jobs = []
@@ -75,10 +76,13 @@ def _finish(
     context: Context, chains: list[Chain], draft: Draft
 ) -> tuple[list[Ship], Schedule, Solution]:
     """Return the chosen ships, their schedule, and the solution that they make."""
+    chains = with_required(context, chains, context.store.ring(draft.ring_id))
     ids = np.sort(visited_ids(chains))
     ensure_samples(context, draft.ring_id, ids)
     visited = context.sampled(ids, draft.ring_id)
-    chosen = [build_ship(chain, visited.belt, context.scenario) for chain in chains]
+    chosen = context.in_places(
+        [build_ship(each, visited.belt, context.scenario) for each in chains]
+    )
     schedule = prices.fill(
         context, chosen, visited, *prices.plan(context, chosen, visited, draft.windows)
     )
@@ -128,7 +132,7 @@ def improve(context: Context) -> None:
     if kept:  # Queries default to the run's ring, so it needs its opportunities.
         ensure_samples(context, draft.ring_id, ids)
         ensure_opportunities(context, draft.ring_id, ids)
-    belt = store.belt(visited_ids(plan.chains))
+    belt = store.belt(visited_ids(list(map(chain_of, chosen))))
     with context.finishing() as change:
         store_graph(change, run_id, legs)
         change.insert(
@@ -141,7 +145,7 @@ def improve(context: Context) -> None:
             store_draft(change, run_id, "improve", draft)
         if kept:
             store_ships(change, run_id, "pool", chosen)
-            store_ships(change, run_id, "trim", trimmed(chosen, schedule))
+            store_ships(change, run_id, "trim", trimmed(context, chosen, schedule))
             store_ships(change, run_id, "final", solution.ships)
             store_legs(change, run_id, solution.ships, belt)
             store_schedule(change, run_id, schedule)

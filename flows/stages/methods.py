@@ -6,7 +6,7 @@ from itertools import product
 from typing import NamedTuple
 
 from flows.settings import Settings
-from flows.stages import belt, finish, graph, improve, paper, prices, ships
+from flows.stages import belt, finish, graph, improve, paper, prices, ships, steering
 from flows.stages.context import Context
 from gtoc11.compiled.arrays import Ints
 from gtoc11.paper.evolution import require_pygmo
@@ -66,13 +66,13 @@ _ADOPTING = {"adopt": ships.adopt, **_transfers_of(belt.visited_ids)}
 # Rounds search the whole belt again.
 _ADOPTING_TO_IMPROVE = {
     "adopt": ships.adopt,
-    "prune": belt.prune,
+    "prune": steering.prune,
     **_transfers_of(Context.candidates),
 }
 METHODS = {
     "prices": Method(
         beginning={
-            "prune": belt.prune,
+            "prune": steering.prune,
             **_transfers_of(Context.candidates),
             "graph": graph.graph,
             "search": graph.search,
@@ -89,7 +89,7 @@ METHODS = {
     ),
     "paper": Method(
         beginning={
-            "prune": belt.prune,
+            "prune": steering.prune,
             "search": paper.search,
             "refine": paper.refine,
             **_transfers_of(belt.visited_ids),

@@ -67,7 +67,7 @@ def refine(context: Context) -> None:
         context.scenario,
         context.seed(context.scenario.ships),
     )
-    store_refined(context, chains, belt, ring)
+    store_refined(context, chains, ring)
 
 
 def dispatch(context: Context) -> None:

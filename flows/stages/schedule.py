@@ -2,6 +2,7 @@
 
 from typing import NamedTuple
 
+import numpy as np
 import polars as pl
 
 from flows.stages.belt import ensure_opportunities, ensure_samples
@@ -38,8 +39,9 @@ def prepared_rings(context: Context, visited: Belt, centre: Ring) -> list[int]:
     return ring_ids
 
 
-def trimmed(ships: list[Ship], schedule: Schedule) -> list[Ship]:
-    return [ship.trimmed(schedule.assignments["asteroid_id"].to_numpy()) for ship in ships]
+def trimmed(context: Context, ships: list[Ship], schedule: Schedule) -> list[Ship]:
+    used_ids = np.union1d(schedule.assignments["asteroid_id"], context.required_ids)
+    return [ship.trimmed(used_ids) for ship in ships]
 
 
 def _store_trials(change: Change, run_id: int, trials: list[Trial]) -> None:
@@ -75,7 +77,7 @@ def finish_dispatch(
     )
     with context.finishing() as change:
         store_schedule(change, context.run_id, schedule)
-        store_ships(change, context.run_id, "trim", trimmed(ships, schedule))
+        store_ships(change, context.run_id, "trim", trimmed(context, ships, schedule))
         _store_trials(change, context.run_id, trials)
         for table, rows in records.items():
             change.replace(table, rows, run_id=context.run_id)

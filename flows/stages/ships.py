@@ -3,14 +3,15 @@
 import numpy as np
 
 from flows.stages.context import Context
+from flows.stages.steering import steered_ships, with_required
 from gtoc11.errors import InputError
 from gtoc11.motherships.chains import Chain, build_ship
 from gtoc11.motherships.search_space import (
     visited_ids,
 )
-from gtoc11.orbits.belt import Belt
 from gtoc11.scenario import Ring
 from gtoc11.solution import Ship
+from warehouse.statements import statement
 from warehouse.tables.graphs import Draft, store_draft
 from warehouse.tables.runs import copy_rows, update_run
 from warehouse.tables.solutions import read_ships, store_legs, store_ships
@@ -37,7 +38,9 @@ def store_first_fleet(context: Context, chains: list[Chain], draft: Draft | None
             store_draft(change, context.run_id, "search", draft)
 
 
-def store_refined(context: Context, chains: list[Chain], belt: Belt, ring: Ring) -> None:
+def store_refined(context: Context, chains: list[Chain], ring: Ring) -> None:
+    chains = with_required(context, chains, ring)
+    belt = context.store.belt(visited_ids(chains))
     ships = [build_ship(chain, belt, context.scenario) for chain in chains]
     context.notes.append(describe(ships))
     with context.finishing() as change:
@@ -61,6 +64,12 @@ def adopt(context: Context) -> None:
         raise InputError(
             f"the ships of run {source} must visit an asteroid for each station, and none twice"
         )
+    ships = steered_ships(context, ships)
+    if (
+        len(ids := np.concatenate([ship.asteroid_ids for ship in ships]))
+        < context.scenario.stations
+    ):
+        raise context.too_poor(f"only {len(ids)} flybys of run {source} are left")
     belt = context.store.belt(ids)
     context.notes.append(f"{describe(ships)}, from run {source}")
     with context.finishing() as change:
@@ -68,3 +77,4 @@ def adopt(context: Context) -> None:
         store_legs(change, context.run_id, ships, belt)
         if context.settings.improve.rounds:
             copy_rows(change, source, context.run_id, "leg_graph")
+            change.execute(statement("pipeline/exclude_legs"), run=context.run_id)

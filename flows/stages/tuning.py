@@ -16,6 +16,7 @@ from gtoc11.compiled.parallel import in_turn
 from gtoc11.paper.beam import PaperBeam, campaign_index
 from gtoc11.paper.evolution import genetic, populate
 from gtoc11.scenario import MIN_RING_AU
+from warehouse.questions.conditions import excluded_ids
 from warehouse.tables.rankings import best_ids
 from warehouse.tables.store import Store
 
@@ -41,6 +42,7 @@ def tune(
     scenario = settings.scenario.rules()
     ring = settings.ring.ring()
     rng = np.random.default_rng(seed)
+    excluded = excluded_ids(store.path, settings.prune.where)
     with (
         cancellable(),
         store.claimed(),
@@ -57,8 +59,9 @@ def tune(
                 store,
                 "prune",
                 settings.scenario.rules(),
+                excluded,
                 ring=ring_id,
-                **settings.prune.model_dump(),
+                **settings.prune.cuts(),
             )
         )
         judged: list[float] = []
@@ -90,6 +93,7 @@ def tune(
                     rows.with_row_index("trial", len(judged) + 1),
                     tuning_id=tuning_id,
                 )
+            store.update_mirror()
             judged.extend(merits)
             return merits
 

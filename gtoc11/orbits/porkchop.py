@@ -29,6 +29,19 @@ class LegGrid(NamedTuple):
     revolutions: int  # and fewer
 
 
+class Ranking(NamedTuple):
+    """Legs rank by their speeds beyond the free ones, then by the sum of their speeds."""
+
+    top: int | None
+    free_km_s: tuple[float, float] = (0.0, 0.0)  # at departure and at arrival
+
+
+def costs_km_s(legs: Floats, free_km_s: tuple[float, float]) -> Floats:
+    return np.asarray(
+        np.maximum(legs[:, [DEPARTURE_KM_S, ARRIVAL_KM_S]] - free_km_s, 0.0).sum(axis=1)
+    )
+
+
 def _with_both_ends(span: tuple[float, float], step_days: float) -> Floats:
     count = math.ceil((span[1] - span[0]) / step_days - 1e-9)
     return np.append(span[0] + step_days * np.arange(count), span[1])
@@ -96,24 +109,24 @@ def _solve(
     return count
 
 
-def _cheapest(legs: Floats, top: int | None) -> Floats:
-    km_s = legs[:, DEPARTURE_KM_S] + legs[:, ARRIVAL_KM_S]
+def _cheapest(legs: Floats, ranking: Ranking) -> Floats:
+    km_s, top = costs_km_s(legs, ranking.free_km_s), ranking.top
     bar = np.partition(km_s, top)[top] if top and top < len(legs) else np.inf
-    near = np.flatnonzero(km_s <= bar)
-    return legs[near[np.argsort(km_s[near], kind="stable")[:top]]]
+    near = legs[km_s <= bar]
+    return near[np.lexsort((costs_km_s(near, (0.0, 0.0)), km_s[km_s <= bar]))[:top]]
 
 
 def _solve_part(
-    homes: Floats, orbits: Floats, grid: LegGrid, part: slice, top: int | None
+    homes: Floats, orbits: Floats, grid: LegGrid, part: slice, ranking: Ranking
 ) -> Floats:
     legs = np.empty(((part.stop - part.start) * (2 * grid.revolutions + 1), _SIZE))
-    return _cheapest(legs[: _solve(homes, orbits, grid, part.start, part.stop, legs)], top)
+    return _cheapest(legs[: _solve(homes, orbits, grid, part.start, part.stop, legs)], ranking)
 
 
 def cheapest_legs(
-    origin: Floats, orbits: Floats, grid: LegGrid, top: int | None, runner: Runner
+    origin: Floats, orbits: Floats, grid: LegGrid, ranking: Ranking, runner: Runner
 ) -> Floats:
-    """Return the legs in order of the sum of their two speeds."""
+    """Return the legs, cheapest first."""
     homes = states_along(
         origin[None], np.zeros(len(grid.departures_mjd), np.int64), grid.departures_mjd
     )
@@ -121,9 +134,9 @@ def cheapest_legs(
     parts = batches(cells, _ARCS_PER_JOB // (2 * grid.revolutions + 1))
     found = [np.empty((0, _SIZE))]
     for legs in runner(
-        "legs", [partial(_solve_part, homes, orbits, grid, part, top) for part in parts]
+        "legs", [partial(_solve_part, homes, orbits, grid, part, ranking) for part in parts]
     ):
         found.append(legs)
         if sum(map(len, found)) > 2 * MAX_ROWS:
-            found = [_cheapest(np.concatenate(found), top)]
-    return _cheapest(np.concatenate(found), top)
+            found = [_cheapest(np.concatenate(found), ranking)]
+    return _cheapest(np.concatenate(found), ranking)

@@ -193,6 +193,19 @@ def shortest_rendezvous(
     return min(flown, key=lambda each: each.arrival_mjd - each.departure_mjd, default=None)
 
 
+def shortest_in_window(
+    asteroid: Belt,
+    ring: Ring,
+    scenario: Scenario,
+    station: int,
+    window_mjd: tuple[float, float],
+    earliest_mjd: float,
+) -> Transfer | None:
+    count = 2 + int((window_mjd[1] - window_mjd[0]) / 2.0)
+    dates_mjd = np.unique(np.linspace(*window_mjd, count))
+    return shortest_rendezvous(asteroid, ring, scenario, station, dates_mjd, earliest_mjd)
+
+
 def fly_as_planned(order: Order, belt: Belt, ring: Ring, scenario: Scenario) -> Transfer | None:
     asteroid = belt.only(np.array([order.asteroid_id]))
     transfer = solve_exactly(
@@ -209,10 +222,9 @@ def fulfil(order: Order, belt: Belt, ring: Ring, scenario: Scenario) -> Transfer
     if (transfer := fly_as_planned(order, belt, ring, scenario)) is not None:
         return transfer
     asteroid = belt.only(np.array([order.asteroid_id]))
-    count = 2 + int((order.closes_mjd - order.opens_mjd) / 2.0)
-    dates_mjd = np.unique(np.linspace(order.opens_mjd, order.closes_mjd, count))
-    return shortest_rendezvous(
-        asteroid, ring, scenario, order.station, dates_mjd, order.earliest_mjd
+    window_mjd = order.opens_mjd, order.closes_mjd
+    return shortest_in_window(
+        asteroid, ring, scenario, order.station, window_mjd, order.earliest_mjd
     )
 
 

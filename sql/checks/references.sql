@@ -13,6 +13,7 @@ run_users AS (
     SELECT run_id FROM candidates UNION SELECT run_id FROM chains UNION SELECT run_id FROM station_windows
     UNION SELECT run_id FROM assignments UNION SELECT run_id FROM transfers UNION SELECT run_id FROM rounds
     UNION SELECT run_id FROM leg_graph UNION SELECT run_id FROM window_drafts UNION SELECT run_id FROM sweep_runs
+    UNION SELECT run_id FROM exclusions
 ),
 station_users AS (
     SELECT ring_id, station FROM opportunities

@@ -24,7 +24,7 @@ levels AS (
     UNION ALL SELECT 5, 'delta-v paid', stations * lightest_kg FROM result
 ),
 scored AS (
-    SELECT place, level, mass_kg, if(place = 5, score, gtoc_score(mass_kg / stations, ring_au, []::DOUBLE[], fleet := ships)) AS score
+    SELECT place, level, mass_kg, CASE WHEN place = 5 THEN score ELSE gtoc_score(mass_kg / stations, ring_au, []::DOUBLE[], fleet := ships) END AS score
     FROM levels, result
 )
 SELECT level, mass_kg, score, 100 * (1 - score / nullif(lag(score) OVER (ORDER BY place), 0)) AS lost_percent,

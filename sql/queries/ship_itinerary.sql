@@ -6,7 +6,7 @@ WITH events AS (
     FROM flybys
     WHERE run_id = $run AND step = 'final' AND ship = $ship
     UNION ALL
-    SELECT event, impulse_mjd, NULL, if(is_launch, 0, sqrt(dvx_km_s ** 2 + dvy_km_s ** 2 + dvz_km_s ** 2))
+    SELECT event, impulse_mjd, NULL, CASE WHEN is_launch THEN 0 ELSE sqrt(dvx_km_s ** 2 + dvy_km_s ** 2 + dvz_km_s ** 2) END
     FROM impulses
     WHERE run_id = $run AND step = 'final' AND ship = $ship
 ),

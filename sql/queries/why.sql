@@ -15,10 +15,11 @@ run AS (
 -- As in the stage prune.
 promises AS (
     SELECT asteroid_id, edelbaum_days(a_au, ring_au, plane_angle_deg(i_deg, raan_deg, ring_i_deg, ring_raan_deg), thrust := thrust_m_s2) AS days,
-        if(days < end_mjd - start_mjd, mass_left_kg(mass_kg, (1 - 0.25 * least(e, 0.3)) * days, burn := burn_per_s), 0) AS promise_kg,
+        CASE WHEN days < end_mjd - start_mjd THEN mass_left_kg(mass_kg, (1 - 0.25 * least(e, 0.3)) * days, burn := burn_per_s) ELSE 0 END AS promise_kg,
         row_number() OVER (ORDER BY promise_kg DESC, asteroid_id) AS promise_rank
     FROM asteroids, run
     WHERE a_au <= max_a_au AND e <= max_e AND i_deg <= max_i_deg AND mass_kg >= min_mass_kg
+        AND asteroid_id NOT IN (SELECT asteroid_id FROM exclusions WHERE run_id = $run)
 ),
 first_ring AS (
     SELECT min(ring_id) AS ring_id FROM rings JOIN run USING (stations, start_mjd, end_mjd, thrust_m_s2, burn_per_s) SEMI JOIN phasing_samples USING (ring_id)
@@ -35,6 +36,7 @@ sampled AS (
 facts AS (
     SELECT a.*, run.*, days, promise_kg, promise_rank, best_kg, target_rank, v.ship, v.flyby_mjd, v.station, v.arrival_mass_kg,
         EXISTS (FROM candidates WHERE run_id = $run AND asteroid_id = $asteroid) AS candidate,
+        EXISTS (FROM exclusions WHERE run_id = $run AND asteroid_id = $asteroid) AS excluded,
         (SELECT count(*) FROM leg_graph WHERE run_id = $run AND asteroid_id = $asteroid) AS legs_in,
         (SELECT max(arrival_mass_kg) FROM off_phase_transfers WHERE run_id = $run AND asteroid_id = $asteroid) AS offered_kg,
         (SELECT median(arrival_mass_kg) FROM transfers WHERE run_id = $run) AS usual_kg
@@ -48,6 +50,7 @@ verdict AS (
         WHEN ship IS NOT NULL AND offered_kg IS NULL THEN ('visited', format('ship {} reaches it on {}, but no transfer after that was given a window', ship, mjd_to_date(flyby_mjd)::DATE), flyby_mjd, NULL)
         WHEN ship IS NOT NULL THEN ('visited', format('ship {} reaches it, but its {:.4g} kg at best are not worth the delta-v or are not needed', ship, offered_kg), offered_kg, usual_kg)
         WHEN legs_in > 0 THEN ('in the graph', format('{} legs lead to it, but other routes score more; it could deliver {:.4g} kg, and the median delivery is {:.4g} kg', legs_in, coalesce(best_kg, promise_kg, 0), coalesce(usual_kg, 0)), coalesce(best_kg, promise_kg), usual_kg)
+        WHEN excluded THEN ('cut', 'it does not meet prune.where: ' || (SELECT prune_where FROM runs WHERE run_id = $run), NULL, NULL)
         WHEN NOT pruned THEN ('not visited', 'this run has no search of its own', NULL, NULL)
         WHEN mass_kg IS NULL THEN ('cut', 'its mass is unknown', NULL, NULL)
         WHEN a_au > max_a_au THEN ('cut', format('a = {:g} AU is over prune.max_a_au = {:g}', a_au, max_a_au), a_au, max_a_au)

@@ -1,5 +1,5 @@
 CREATE OR REPLACE MACRO checked_mjd(mjd) AS
-    if(mjd > 1e6, error(mjd || ' looks like a Julian date (JD); as an MJD it is ' || (mjd - 2400000.5)), mjd::DOUBLE);
+    CASE WHEN mjd > 1e6 THEN error(mjd || ' looks like a Julian date (JD); as an MJD it is ' || (mjd - 2400000.5)) ELSE mjd::DOUBLE END;
 COMMENT ON MACRO checked_mjd IS 'The MJD itself, or an error if it is a Julian date.';
 
 CREATE OR REPLACE MACRO mjd_to_date(mjd) AS

@@ -24,8 +24,10 @@ SELECT
     a_au AS ring_au,
     (SELECT synthetic FROM catalogue) AS synthetic,
     scenario_id = 1 AND (SELECT fingerprint FROM catalogue) = 'f0f441c2f9cc60c34b4ed3013801622eba35d042a154f087eef2359108d699d1' AS official,
-    scenario_id
-FROM built JOIN runs USING (run_id) JOIN rings USING (ring_id) JOIN scenarios USING (scenario_id) LEFT JOIN fleets USING (run_id);
+    scenario_id,
+    run_label,
+    started_at AS run_started_time
+FROM built JOIN runs USING (run_id) JOIN run_labels USING (run_id) JOIN rings USING (ring_id) JOIN scenarios USING (scenario_id) LEFT JOIN fleets USING (run_id);
 
 COMMENT ON VIEW run_scores IS 'J for each solution, computed from its impulses and transfers.';
 COMMENT ON COLUMN run_scores.run_id IS 'The run; see runs.';
@@ -38,3 +40,5 @@ COMMENT ON COLUMN run_scores.ring_au IS 'Ring radius (AU).';
 COMMENT ON COLUMN run_scores.synthetic IS 'True if the score is on the synthetic belt.';
 COMMENT ON COLUMN run_scores.official IS 'True on the official catalogue under GTOC11''s rules, where alone J compares with the leaderboard.';
 COMMENT ON COLUMN run_scores.scenario_id IS 'The rules; see scenarios. 1 is GTOC11''s.';
+COMMENT ON COLUMN run_scores.run_label IS 'The run, as run_labels calls it.';
+COMMENT ON COLUMN run_scores.run_started_time IS 'When the run began (UTC).';

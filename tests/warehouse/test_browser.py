@@ -1,4 +1,5 @@
 import re
+from urllib.parse import urlencode
 
 import duckdb
 import polars as pl
@@ -19,7 +20,7 @@ PAGES = {
     "Belt": "The belt, and the asteroids visited",
     "Dispatcher": "What each asteroid loses against its best",
     "Asteroid": "Its known transfers",
-    "Porkchop": "Legs from earth to",
+    "Porkchop": "Legs from Earth to",
     "Opportunities": "Transfers by arrival date",
 }
 
@@ -111,13 +112,66 @@ def test_a_sweep_is_watched_live_and_then_studied_and_compared(
         expect(page.get_by_text("No stage is at work")).to_be_visible()
         with running(sweep, tmp_path, with_server) as process:
             expect(page.get_by_role("heading", name=re.compile(r"Run [23]: \w+"))).to_be_visible()
-            assert process.wait() == 0, process.stderr.read()
+            with held_open(warehouse_copy, read_only=True):
+                expect(page.get_by_text(re.compile("The run has waited [3-9] s"))).to_be_visible()
+            assert process.wait() == 0
+            assert "gtoc11 mirror" in process.stderr.read()
         page.get_by_role("button", name="Refresh").click()
         go_to(page, "Trade studies")
         expect(page.get_by_text("Sweep 1: scenario.ships")).to_be_visible()
         go_to(page, "Compare")
         expect(page.get_by_text("different rules")).to_be_visible()
         expect(page.get_by_text("Station mass against arrival date")).to_have_count(2)
+        page.set_viewport_size({"width": 1366, "height": 768})
+        go_to(page, "Campaign")
+        for text in ("Run 3 has other rules", "The campaign on 213", "Play"):
+            expect(page.get_by_text(text)).to_be_in_viewport(ratio=1)
+        page.get_by_role("combobox", name="Run").click()
+        page.get_by_role("option", name="Run 1").click()
+        expect(page).to_have_url(re.compile("run=1"))
+        go_to(page, "Stations")
+        page.reload()
+        expect(page.get_by_text("Asteroids at each station")).to_be_visible()
+        expect(page.get_by_text("other rules")).to_have_count(0)
+
+
+def test_an_address_restores_a_chart_and_filters_and_dark_mode_is_followed(finished, page):
+    def shade(selector, style):
+        return sum(
+            map(
+                int,
+                re.findall(
+                    r"\d+",
+                    page.locator(selector).first.evaluate(f"e => getComputedStyle(e).{style}"),
+                )[:3],
+            )
+        )
+
+    page.emulate_media(color_scheme="dark")
+    page.goto((finished.out / "report.html").as_uri())
+    assert shade("body", "backgroundColor") < 100 < 600 < shade(".gtitle", "fill")
+    with dashboard("--warehouse", finished.warehouse) as url:
+        asked = {
+            "sql": "SELECT station, mass_kg FROM station_masses",
+            "chart": "bar",
+            "stations": "2,3",
+        }
+        page.goto(f"{url}/sql?{urlencode(asked)}")
+        expect(page.locator(".barlayer .point")).to_have_count(12)
+        assert shade(".stApp", "backgroundColor") < 100 < 600 < shade(".xtitle", "fill")
+        page.get_by_text("scatter", exact=True).click()
+        expect(page.locator(".scatterlayer .point")).to_have_count(12)
+        go_to(page, "Opportunities")
+        page.reload()
+        count = len(
+            Reader(finished.warehouse).sql(
+                "FROM known_transfers SEMI JOIN runs USING (ring_id) WHERE station IN (2, 3)"
+            )
+        )
+        expect(page.get_by_text(f"{count:,} transfers match")).to_be_visible()
+        assert "chart=scatter" in page.url
+        page.goto(f"{url}/ships?run=99")
+        expect(page.get_by_text("The run in the address does not exist")).to_be_visible()
 
 
 def test_the_animation_plays_and_keeps_the_camera(finished, page):

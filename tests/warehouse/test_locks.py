@@ -2,16 +2,21 @@
 
 import subprocess
 import sys
+from concurrent.futures import ThreadPoolExecutor
 
 import duckdb
 import pytest
 
 from flows import planning
 from gtoc11 import InputError
-from tests.support import refusal
+from tests.support import held_open, refusal, wait_until
 from warehouse import Reader
+from warehouse.dashboard import snapshot as snapshots
 from warehouse.dashboard.snapshot import Snapshot
 from warehouse.file import schema
+from warehouse.file.connection import waited_s
+from warehouse.file.live import read_wait
+from warehouse.tables.store import Store
 
 
 def another_process_can_write(path):
@@ -47,3 +52,34 @@ def test_names_that_cannot_hold_a_warehouse_are_explained(catalogue_file, tmp_pa
         for request in (["ingest", catalogue_file], ["sql", "SELECT 1"]):
             assert cause in refusal(*request, "--warehouse", name, cwd=tmp_path)
     assert [path.name for path in tmp_path.iterdir()] == ["link.duckdb"]
+
+
+def test_a_snapshot_follows_every_change_by_its_blocks(warehouse_copy, tmp_path, monkeypatch):
+    counts = []
+    apply = snapshots._apply
+    monkeypatch.setattr(
+        snapshots, "_apply", lambda *given: (counts.append(len(given[1])), apply(*given))
+    )
+    snapshot = Snapshot(warehouse_copy, tmp_path)
+    sql = "SELECT count(*), bit_xor(hash(t)) FROM opportunities AS t"
+    for change in (
+        "SELECT 1",
+        "UPDATE runs SET label = 'x'",
+        "DELETE FROM opportunities WHERE station = 2",
+    ):
+        with duckdb.connect(warehouse_copy) as plain:
+            expected = plain.execute(f"{change}; {sql}").fetchall()
+        assert snapshot.reader(fresh=True).sql(sql).rows() == expected
+    assert counts[1] < counts[0] / 4
+
+
+def test_a_wait_for_a_lock_is_not_a_stages_time(tmp_path):
+    schema.create(path := tmp_path / "w.duckdb")
+    before_s = waited_s()
+    with ThreadPoolExecutor(1) as pool:
+        with held_open(path, read_only=False):
+            opening = pool.submit(Store, path)
+            assert "PID" in wait_until(lambda: read_wait(path), "the wait").holder
+        opening.result()
+    assert read_wait(path) is None
+    assert waited_s() - before_s > 0.5

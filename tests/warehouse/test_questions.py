@@ -149,3 +149,15 @@ def test_an_independent_reader_opens_an_exported_path(reader, finished, tmp_path
             [first.position, first.velocity], (last.epoch - first.epoch).sec, MU_KM3_S2
         )
         assert coasted[0] == pytest.approx(last.position, abs=10.0)
+
+
+def test_legs_can_be_ranked_by_their_cost_under_the_rules(reader):
+    grid = {"depart": (96000, 96600), "days": (150, 800), "step_days": 50}
+    by_speed, by_cost = (
+        reader.legs("earth", 42, order=order, **grid) for order in ("speed", "cost")
+    )
+    costs = (by_speed["departure_km_s"] - 6).clip(0) + (by_speed["arrival_km_s"] - 2).clip(0)
+    assert by_cost["cost_km_s"].to_list() == pytest.approx(sorted(costs))
+    assert reader.legs(0, 42, order="cost", top=3, **grid).equals(by_cost.head(3))
+    first = reader.legs(0, 42, depart="2122-03-04", days=365).row(0, named=True)
+    assert (first["from_name"], str(first["arrival_date"])) == ("Earth", "2123-03-04")

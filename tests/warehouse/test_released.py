@@ -13,7 +13,7 @@ from flows.pipeline import STAGE_FLOWS
 from flows.settings import flattened, make_settings
 from tests.support import digest, gtoc11, shared
 from warehouse import Reader
-from warehouse.questions.named_queries import named_queries
+from warehouse.file.definitions import named_queries
 
 RELEASES = ["ff5d973", "e99e7ec"]
 

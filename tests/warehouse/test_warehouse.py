@@ -16,8 +16,8 @@ from tests.support import HOSTILE, RING, ROOT, belt_of, digest, gtoc11, refusal,
 from warehouse import Reader
 from warehouse.figures.results import standings
 from warehouse.file import schema
+from warehouse.file.definitions import named_queries
 from warehouse.questions.checks import run_checks
-from warehouse.questions.named_queries import named_queries
 from warehouse.statements import statement, statements
 from warehouse.tables.store import Store
 
@@ -37,7 +37,13 @@ def test_a_plain_client_reads_every_table_and_view_and_all_have_comments(finishe
             for name in {row[1] for row in columns}
             if not plain.execute(f"FROM {name} LIMIT 1").fetchall()
         }
-    assert empty == {"first_allocations", "rebalancing", "sweep_runs", "tuning_trials"}
+    assert empty == {
+        "exclusions",
+        "first_allocations",
+        "rebalancing",
+        "sweep_runs",
+        "tuning_trials",
+    }
     assert all(about and comment for _, _, about, _, _, comment in columns)
     units = {
         "_km_s": "km/s",
@@ -176,6 +182,7 @@ def test_sql_can_neither_write_nor_reach_files(warehouse_copy, tmp_path):
             "masses",
             "UPDATE transfers SET arrival_mass_kg = arrival_mass_kg + 1000 WHERE station = 5",
         ),
+        ("exclusions", "INSERT INTO exclusions SELECT run_id, asteroid_id FROM transfers LIMIT 1"),
         ("scores", "DELETE FROM impulses WHERE ship = 2"),
     ],
 )

@@ -8,10 +8,11 @@ from typing import TypeAlias
 
 import streamlit as st
 
-from gtoc11.errors import InputError
 from warehouse.dashboard import console, explorers, pages, studies
+from warehouse.dashboard.address import write_address
 from warehouse.dashboard.snapshot import Snapshot
 from warehouse.dashboard.view import NothingYetError, View
+from warehouse.figures.style import CHART_STYLE
 
 Page: TypeAlias = Callable[[View], None]
 SECTIONS: dict[str, dict[str, Page]] = {
@@ -38,34 +39,38 @@ SECTIONS: dict[str, dict[str, Page]] = {
 }
 
 
+_WITHOUT_A_RUN = ("Live", "Trade studies", "SQL")
+_STYLE = '[data-testid="stMainBlockContainer"] { padding: 2.6rem 2.5rem 4rem }'
+
+
 @st.cache_resource(show_spinner=False)
 def _snapshot(warehouse: str, folder: str) -> Snapshot:
     return Snapshot(Path(warehouse), Path(folder))
 
 
-def _show(title: str, page: Page, view: View | InputError) -> None:
-    st.header(title, anchor=False)
+def _show(title: str, page: Page, snapshot: Snapshot) -> None:
+    """Whatever says which answer this is stands above the page."""
+    heading, chooser, button = st.columns([3, 6, 1.3], vertical_alignment="center")
+    heading.header(title, anchor=False)
+    fresh = button.button("Refresh", width="stretch")
+    run = None
     with View.explaining():
-        if isinstance(view, InputError):
-            raise view
+        if not snapshot.source.exists():
+            raise NothingYetError("There is no warehouse yet.")
+        view = View.of(snapshot, fresh, None if title in _WITHOUT_A_RUN else chooser)
+        run = view.chosen_run
         page(view)
+    write_address(run=run)
 
 
 def main() -> None:
     st.set_page_config(page_title="gtoc11", layout="wide")
+    st.html(f"<style>{_STYLE}{CHART_STYLE}</style>")
     snapshot = _snapshot(*sys.argv[1:3])
-    fresh = st.sidebar.button("Refresh")
-    view: View | InputError
-    try:
-        if not Path(sys.argv[1]).exists():
-            raise NothingYetError("There is no warehouse yet.")
-        view = View.from_sidebar(snapshot.reader(fresh), snapshot)
-    except InputError as error:
-        view = error
     menu = {
         section: [
             st.Page(
-                partial(_show, title, page, view),
+                partial(_show, title, page, snapshot),
                 title=title,
                 url_path=title.lower().replace(" ", "-"),
             )
@@ -77,7 +82,10 @@ def main() -> None:
     first = menu["All runs"]
     first.append(
         st.Page(
-            partial(st.switch_page, first[0]), title="gtoc11", default=True, visibility="hidden"
+            partial(st.switch_page, first[0], query_params=st.query_params.to_dict()),
+            title="gtoc11",
+            default=True,
+            visibility="hidden",
         )
     )
     st.navigation(menu, expanded=True).run()

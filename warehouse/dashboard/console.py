@@ -1,12 +1,15 @@
 """The SQL page."""
 
 from itertools import islice
+from typing import Any
 
 import polars as pl
 import streamlit as st
 
-from warehouse.dashboard.view import SHOWN_ROWS, View
-from warehouse.questions.named_queries import named_queries
+from warehouse.dashboard.address import kept
+from warehouse.dashboard.view import SHOWN_ROWS, View, chart
+from warehouse.figures.answers import KINDS, number_columns, result_chart
+from warehouse.file.definitions import named_queries
 from warehouse.questions.output import PLAN_COLUMNS
 from warehouse.questions.reader import answer
 from warehouse.statements import statement
@@ -17,6 +20,30 @@ _SQL_SECONDS = 20.0
 def _in_full(value: object) -> object:
     """The browser would round a float, and any integer that a float cannot hold."""
     return value if value is None or (type(value) is int and abs(value) < 2**53) else str(value)
+
+
+def _offer_chart(columns: dict[str, list[Any]]) -> None:
+    places = st.columns([3, 2, 2, 2])
+    kinds = ["table", *KINDS]
+    kind = kept(places[0].radio, "Show as", "chart", "table", options=kinds, horizontal=True)
+    if kind == "table":
+        return
+    if not (numbers := number_columns(columns)):
+        st.info("A chart needs a column of numbers.")
+        return
+    names = list(columns)
+    second = next((name for name in numbers if name != names[0]), numbers[0])
+    x, y, series = (
+        kept(place.selectbox, label, label.lower(), default, strict=False, options=options)
+        for place, label, default, options in zip(
+            places[1:],
+            ("X", "Y", "Series"),
+            (names[0], second, ""),
+            (names, numbers, ["", *names]),
+            strict=True,
+        )
+    )
+    chart(result_chart(columns, kind, x, y, series))
 
 
 def _show_answer(view: View, text: str) -> None:
@@ -30,12 +57,15 @@ def _show_answer(view: View, text: str) -> None:
     ) as result:
         names, stream = result.rows()
         rows = list(islice(stream, SHOWN_ROWS + 1))
+    for remark in result.remarks:
+        st.text(remark.text)
     if names == PLAN_COLUMNS:
         st.code("\n".join(str(plan) for _, plan in rows), language=None)
         return
     st.caption(
         f"The first {SHOWN_ROWS:,} rows" if len(rows) > SHOWN_ROWS else f"{len(rows):,} row(s)"
     )
+    _offer_chart({name: [row[n] for row in rows[:SHOWN_ROWS]] for n, name in enumerate(names)})
     columns = {
         name: [_in_full(row[n]) for row in rows[:SHOWN_ROWS]] for n, name in enumerate(names)
     }
@@ -69,12 +99,8 @@ def _show_reference(view: View) -> None:
 
 
 def sql(view: View) -> None:
-    # Streamlit forgets a widget's value when its page is left.
-    st.session_state.setdefault(
-        "sql box", st.session_state.get("sql text", "SELECT * FROM run_scores")
-    )
     label = "One statement that only reads, or a named query, as in `why asteroid=7`"
-    text = st.session_state["sql text"] = st.text_area(label, key="sql box", height=140)
+    text = kept(st.text_area, label, "sql", "SELECT * FROM run_scores", height=100)
     st.button("Run")
     outcome = st.container()
     _show_reference(view)

@@ -2,19 +2,24 @@
 
 import io
 from datetime import date, timedelta
+from functools import partial
+from typing import Any
 
 import polars as pl
 import streamlit as st
 
 from gtoc11.dates import moment_of, parse_mjd
+from gtoc11.formats.header import COLUMNS
 from gtoc11.scenario import GTOC11
+from warehouse.dashboard.address import kept, remember
 from warehouse.dashboard.view import SHOWN_ROWS, View, chart, table
 from warehouse.figures import legs, space, transfers
 from warehouse.questions.output import write_csv
 
 _DOWNLOAD_ROWS = 200_000
 _KINDS = ["phase match", "off-phase", "flown"]
-_DATES = date(1900, 1, 1), date(2500, 1, 1)
+_DATES: dict[str, Any] = {"min_value": date(1900, 1, 1), "max_value": date(2500, 1, 1)}
+_ELEMENTS = COLUMNS[1:-1]
 
 
 def _say_what_is_covered(view: View, ring: int) -> None:
@@ -23,26 +28,32 @@ def _say_what_is_covered(view: View, ring: int) -> None:
         f"This ring has samples of {counts['sampled']:,} of the catalogue's "
         f"{counts['asteroids']:,} asteroids. "
         "The others were pruned and have no rows here, although some could arrive. "
-        "Off-phase and flown transfers are those of the run in the sidebar, if this is its ring."
+        "Off-phase and flown transfers are those of the run above, if this is its ring."
     )
 
 
 def _filters(view: View) -> dict[str, object]:
     ring = view.pick_ring()
     _say_what_is_covered(view, ring["ring_id"])
-    kinds = st.multiselect("Kinds", _KINDS, placeholder="all")
-    columns = st.columns(3)
+    kinds = kept(st.multiselect, "Kinds", "kinds", [], options=_KINDS, placeholder="all")
+    left, middle, right = st.columns(3)
+    numbers = range(1, ring["stations"] + 1)
+    stations = kept(
+        left.multiselect, "Stations", "stations", [], options=numbers, placeholder="all"
+    )
+    least_kg = kept(
+        middle.number_input, "Least arrival mass (kg)", "least_kg", 0.0, min_value=0.0, format="%g"
+    )
+    named = kept(right.text_input, "Asteroid", "only", "", placeholder="any")
     mission = moment_of(ring["start_mjd"]).date(), moment_of(ring["end_mjd"]).date()
-    named = columns[2].text_input("Asteroid", placeholder="any")
-    first, last = st.slider("Arrival", *mission, mission, format="YYYY-MM-DD")
+    limits: dict[str, Any] = {"min_value": mission[0], "max_value": mission[1], "value": mission}
+    first, last = kept(st.slider, "Arrival", "arrival", mission, format="YYYY-MM-DD", **limits)
     return {
         "ring": ring["ring_id"],
         "run": view.chosen_run,
         "kinds": kinds or _KINDS,
-        "stations": columns[0].multiselect(
-            "Stations", range(1, ring["stations"] + 1), placeholder="all"
-        ),
-        "min_mass_kg": columns[1].number_input("Least arrival mass (kg)", 0.0, format="%g"),
+        "stations": stations,
+        "min_mass_kg": least_kg,
         "asteroid": view.asteroid_id(named) if named else 0,
         "start_mjd": parse_mjd(str(first)),
         "end_mjd": parse_mjd(str(last)) + 1.0,
@@ -101,7 +112,9 @@ def asteroid(view: View) -> None:
         why = view.reader.query("why", asteroid=chosen, run=run).row(0, named=True)
         st.subheader(f"In run {run}: {why['reached']}", anchor=False)
         st.text(why["reason"][0].upper() + why["reason"][1:] + ".")
-    table(view.reader.sql("FROM asteroids WHERE asteroid_id = $id", id=chosen))
+    row = view.reader.sql("FROM asteroids WHERE asteroid_id = $id", id=chosen)
+    table(row.drop(_ELEMENTS))  # In one table the mass would lie beyond the edge.
+    table(row.select(_ELEMENTS))
     chart(space.asteroid_orbit(view.reader, run, chosen))
     if run is None:
         return
@@ -114,26 +127,42 @@ def asteroid(view: View) -> None:
             table(found)
 
 
-def porkchop(view: View) -> None:
-    usual = view.usual_asteroid()
-    start = moment_of((GTOC11 if view.chosen_run is None else view.scenario).start_mjd).date()
+def _porkchop_form(start: date, usual: int) -> dict[str, Any]:
+    fields: dict[str, tuple[str, Any, dict[str, Any]]] = {
+        "from": ("From", "earth", {}),
+        "to": ("To", str(usual), {"placeholder": "any asteroid"}),
+        "first": ("First departure", start, _DATES),
+        "last": ("Last departure", start + timedelta(days=1100), _DATES),
+        "shortest": ("Shortest flight (days)", 100, {"min_value": 1}),
+        "longest": ("Longest flight (days)", 900, {"min_value": 1}),
+        "step": ("Step (days)", 10, {"min_value": 1}),
+        "revolutions": ("Revolutions, at most", 0, {"min_value": 0}),
+    }
+    asked = {}
     with st.form("porkchop"):
-        top, bottom = st.columns(4), st.columns(4)
-        origin = top[0].text_input("From", "earth")
-        target = top[1].text_input("To", str(usual), placeholder="any asteroid").strip() or None
-        depart = [
-            top[2].date_input("First departure", start, *_DATES),
-            top[3].date_input("Last departure", start + timedelta(days=1100), *_DATES),
-        ]
-        days = [
-            bottom[0].number_input("Shortest flight (days)", 1, value=100),
-            bottom[1].number_input("Longest flight (days)", 1, value=900),
-        ]
-        step_days = bottom[2].number_input("Step (days)", 1, value=10)
-        revolutions = bottom[3].number_input("Revolutions, at most", 0, value=0)
-        st.form_submit_button("Draw")
+        for place, (name, (label, default, limits)) in zip(
+            [*st.columns(4), *st.columns(4)], fields.items(), strict=True
+        ):
+            widgets = {str: place.text_input, date: place.date_input, int: place.number_input}
+            asked[name] = kept(widgets[type(default)], label, name, default, in_form=True, **limits)
+        st.form_submit_button("Draw", on_click=partial(remember, *fields))
+    return asked
+
+
+def porkchop(view: View) -> None:
+    rules = GTOC11 if view.chosen_run is None else view.scenario
+    asked = _porkchop_form(moment_of(rules.start_mjd).date(), view.usual_asteroid())
+    target = asked["to"].strip() or None
     found = view.reader.legs(
-        origin, target, depart=depart, days=days, step_days=step_days, revolutions=revolutions
+        asked["from"],
+        target,
+        depart=(asked["first"], asked["last"]),
+        days=(asked["shortest"], asked["longest"]),
+        step_days=asked["step"],
+        revolutions=asked["revolutions"],
+        order="cost",
+        max_launch_km_s=rules.max_launch_km_s,
+        max_flyby_km_s=rules.max_flyby_km_s,
     )
-    chart(legs.porkchop(found, origin, target))
-    table(found.head(100))
+    chart(legs.porkchop(found, target is not None))
+    table(legs.for_people(found.head(100)))

@@ -14,8 +14,9 @@ _OPTIONS = {
     "client.toolbarMode": "minimal",
     "client.showErrorLinks": "false",
     "runner.magicEnabled": "false",
-    "theme.base": "light",
-    "theme.primaryColor": "#2563eb",
+    # With a theme for each, the page follows the browser's choice.
+    "theme.light.primaryColor": "#2563eb",
+    "theme.dark.primaryColor": "#60a5fa",
 }
 
 

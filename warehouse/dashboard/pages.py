@@ -3,6 +3,7 @@
 import streamlit as st
 from plotly import graph_objects as go
 
+from warehouse.dashboard.address import kept
 from warehouse.dashboard.view import NothingYetError, View, chart, table
 from warehouse.figures import results, schedule, space
 from warehouse.figures.campaign import campaign as animation
@@ -32,7 +33,9 @@ def stations(view: View) -> None:
 
 def ships(view: View) -> None:
     run = view.run
-    ship = st.radio("Ship", range(1, view.scenario.ships + 1), horizontal=True) or 1
+    ship = kept(
+        st.radio, "Ship", "ship", 1, options=range(1, view.scenario.ships + 1), horizontal=True
+    )
     left, right = st.columns([3, 2])
     with left:
         chart(space.ship_trajectories(view.reader, run, ship))

@@ -1,17 +1,21 @@
 """A private copy of the warehouse.
 
 Even a reader's lock would make a run wait, so the file is copied without one. DuckDB survives a
-crash at any moment, so a copy during which nothing changed is sound.
+crash at any moment, so a copy during which nothing changed is sound. Only the changed blocks are
+copied, so that keeping up costs no more in a warehouse of many runs.
 """
 
+import os
 import subprocess
+import sys
 import threading
 import time
 from contextlib import suppress
 from pathlib import Path
 
 from gtoc11.errors import InputError
-from warehouse.file.connection import require_duckdb_file, writing
+from warehouse.dashboard import blocks
+from warehouse.file.connection import alone, require_duckdb_file, writing
 from warehouse.questions.reader import Reader
 
 _TRIES = 25
@@ -23,20 +27,32 @@ def _files(path: Path) -> list[Path]:
     return [path, Path(f"{path.resolve()}.wal")]
 
 
-def _copy_file(source: Path, target: Path) -> None:
-    """Copy in another process: closing the file here would drop any lock that this one has."""
-    done = subprocess.run(["cp", source.absolute(), target], capture_output=True, text=True)
-    if done.returncode == 0:
-        target.chmod(0o600)
-    elif source.exists():
+def _changed_blocks(source: Path, copy: Path, patch: Path) -> list[int]:
+    command = [sys.executable, "-I", "-S", blocks.__file__, source.absolute(), copy, patch]
+    done = subprocess.run(list(map(str, command)), capture_output=True, text=True)
+    if done.returncode:
         raise InputError(f"cannot copy the warehouse: {done.stderr.strip()}")
+    return list(map(int, done.stdout.split()))
+
+
+def _apply(patch: Path, offsets: list[int], copy: Path) -> None:
+    if copy.stat().st_size == 0:
+        patch.replace(copy)
+        return
+    with patch.open("rb") as changes, copy.open("r+b") as file:
+        for offset in offsets:
+            os.pwrite(
+                file.fileno(), os.pread(changes.fileno(), blocks.length_at(offset), offset), offset
+            )
+        file.truncate(patch.stat().st_size)
+    patch.unlink()
 
 
 class Snapshot:
     def __init__(self, source: Path, folder: Path) -> None:
         self.source = source
         self._copy = folder / "snapshot.duckdb"
-        self._draft = folder / "draft.duckdb"
+        self._patch = folder / "patch"
         self._copied: list[tuple[int, int]] = []
         self._copied_at_s = 0.0
         self._lock = threading.Lock()
@@ -52,14 +68,18 @@ class Snapshot:
     def _try_copy(self) -> bool:
         stamp = self._stamp()
         time.sleep(_SETTLE_SECONDS)  # File times are coarse, and two quick writes may share one.
-        for source, target in zip(_files(self.source), _files(self._draft), strict=True):
-            target.unlink(missing_ok=True)
-            _copy_file(source, target)
+        offsets = _changed_blocks(self.source, self._copy, self._patch)
+        log = b""
+        with suppress(FileNotFoundError):
+            log = _files(self.source)[1].read_bytes()
         if stamp != self._stamp():
             return False
-        with writing(self._draft):  # Closing it folds the log into the file.
-            pass
-        self._draft.replace(self._copy)
+        with alone():
+            self._copied = []  # in case the disk fills
+            _apply(self._patch, offsets, self._copy)
+            _files(self._copy)[1].write_bytes(log)
+            with writing(self._copy):  # Closing it folds the log into the file.
+                pass
         self._copied = stamp
         self._copied_at_s = time.monotonic()
         return True

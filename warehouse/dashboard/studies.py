@@ -4,11 +4,12 @@ import time
 
 import streamlit as st
 
+from warehouse.dashboard.address import kept
 from warehouse.dashboard.view import NothingYetError, View, chart, table
 from warehouse.figures import results, studies
 from warehouse.figures.style import scenario_of
 from warehouse.figures.tables import header
-from warehouse.file.live import read_live
+from warehouse.file.live import read_live, read_wait
 
 _REFRESH_SECONDS = 2.0
 
@@ -20,7 +21,7 @@ def trade_studies(view: View) -> None:
     if not sweeps:
         st.info("There is no trade study yet. Make one with `gtoc11 sweep`, then press Refresh.")
         return
-    sweep = st.selectbox("Sweep", sweeps) or sweeps[0]
+    sweep = kept(st.selectbox, "Sweep", "sweep", sweeps[0], options=sweeps)
     for figure in studies.trade_study(view.reader, sweep):
         chart(figure)
     table(view.reader.query("trade_study", sweep=sweep))
@@ -31,7 +32,15 @@ def compare(view: View) -> None:
     others = {number: title for number, title in view.run_titles.items() if number != run}
     if not others:
         raise NothingYetError("A comparison needs a second run.")
-    other = st.selectbox(f"Compare run {run} with", others, format_func=others.__getitem__) or run
+    other = kept(
+        st.selectbox,
+        "Compare it with",
+        "other",
+        max(others),
+        strict=False,
+        options=others,
+        format_func=others.__getitem__,
+    )
     if scenario_of(view.reader, other) != view.scenario:
         st.warning("These runs have different rules, so their scores answer different questions.")
     figures = view.reader.query("compare_runs", first=run, second=other)
@@ -51,14 +60,24 @@ def compare(view: View) -> None:
 
 @st.fragment(run_every=_REFRESH_SECONDS)
 def live(view: View) -> None:
+    if wait := read_wait(view.snapshot.source):
+        st.warning(
+            f"The run has waited {time.time() - wait.since_s:.0f} s for {wait.holder} to close the "
+            "warehouse. Point clients that stay connected at the mirror, which `gtoc11 "
+            "mirror` makes."
+        )
     if (now := read_live(view.snapshot.source)) is None:
-        st.info("No stage is at work. Start a campaign with `gtoc11 run`, and it will show here.")
+        if not wait:
+            st.info(
+                "No stage is at work. Start a campaign with `gtoc11 run`, and it will show here."
+            )
         return
-    place = now.stages.index(now.stage)
+    stages = now.stages + [now.stage] * (now.stage not in now.stages)  # such as one more round
+    place = stages.index(now.stage)
     st.subheader(f"Run {now.run_id}: {now.stage}", anchor=False)
     st.progress(
-        place / len(now.stages),
-        f"Stage {place + 1} of {len(now.stages)}, for {time.time() - now.since_s:.0f} s",
+        place / len(stages),
+        f"Stage {place + 1} of {len(stages)}, for {time.time() - now.since_s:.0f} s",
     )
     if now.total:
         st.progress(min(now.done / now.total, 1.0), f"{now.doing}: {now.done:,} of {now.total:,}")

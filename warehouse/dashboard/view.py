@@ -1,4 +1,4 @@
-"""What a page is given: a reader, and the run that the sidebar has chosen."""
+"""What a page is given: a reader, and the run that was chosen above it."""
 
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -7,9 +7,11 @@ from typing import Any, NamedTuple
 import polars as pl
 import streamlit as st
 from plotly import graph_objects as go
+from streamlit.delta_generator import DeltaGenerator
 
 from gtoc11.errors import InputError
 from gtoc11.scenario import Scenario
+from warehouse.dashboard.address import kept
 from warehouse.dashboard.snapshot import Snapshot
 from warehouse.figures.style import TOOLBAR, scenario_of
 from warehouse.figures.tables import readable
@@ -32,19 +34,26 @@ class View(NamedTuple):
     run_titles: dict[int, str]
 
     @staticmethod
-    def from_sidebar(reader: Reader, snapshot: Snapshot) -> "View":
-        scores = reader.sql(
-            "SELECT run_id, score, label FROM run_scores ORDER BY run_id DESC"
-        ).rows()
-        names = {run_id: f"{run_id}: J = {score:,.0f} {label}" for run_id, score, label in scores}
-        run = st.sidebar.selectbox("Run", names, format_func=names.__getitem__) if names else None
+    def of(snapshot: Snapshot, fresh: bool, chooser: DeltaGenerator | None) -> "View":
+        """Ask for the run in `chooser`, and warn of all that sets its score apart."""
+        reader = snapshot.reader(fresh)
+        runs = reader.sql(statement("figures/run_choices"))
+        titles = dict(runs.select("run_id", "title").rows())
+        run = None
+        if titles and chooser is not None:
+            style = {"format_func": titles.__getitem__, "label_visibility": "collapsed"}
+            run = kept(chooser.selectbox, "Run", "run", max(titles), options=titles, **style)
+        warnings = [
+            f"Run {run} has other rules than the competition: `{rules}`."
+            for rules in runs.filter(pl.col("run_id") == (run or 0), pl.col("rules") != "GTOC11")[
+                "rules"
+            ]
+        ]
         if len(reader.sql("FROM catalogue WHERE synthetic")):
-            st.sidebar.warning(
-                "Synthetic belt: these scores do not compare with the competition's."
-            )
-        if run and scenario_of(reader, run).changes():
-            st.sidebar.warning("This run has other rules than the competition.")
-        return View(reader, snapshot, run, names)
+            warnings.append("Synthetic belt: these scores do not compare with the competition's.")
+        if warnings:
+            st.warning(" ".join(warnings))
+        return View(reader, snapshot, run, titles)
 
     @staticmethod
     @contextmanager
@@ -73,7 +82,9 @@ class View(NamedTuple):
         rings = self.reader.sql(statement("figures/ring_choices"), run=self.chosen_run).to_dicts()
         if not rings:
             raise NothingYetError("There are no opportunities yet.")
-        return st.selectbox("Ring", rings, format_func=lambda ring: ring["title"]) or rings[0]
+        by_id = {ring["ring_id"]: ring for ring in rings}
+        style: dict[str, Any] = {"options": by_id, "format_func": lambda id_: by_id[id_]["title"]}
+        return by_id[kept(st.selectbox, "Ring", "ring", rings[0]["ring_id"], **style)]
 
     def asteroid_id(self, text: str) -> int:
         with reading(self.snapshot.path) as connection:
@@ -93,9 +104,8 @@ class View(NamedTuple):
         return int(self.reader.sql(sql, run=self.chosen_run).item())
 
     def pick_asteroid(self) -> int:
-        return self.asteroid_id(
-            st.text_input("Asteroid (id, name or designation)", str(self.usual_asteroid()))
-        )
+        label = "Asteroid (id, name or designation)"
+        return self.asteroid_id(kept(st.text_input, label, "asteroid", str(self.usual_asteroid())))
 
     def named(self, frame: pl.DataFrame) -> pl.DataFrame:
         """Add the asteroids' names, if the catalogue has any."""

@@ -7,7 +7,7 @@ from plotly import graph_objects as go
 
 from gtoc11.compiled.arrays import Floats
 from gtoc11.dates import moment_of
-from warehouse.figures.style import GREY, ORANGE, SUN, blank, colour, rows, scenario_of
+from warehouse.figures.style import GREY, INK, ORANGE, SUN, blank, colour, rows, scenario_of
 from warehouse.questions.reader import Reader
 
 _FRAMES = 101
@@ -71,7 +71,7 @@ def _styles(paths: _Paths) -> list[dict[str, Any]]:
         {
             "mode": "markers",
             "marker_size": 2,
-            "marker_color": "#475569",
+            "marker_color": INK,
             "name": "asteroids under thrust",
         },
         *(
@@ -131,7 +131,8 @@ def _controls(names: list[str]) -> dict[str, Any]:
                 "buttons": buttons,
                 "x": 0.01,
                 "xanchor": "left",
-                "y": -0.04,
+                "y": 1.0,
+                "yanchor": "bottom",
                 "showactive": False,
             }
         ],
@@ -141,6 +142,9 @@ def _controls(names: list[str]) -> dict[str, Any]:
                 "active": _FIRST_FRAME,
                 "x": 0.2,
                 "len": 0.8,
+                "y": 0.94,
+                "yanchor": "bottom",
+                "pad": {"t": 0},
                 "minorticklen": 0,
                 "currentvalue": {"prefix": "The campaign on "},
             }
@@ -163,11 +167,9 @@ def campaign(reader: Reader, run: int) -> dict[str, Any]:
             for path in rows(reader, "ship_paths", run=run).partition_by("ship")
         },
     )
-    figure = blank("Ships, transfers and the ring", height=740)
+    figure = blank("", height=620)
     figure.add_scatter3d(x=[0], y=[0], z=[0], mode="markers", marker=SUN, name="Sun")
-    figure.add_trace(
-        _points(ring, mode="lines", line={"color": "#334155", "width": 3}, name="ring")
-    )
+    figure.add_trace(_points(ring, mode="lines", line={"color": INK, "width": 3}, name="ring"))
     for trace, style in zip(
         _moving(paths, _FIRST_FRAME, dates_mjd[_FIRST_FRAME]), _styles(paths), strict=True
     ):
@@ -181,7 +183,8 @@ def campaign(reader: Reader, run: int) -> dict[str, Any]:
     figure.update_layout(
         scene=_scene([ring, paths.asteroids, *paths.ships.values()]),
         uirevision="keep the camera",
-        margin={"l": 0, "r": 0, "b": 110},
+        margin={"l": 0, "r": 0, "b": 0, "t": 60},
+        legend={"y": 0.9},
         **_controls(names),
     )
     return {**figure.to_dict(), "frames": frames}

@@ -6,28 +6,56 @@ from plotly import graph_objects as go
 from gtoc11.dates import moment_of
 from warehouse.figures.style import BLUE, ORANGE, blank, plain
 
-_RANGE = 4.0  # The colours end at this multiple of the cheapest leg, so that the valleys show.
-_COST = (pl.col("departure_km_s") + pl.col("arrival_km_s")).alias("km_s")
+_RANGE_KM_S = 15.0  # The colours end so far above the cheapest leg, so that the valleys show.
 
 
-def porkchop(legs: pl.DataFrame, origin: str, target: str | None) -> go.Figure:
-    """Draw the cheapest leg of each departure and flight time, to one body or to any."""
-    title = f"Legs from {plain(origin)} to {plain(target or 'any asteroid')}"
-    figure = blank(title, "departure", "flight time (days)", 560)
+def _called(name: str | None, id_: int | None) -> str:
+    return name or f"asteroid {id_}"
+
+
+def _by_cost(legs: pl.DataFrame) -> pl.DataFrame:
+    return legs.sort("cost_km_s", pl.col("departure_km_s") + pl.col("arrival_km_s"))
+
+
+def for_people(legs: pl.DataFrame) -> pl.DataFrame:
+    """Return the cheapest under the rules first, with the bodies by name."""
+    ends = {"from": ("from_name", "from_asteroid_id"), "to": ("name", "asteroid_id")}
+    return _by_cost(legs).select(
+        *(
+            pl.coalesce(name, pl.col(id_).cast(pl.String)).alias(end)
+            for end, (name, id_) in ends.items()
+        ),
+        "cost_km_s",
+        "departure_mjd",
+        "arrival_mjd",
+        "tof_days",
+        "departure_km_s",
+        "arrival_km_s",
+        "revolutions",
+        "branch",
+    )
+
+
+def porkchop(legs: pl.DataFrame, to_one_body: bool) -> go.Figure:
+    """Draw the cost of each departure and flight time under the rules, and star the least."""
     if not len(legs):
-        return figure.update_layout(title=f"{title}: none")
+        return blank("There is no such leg")
+    first = legs.row(0, named=True)
+    target = _called(first["name"], first["asteroid_id"]) if to_one_body else "any asteroid"
+    title = f"Legs from {_called(first['from_name'], first['from_asteroid_id'])} to {target}"
+    figure = blank(plain(title), "departure", "flight time (days)", 560)
     cells = (
-        legs.with_columns(_COST)
-        .sort("km_s")
+        _by_cost(legs)
+        .rename({"cost_km_s": "km_s"})
         .unique(["departure_mjd", "tof_days"], keep="first", maintain_order=True)
     )
     dates = [moment_of(mjd) for mjd in cells["departure_mjd"]]
     least_km_s = cells["km_s"][0]
     shades = {
         "colorscale": "Viridis_r",
-        "colorbar": {"title": {"text": "speed at departure + at arrival (km/s)", "side": "right"}},
+        "colorbar": {"title": {"text": "delta-v beyond the free speeds (km/s)", "side": "right"}},
     }
-    if target is None or min(cells["departure_mjd"].n_unique(), cells["tof_days"].n_unique()) < 2:
+    if not to_one_body or min(cells["departure_mjd"].n_unique(), cells["tof_days"].n_unique()) < 2:
         figure.add_scatter(
             x=dates,
             y=cells["tof_days"],
@@ -39,7 +67,7 @@ def porkchop(legs: pl.DataFrame, origin: str, target: str | None) -> go.Figure:
             ],
         )
     else:
-        most_km_s = max(min(_RANGE * least_km_s, cells["km_s"][-1]), least_km_s + 0.1)
+        most_km_s = max(min(least_km_s + _RANGE_KM_S, cells["km_s"][-1]), least_km_s + 0.1)
         figure.add_contour(
             x=dates,
             y=cells["tof_days"],
@@ -53,7 +81,7 @@ def porkchop(legs: pl.DataFrame, origin: str, target: str | None) -> go.Figure:
         x=dates[:1],
         y=cells["tof_days"][:1],
         mode="markers+text",
-        text=f"{least_km_s:.2f} km/s",
+        text=f"{least_km_s:.2f} km/s: {dates[0]:%Y-%m-%d}, {cells['tof_days'][0]:g} days",
         textposition="top center",
         marker={"symbol": "star", "size": 13, "color": ORANGE},
         hoverinfo="text",

@@ -13,25 +13,30 @@ from plotly.offline import get_plotlyjs
 from gtoc11.atomic import replacing
 from warehouse.figures import results, schedule, space, studies, transfers
 from warehouse.figures.campaign import campaign
-from warehouse.figures.style import TOOLBAR, scenario_of
+from warehouse.figures.style import CHART_STYLE, TOOLBAR, scenario_of
 from warehouse.figures.tables import readable
 from warehouse.questions.reader import PatientReader, Reader
 from warehouse.statements import statement
 
 Part: TypeAlias = str | pl.DataFrame | go.Figure | dict[str, Any] | None
 _STYLE = """
+:root { color-scheme: light dark }
 body { font: 15px/1.5 system-ui, sans-serif; color: #0f172a; max-width: 1100px; margin: 2em auto }
-h2 { margin-top: 2em; border-bottom: 1px solid #e2e8f0 }
+h2 { margin-top: 2em; border-bottom: 1px solid #808ca040 }
 table { border-collapse: collapse; margin: 1em 0; font-variant-numeric: tabular-nums }
-th, td { padding: 0.2em 0.9em; text-align: right; border-bottom: 1px solid #e2e8f0 }
-th { background: #f1f5f9 }
+th, td { padding: 0.2em 0.9em; text-align: right; border-bottom: 1px solid #808ca040 }
+th { background: #808ca020 }
+@media (prefers-color-scheme: dark) { body { color: #e2e8f0; background: #0e1117 } }
 """
 
 
-def _cell(value: object) -> str:
-    if isinstance(value, float):
-        return f"{value:.4e}" if abs(value) > 1e7 or 0 < abs(value) < 0.005 else f"{value:,.2f}"
-    return "" if value is None else escape(str(value))
+def _cells(column: pl.Series) -> list[str]:
+    """All numbers of a column have one form."""
+    style = ""
+    if column.dtype.is_float():
+        largest = column.abs().to_numpy()[column.is_finite().fill_null(False)].max(initial=0.0)
+        style = ".4e" if largest > 1e7 else ",.4f" if 0.0 < largest < 1.0 else ",.2f"
+    return ["" if value is None else escape(format(value, style)) for value in column]
 
 
 def _html(part: Part) -> str:
@@ -50,8 +55,8 @@ def _html(part: Part) -> str:
         part = readable(part)
         head = "".join(f"<th>{escape(name)}</th>" for name in part.columns)
         body = "".join(
-            f"<tr>{''.join(f'<td>{_cell(value)}</td>' for value in row)}</tr>"
-            for row in part.rows()
+            f"<tr>{''.join(f'<td>{cell}</td>' for cell in row)}</tr>"
+            for row in zip(*map(_cells, part), strict=True)
         )
         return f"<table><tr>{head}</tr>{body}</table>"
     return f"<p>{escape(part)}</p>" if part else ""
@@ -135,7 +140,7 @@ def write_figures(path: Path, title: str, parts: Sequence[Part]) -> None:
 def write_page(path: Path, title: str, body: list[str]) -> None:
     head = (
         f'<meta charset="utf-8"><title>{title}</title><link rel="icon" href="data:,">'
-        f"<style>{_STYLE}</style><script>{get_plotlyjs()}</script>"
+        f"<style>{_STYLE}{CHART_STYLE}</style><script>{get_plotlyjs()}</script>"
     )
     with replacing(path) as draft:
         draft.write_text(

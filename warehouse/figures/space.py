@@ -5,6 +5,7 @@ from plotly import graph_objects as go
 from warehouse.figures.style import (
     BLUE,
     GREY,
+    INK,
     ORANGE,
     SUN,
     asteroid_title,
@@ -17,7 +18,7 @@ from warehouse.questions.reader import Reader
 
 _MARKS = {
     "Earth at launch": {"color": "#0ea5e9", "size": 13},
-    "flyby": {"color": "#0f172a", "size": 5},
+    "flyby": {"color": INK, "size": 5},
     "impulse": {"color": ORANGE, "size": 11, "symbol": "triangle-up-open"},
 }
 
@@ -34,7 +35,7 @@ def _plan_view(reader: Reader, run: int | None, title: str) -> go.Figure:
     )
     if len(ring := rows(reader, "ring_points", run=run)):
         figure.add_scatter(
-            x=ring["x_au"], y=ring["y_au"], line={"color": "#334155", "dash": "dot"}, name="ring"
+            x=ring["x_au"], y=ring["y_au"], line={"color": INK, "dash": "dot"}, name="ring"
         )
     return figure.update_yaxes(scaleanchor="x").update_layout(
         legend={"orientation": "h", "y": -0.15}
@@ -84,7 +85,7 @@ def belt(reader: Reader, run: int | None) -> go.Figure:
         "The belt, and the asteroids visited", "semi-major axis (AU)", "inclination (°)", 560
     )
     cells = rows(reader, "belt_density")
-    shades = [[0, "#f1f5f9"], [1, "#334155"]]
+    shades = [[0, "rgba(107, 122, 144, 0.1)"], [1, INK]]
     figure.add_heatmap(
         x=cells["a_au"],
         y=cells["i_deg"],

@@ -37,6 +37,8 @@ def trade_study(reader: Reader, sweep: int) -> list[go.Figure]:
             )
             figure.add_scatter(y=line["delivered_kg"], showlegend=False, **style, row=1, col=2)
         figure.update_xaxes(title=setting, exponentformat="e")
+        if not (tried := rows["value"].cast(pl.Float64, strict=False)).has_nulls():
+            figure.update_xaxes(tickvals=tried.unique().sort())  # There are no 3.2 ships.
         figure.update_yaxes(exponentformat="e", rangemode="tozero", automargin=True)
         figures.append(figure.update_layout(yaxis_title="J", yaxis2_title="delivered mass (kg)"))
     return figures

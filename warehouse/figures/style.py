@@ -13,8 +13,27 @@ from warehouse.statements import statement
 BLUE, ORANGE, GREY = "#2563eb", "#ea580c", "#94a3b8"
 # Both would lead outside.
 TOOLBAR = {"displaylogo": False, "showSendToCloud": False}
+# Figures have no background, and shades that show on a light and on a dark page alike.
+INK, _FAINT, _CLEAR = "#6b7a90", "rgba(128, 140, 160, 0.25)", "rgba(0, 0, 0, 0)"
+CHART_STYLE = """
+.js-plotly-plot :is(.infolayer, .xaxislayer-above, .yaxislayer-above, .scatterlayer) text
+    { fill: currentColor !important }
+"""
+_AXIS = {"gridcolor": _FAINT, "zerolinecolor": _FAINT, "linecolor": _FAINT}
+_TEMPLATE = go.layout.Template(
+    layout={
+        "paper_bgcolor": _CLEAR,
+        "plot_bgcolor": _CLEAR,
+        "font": {"color": INK},
+        "title": {"x": 0.02},
+        "modebar": {"bgcolor": _CLEAR, "color": INK, "activecolor": BLUE},
+        "xaxis": _AXIS,
+        "yaxis": _AXIS,
+        "scene": {f"{axis}axis": _AXIS | {"showbackground": False} for axis in "xyz"},
+    }
+)
 SUN = {"color": "#facc15", "size": 9}
-PALETTE = [*colors.qualitative.D3, "#1e3a5f", "#d4a017"]
+PALETTE = [*colors.qualitative.D3, "#4c6fa5", "#d4a017"]
 
 
 def rows(reader: Reader, name: str, **parameters: object) -> pl.DataFrame:
@@ -24,7 +43,7 @@ def rows(reader: Reader, name: str, **parameters: object) -> pl.DataFrame:
 def blank(title: str, x_title: str = "", y_title: str = "", height: int = 420) -> go.Figure:
     return go.Figure(
         layout={
-            "template": "plotly_white",
+            "template": _TEMPLATE,
             "title": {"text": title, "font": {"size": 16}},
             "xaxis": {"title": x_title, "exponentformat": "e", "automargin": True},
             "yaxis": {"title": y_title, "exponentformat": "e", "automargin": True},

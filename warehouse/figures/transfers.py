@@ -99,6 +99,6 @@ def opportunity_density(reader: Reader, filters: dict[str, object]) -> go.Figure
         x=cells["arrival"],
         y=cells["mass_kg"],
         z=cells["n"],
-        colorscale=[[0, "#dbeafe"], [1, "#1e3a8a"]],
+        colorscale=[[0, "rgba(37, 99, 235, 0.15)"], [1, BLUE]],
         colorbar_title="count",
     )

@@ -12,7 +12,7 @@ import re
 import threading
 import time
 from collections.abc import Iterator, Mapping
-from contextlib import AbstractContextManager, contextmanager, suppress
+from contextlib import AbstractContextManager, ExitStack, contextmanager, suppress
 from contextvars import ContextVar
 from dataclasses import dataclass
 from pathlib import Path
@@ -22,20 +22,28 @@ import duckdb
 
 from gtoc11.compiled.parallel import core_count
 from gtoc11.errors import InputError
+from warehouse.file.live import announcing_wait
 
 Connection = duckdb.DuckDBPyConnection
 _log = logging.getLogger("gtoc11")
 # One process cannot hold a file both read-only and writable.
 _IN_USE = threading.RLock()
+STORAGE_VERSION = "v1.4.0"  # of new files, so that the long-term release opens them
 _SEALED = {
     "autoinstall_known_extensions": False,
     "autoload_known_extensions": False,
     "enable_external_access": False,
     "python_enable_replacements": False,
     "threads": core_count(),
+    "storage_compatibility_version": STORAGE_VERSION,
 }
 _PREPARE = "SET enable_progress_bar = false; SET TimeZone = 'UTC'; "
-_QUIET_SECONDS = 1.0
+_RETRY_SECONDS, _QUIET_TRIES = 0.05, 16
+_WAITING = (
+    "Waiting for %s to close %s. Nothing is lost meanwhile. A client that stays connected should "
+    "read the mirror instead, which `gtoc11 mirror` makes."
+)
+_waited_s = 0.0
 _LINGER_SECONDS = 0.1
 
 
@@ -155,24 +163,38 @@ def _connected(path: Path, writable: bool, either: bool, patience_s: float) -> I
 def _open(
     path: Path, write: bool, patience_s: float, config: Mapping[str, Any] = _SEALED
 ) -> Connection:
+    global _waited_s
     _refuse_if_open_here(path)
     started_s = time.monotonic()
-    told = False
-    while True:
-        try:
-            return duckdb.connect(path.resolve(), read_only=not write, config=dict(config))
-        except duckdb.Error as error:
-            if "Conflicting lock" not in str(error):
-                raise InputError(f"cannot open {path}: {error}") from None
-            found = re.search(r"PID \d+", str(error))
-        holder = f"another process{f' ({found[0]})' if found else ''}"
-        waited_s = time.monotonic() - started_s
-        if waited_s > patience_s:
-            raise InputError(f"{holder} holds {path} open for writing; close it and try again")
-        if waited_s > _QUIET_SECONDS and not told:
-            _log.warning("Waiting for %s to close %s. Nothing is lost meanwhile.", holder, path)
-            told = True
-        time.sleep(0.05)
+    with ExitStack() as waiting:
+        tries = 0
+        while True:
+            tried_s = time.monotonic()
+            try:
+                return duckdb.connect(path.resolve(), read_only=not write, config=dict(config))
+            except duckdb.Error as error:
+                if "Conflicting lock" not in str(error):
+                    raise InputError(f"cannot open {path}: {error}") from None
+                found = re.search(r"PID \d+", str(error))
+            holder = f"another process{f' ({found[0]})' if found else ''}"
+            if time.monotonic() - started_s > patience_s:
+                raise InputError(f"{holder} holds {path} open for writing; close it and try again")
+            if (tries := tries + 1) == _QUIET_TRIES:
+                _log.warning(_WAITING, holder, path)
+                if patience_s == math.inf:  # Only runs are so patient.
+                    waiting.enter_context(announcing_wait(path, holder))
+            time.sleep(_RETRY_SECONDS)
+            _waited_s += time.monotonic() - tried_s
+
+
+def alone() -> AbstractContextManager[object]:
+    """Keep this process's other threads from opening any file meanwhile."""
+    return _IN_USE
+
+
+def waited_s() -> float:
+    """Return how long this process has waited for other processes' locks so far."""
+    return _waited_s
 
 
 def reading(

@@ -6,7 +6,7 @@ import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
-from typing import NamedTuple
+from typing import NamedTuple, TypeVar
 
 
 class Live(NamedTuple):
@@ -20,8 +20,28 @@ class Live(NamedTuple):
     process: int = 0
 
 
-def _path(warehouse: Path) -> Path:
-    return Path(f"{warehouse.resolve()}.progress")
+class Wait(NamedTuple):
+    holder: str
+    since_s: float
+    process: int
+
+
+News = TypeVar("News", Live, Wait)
+
+
+def _path(warehouse: Path, suffix: str = "progress") -> Path:
+    return Path(f"{warehouse.resolve()}.{suffix}")
+
+
+@contextmanager
+def announcing_wait(warehouse: Path, holder: str) -> Iterator[None]:
+    with suppress(OSError):
+        _path(warehouse, "waiting").write_text(json.dumps(Wait(holder, time.time(), os.getpid())))
+    try:
+        yield
+    finally:
+        with suppress(OSError):
+            _path(warehouse, "waiting").unlink()
 
 
 @contextmanager
@@ -41,12 +61,22 @@ def announcing(warehouse: Path, live: Live) -> Iterator[Callable[[str, int, int]
         _path(warehouse).unlink(missing_ok=True)
 
 
-def read_live(warehouse: Path) -> Live | None:
-    """Return None unless a stage is at work; a killed one leaves its file behind."""
+def _read(path: Path, kind: type[News]) -> News | None:
+    """A killed process leaves its file behind, which then means nothing."""
     try:
-        live = Live(*json.loads(_path(warehouse).read_text()))
+        news = kind(*json.loads(path.read_text()))
         with suppress(PermissionError):
-            os.kill(live.process, 0)
+            os.kill(news.process, 0)
     except (OSError, ValueError, TypeError):
         return None
-    return live
+    return news
+
+
+def read_live(warehouse: Path) -> Live | None:
+    """Return None unless a stage is at work."""
+    return _read(_path(warehouse), Live)
+
+
+def read_wait(warehouse: Path) -> Wait | None:
+    """Return None unless a run waits for another process's lock."""
+    return _read(_path(warehouse, "waiting"), Wait)

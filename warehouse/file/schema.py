@@ -12,6 +12,7 @@ import duckdb
 from gtoc11.atomic import ensure_writable
 from gtoc11.errors import InputError
 from warehouse.file.connection import reading, require_duckdb_file, require_usable_name, writing
+from warehouse.file.definitions import definitions
 from warehouse.statements import statements
 
 
@@ -39,7 +40,7 @@ def _version(connection: duckdb.DuckDBPyConnection) -> int:
 
 def _scripts() -> tuple[list[str], list[str]]:
     return list(statements("migrations").values()), [
-        *statements("views").values(),
+        *definitions(),
         *statements("backfills").values(),
     ]
 
@@ -76,7 +77,7 @@ def create(path: Path) -> None:
 def bring_up_to_date(path: Path, patience_s: float = math.inf) -> None:
     """Upgrade an older warehouse; refuse, untouched, a newer one or a file that is not ours."""
     require_duckdb_file(path)
-    migrations, views = _scripts()
+    migrations = statements("migrations")
     with reading(path, patience_s) as connection:
         version = _version(connection)
     if version == 0:
@@ -89,4 +90,4 @@ def bring_up_to_date(path: Path, patience_s: float = math.inf) -> None:
             "it was left untouched. Upgrade gtoc11 to open it."
         )
     if version < len(migrations):
-        migrate(path, migrations, views, patience_s)
+        migrate(path, *_scripts(), patience_s)

@@ -2,17 +2,19 @@
 
 import logging
 import os
-import re
 import shutil
 from contextlib import suppress
+from itertools import product
 from pathlib import Path
 
 import duckdb
 import polars as pl
 
 from gtoc11.errors import InputError
-from warehouse.file.connection import reading, rewriting
-from warehouse.statements import statement, statements
+from warehouse.file.connection import STORAGE_VERSION, reading, rewriting
+from warehouse.file.definitions import definitions
+from warehouse.file.parts import RING_TABLES, run_tables
+from warehouse.statements import literal, quoted, statement
 from warehouse.tables.store import Store
 
 _OWN_TABLES = (
@@ -21,40 +23,26 @@ _OWN_TABLES = (
 )
 
 
-def _quoted(name: str) -> str:
-    return '"' + name.replace('"', '""') + '"'
-
-
-def _literal(path: Path) -> str:
-    return "'" + str(path).replace("'", "''") + "'"
-
-
-def _our_tables(column: str) -> list[str]:
-    """Return the tables of the schema that have this key; a user's own are left alone."""
-    scripts = "".join(statements("migrations").values())
-    return sorted(set(re.findall(rf"COMMENT ON COLUMN (\w+)\.{column} ", scripts)))
-
-
 def delete_runs(store: Store, run_ids: list[int]) -> None:
     """Delete the runs, and the samples and opportunities of rings that no run uses then."""
     with store.claimed(), store.change() as change:
         if unknown := set(run_ids) - {id_ for (id_,) in change.execute("SELECT run_id FROM runs")}:
             raise InputError(f"there is no run {min(unknown)}; nothing was deleted")
-        for table in _our_tables("run_id"):
-            change.execute(f"DELETE FROM {table} WHERE run_id IN $runs", runs=run_ids)
-        for table in ("phasing_samples", "opportunities"):
-            change.execute(
-                f"DELETE FROM {table} WHERE ring_id NOT IN ({statement('pipeline/used_rings')})"
-            )
+        for table, run_id in product([*run_tables(), "runs", "sweep_runs"], set(run_ids)):
+            change.delete(table, run_id=run_id)
+        unused = f"SELECT ring_id FROM rings EXCEPT ({statement('pipeline/used_rings')})"
+        for table, (ring_id,) in product(RING_TABLES, change.execute(unused)):
+            change.delete(table, ring_id=ring_id)
+    store.update_mirror(shrink=True)
 
 
 def table_sizes(path: Path) -> pl.DataFrame:
     rows = []
     with reading(path) as connection:
         for (name,) in connection.execute(_OWN_TABLES).fetchall():
-            ((count,),) = connection.execute(f"SELECT count(*) FROM {_quoted(name)}").fetchall()
+            ((count,),) = connection.execute(f"SELECT count(*) FROM {quoted(name)}").fetchall()
             ((size_mb,),) = connection.execute(
-                statement("pipeline/table_size"), {"table": _quoted(name)}
+                statement("pipeline/table_size"), {"table": quoted(name)}
             ).fetchall()
             rows.append((name, count, size_mb))
     return pl.DataFrame(rows, ["table", "rows", "size_mb"], orient="row").sort(
@@ -66,7 +54,7 @@ def _counts(connection: duckdb.DuckDBPyConnection, database: str) -> list[object
     connection.execute(f"USE {database}")
     names = connection.execute(_OWN_TABLES).fetchall()
     return [
-        (name, connection.execute(f"SELECT count(*) FROM {_quoted(name)}").fetchall())
+        (name, connection.execute(f"SELECT count(*) FROM {quoted(name)}").fetchall())
         for (name,) in names
     ]
 
@@ -95,13 +83,16 @@ def compact(store: Store) -> None:
                 path.unlink(missing_ok=True)
             with rewriting(store.path) as connection:
                 ((source,),) = connection.execute("SELECT current_database()").fetchall()
-                connection.execute(f"CHECKPOINT; ATTACH {_literal(draft)} AS gtoc11_draft")
-                connection.execute(f"COPY FROM DATABASE {_quoted(source)} TO gtoc11_draft")
-                if _counts(connection, _quoted(source)) != _counts(connection, "gtoc11_draft"):
+                connection.execute(
+                    f"CHECKPOINT; ATTACH {literal(draft)} AS gtoc11_draft "
+                    f"(STORAGE_VERSION '{STORAGE_VERSION}')"
+                )
+                connection.execute(f"COPY FROM DATABASE {quoted(source)} TO gtoc11_draft")
+                if _counts(connection, quoted(source)) != _counts(connection, "gtoc11_draft"):
                     raise InputError(f"the copy of {store.path} is not whole; it was left as it is")
-                for script in statements("views").values():  # The copy leaves out their comments.
+                for script in definitions():  # The copy leaves out their comments.
                     connection.execute(script)
-                connection.execute(f"USE {_quoted(source)}; DETACH gtoc11_draft")
+                connection.execute(f"USE {quoted(source)}; DETACH gtoc11_draft")
                 _copy_access(store.path, draft)
                 os.replace(draft, store.path)
         except duckdb.Error as error:

@@ -21,6 +21,7 @@ from warehouse.file.connection import Connection
 from warehouse.questions.names import find_asteroid
 
 EARTH_ID = 0
+_UNIX_EPOCH_MJD = 40587
 MAX_STATES = 20_000_000
 DEFAULT_TOP = 100  # of the legs to the whole catalogue
 _STATE = ["x_km", "y_km", "z_km", "vx_km_s", "vy_km_s", "vz_km_s"]
@@ -88,6 +89,16 @@ def _pair(values: Floats, name: str) -> tuple[float, float]:
     return float(values[0]), float(values[-1])
 
 
+def _speed_km_s(given: Any, name: str) -> float:
+    if not (speed_km_s := float(without_units(given, name))) >= 0.0:
+        raise InputError(f"{name} must be zero or more, not {given}")
+    return speed_km_s
+
+
+def _date(mjd: str) -> pl.Expr:
+    return (pl.col(mjd).floor().cast(pl.Int32) - _UNIX_EPOCH_MJD).cast(pl.Date)
+
+
 def legs(
     connection: Connection,
     origin: object,
@@ -98,7 +109,14 @@ def legs(
     step_days: float,
     revolutions: int,
     top: int | None,
+    order: str,
+    max_launch_km_s: float,
+    max_flyby_km_s: float,
 ) -> pl.DataFrame:
+    if order not in ("speed", "cost"):
+        raise InputError(f"order must be speed or cost, not {order!r}")
+    launch_km_s = _speed_km_s(max_launch_km_s, "max_launch_km_s")
+    flyby_km_s = _speed_km_s(max_flyby_km_s, "max_flyby_km_s")
     days, step_days = without_units(days, "days"), without_units(step_days, "step_days")
     try:
         tofs_days = np.array(_listed(days), float)
@@ -123,8 +141,10 @@ def legs(
     targets = (
         belt.take(~np.isin(belt.ids, [EARTH_ID, ids[0]])) if target is None else belt.only(ids[1:])
     )
+    free_km_s = launch_km_s if ids[0] == EARTH_ID else flyby_km_s, flyby_km_s
+    ranking = porkchop.Ranking(top, free_km_s if order == "cost" else (0.0, 0.0))
     found = porkchop.cheapest_legs(
-        belt.only(ids[:1]).orbits[0], targets.orbits, grid, top, on_threads(core_count())
+        belt.only(ids[:1]).orbits[0], targets.orbits, grid, ranking, on_threads(core_count())
     )
     turns = found[:, porkchop.REVOLUTIONS].astype(np.int64)
     rows = pl.DataFrame(
@@ -144,8 +164,29 @@ def legs(
             ],
         }
     )
-    sql = "SELECT asteroid_id, asteroid_name(asteroid_id) FROM asteroids WHERE asteroid_id IN ?"
-    names = dict(connection.execute(sql, [rows["asteroid_id"].unique().to_list()]).fetchall())
+    named = [int(ids[0]), *rows["asteroid_id"].unique()]
+    sql = "FROM asteroid_names WHERE asteroid_id IN ?"
+    names = dict(connection.execute(sql, [named]).fetchall()) | {EARTH_ID: "Earth"}
     return rows.with_columns(
-        name=pl.col("asteroid_id").replace_strict(names, default=None, return_dtype=pl.String)
+        name=pl.col("asteroid_id").replace_strict(names, default=None, return_dtype=pl.String),
+        from_name=pl.lit(names[int(ids[0])], pl.String),
+        departure_date=_date("departure_mjd"),
+        arrival_date=_date("arrival_mjd"),
+        cost_km_s=pl.Series(porkchop.costs_km_s(found, free_km_s)),
+    )
+
+
+def in_short(legs: pl.DataFrame) -> pl.DataFrame:
+    """Return legs as a terminal has room for: names and dates first, and no empty column."""
+    first = [
+        "from_name",
+        "from_asteroid_id",
+        "asteroid_id",
+        "name",
+        "departure_date",
+        "arrival_date",
+    ]
+    shown = legs.select(*first, pl.exclude(first)).with_columns(pl.col("^.*_km_s$").round(3))
+    return shown.select(
+        column.name for column in shown if column.null_count() < len(shown) or not len(shown)
     )

@@ -1,31 +1,15 @@
-"""The queries of sql/queries/.
-
-A file's first comment describes it, and each `-- $name kind [= default]` declares a parameter.
-"""
+"""Finding a named query, and checking what it is given."""
 
 import difflib
 import re
 from collections.abc import Mapping
-from typing import NamedTuple
 
 from gtoc11.dates import mjd_of
 from gtoc11.errors import InputError
 from warehouse.file.connection import Connection
+from warehouse.file.definitions import KEYS, LATEST, NamedQuery, Parameter, named_queries
 from warehouse.questions.names import find_asteroid
-from warehouse.statements import statements
 
-# The kinds whose default is looked up.
-_LATEST = {
-    "run": "SELECT max(run_id) FROM chains WHERE step = 'final'",
-    "ring": "SELECT arg_max(ring_id, run_id) FROM runs SEMI JOIN opportunities USING (ring_id)",
-    "sweep": "SELECT max(sweep_id) FROM sweep_runs",
-}
-# The kinds that must exist: their keys, and where to find the known ones.
-_KEYS = {
-    "run": ("SELECT run_id FROM runs", "`gtoc11 query runs` lists the runs"),
-    "ring": ("SELECT ring_id FROM rings", "the table rings lists them"),
-    "sweep": ("SELECT sweep_id FROM sweep_runs", "the table sweep_runs lists them"),
-}
 # The kinds that count up to a rule of the query's run or ring.
 _COUNTS = {
     "ship": ("run", "SELECT ships FROM runs JOIN scenarios USING (scenario_id) WHERE run_id = ?"),
@@ -34,31 +18,6 @@ _COUNTS = {
 
 
 _LEGS = "SELECT count(*) FROM lambert_legs WHERE run_id = ? AND ship = ?"
-
-
-class Parameter(NamedTuple):
-    name: str
-    kind: str
-    default: str
-
-    def __str__(self) -> str:
-        return f"[{self.name}={self.default}]" if self.default else self.name
-
-
-class NamedQuery(NamedTuple):
-    name: str
-    description: str
-    parameters: list[Parameter]
-    sql: str
-
-
-def named_queries() -> dict[str, NamedQuery]:
-    queries = {}
-    for name, sql in statements("queries").items():
-        found = re.findall(r"^-- \$(\w+) (\w+)(?: = (\S+))?$", sql, re.MULTILINE)
-        description = sql.partition("\n")[0].removeprefix("-- ")
-        queries[name] = NamedQuery(name, description, [Parameter(*parts) for parts in found], sql)
-    return queries
 
 
 def find_query(name: str) -> NamedQuery:
@@ -74,7 +33,7 @@ def find_query(name: str) -> NamedQuery:
 def _value(parameter: Parameter, given: object, connection: Connection) -> float | int:
     name, kind, default = parameter
     if given is None and default == "latest":
-        given = connection.execute(_LATEST[kind]).fetchall()[0][0]
+        given = connection.execute(LATEST[kind]).fetchall()[0][0]
         if given is None:
             maker = "sweep" if kind == "sweep" else "run"
             raise InputError(
@@ -89,8 +48,8 @@ def _value(parameter: Parameter, given: object, connection: Connection) -> float
         return find_asteroid(connection, text)
     if not re.fullmatch(r"\d{1,18}", text):
         raise InputError(f"{name} must be a whole number, not {text!r}")
-    if kind in _KEYS:
-        keys, hint = _KEYS[kind]
+    if kind in KEYS:
+        keys, hint = KEYS[kind]
         if not connection.execute(f"SELECT ? IN ({keys})", [int(text)]).fetchall()[0][0]:
             raise InputError(f"there is no {kind} {text}; {hint}")
     return int(text)

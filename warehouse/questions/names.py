@@ -4,7 +4,6 @@ import re
 
 from gtoc11.errors import InputError
 from warehouse.file.connection import Connection, printable
-from warehouse.statements import statement
 
 _NEAR = 0.85  # Jaro-Winkler similarity
 _SUGGESTIONS = 3
@@ -19,11 +18,8 @@ def _by_digits(connection: Connection, digits: int) -> list[int]:
 
 
 def _by_name(connection: Connection, text: str, least: float) -> list[int]:
-    parameters = {"text": printable(text), "least": least}
-    return [
-        row[0]
-        for row in connection.execute(statement("pipeline/find_asteroid"), parameters).fetchall()
-    ]
+    rows = connection.execute("FROM internal.named_like(?, ?)", [printable(text), least]).fetchall()
+    return [id_ for id_, _ in rows]
 
 
 def _titles(connection: Connection, ids: list[int]) -> list[str]:

@@ -17,6 +17,7 @@ import duckdb
 
 from gtoc11.dates import mjd_of
 from gtoc11.errors import InputError
+from gtoc11.scenario import GTOC11
 from gtoc11.units import has_unit, without_units
 from warehouse.file.connection import Connection, reading
 from warehouse.file.locations import to_read
@@ -204,10 +205,14 @@ class Reader:
         step_days: float = 10.0,
         revolutions: int = 0,
         top: int | None = None,
+        order: str = "speed",
+        max_launch_km_s: float = GTOC11.max_launch_km_s,
+        max_flyby_km_s: float = GTOC11.max_flyby_km_s,
     ) -> pl.DataFrame:
         """Return Lambert legs, cheapest first: all to one body, or the top 100 to any asteroid.
 
-        `depart` and `days` are (first, last), with both ends included.
+        `depart` and `days` are (first, last), with both ends included. `order` is "speed" for the
+        sum of the speeds at both ends, or "cost" for what is left of it beyond the two free speeds.
         """
         from warehouse.questions.bodies import legs
 
@@ -221,6 +226,9 @@ class Reader:
                 step_days=step_days,
                 revolutions=revolutions,
                 top=top,
+                order=order,
+                max_launch_km_s=max_launch_km_s,
+                max_flyby_km_s=max_flyby_km_s,
             )
 
 

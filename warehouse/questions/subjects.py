@@ -4,7 +4,7 @@ from collections.abc import Iterator, Mapping
 from typing import Any, NamedTuple
 
 from warehouse.file.connection import Connection, on_one_line
-from warehouse.questions.named_queries import NamedQuery
+from warehouse.file.definitions import NamedQuery
 from warehouse.statements import statement
 
 _OFFICIAL = "GTOC11"

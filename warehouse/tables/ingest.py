@@ -29,10 +29,7 @@ def _differ_in_masses_alone(weighed: pl.DataFrame, massless: pl.DataFrame) -> bo
     return len(massless) - len(extra) == len(weighed) and sized.is_empty()
 
 
-def store_catalogue(
-    store: Store, catalogue: Catalogue, source: str, synthetic: bool = False
-) -> None:
-    """Store the catalogue, or the masses that the stored one lacks; refuse another one."""
+def _store(store: Store, catalogue: Catalogue, source: str, synthetic: bool) -> None:
     about = _about(catalogue, source, synthetic)
     if store.is_synthetic() is None:
         with store.change() as change:
@@ -57,3 +54,11 @@ def store_catalogue(
             change.update("asteroids", catalogue.table.select("asteroid_id", "mass_kg"))
             change.execute("DELETE FROM catalogue")
             change.insert("catalogue", about)
+
+
+def store_catalogue(
+    store: Store, catalogue: Catalogue, source: str, synthetic: bool = False
+) -> None:
+    """Store the catalogue, or the masses that the stored one lacks; refuse another one."""
+    _store(store, catalogue, source, synthetic)
+    store.update_mirror()

@@ -6,8 +6,10 @@ from warehouse.statements import statement
 from warehouse.tables.store import Store
 
 
-def best_ids(store: Store, name: str, scenario: Scenario, **parameters: object) -> Ints:
+def best_ids(
+    store: Store, name: str, scenario: Scenario, listed: Ints | None = None, **parameters: object
+) -> Ints:
     """Run a statement of the pipeline that ranks asteroids with the help of the table `eases`."""
     eases, ranking = (statement(f"pipeline/{each}").rstrip(";\n") for each in ("ease", name))
     sql = f"WITH eases AS ({eases}) FROM ({ranking})"
-    return store.ids(sql, None, flyby_km_s=scenario.max_flyby_km_s, **parameters)
+    return store.ids(sql, listed, flyby_km_s=scenario.max_flyby_km_s, **parameters)

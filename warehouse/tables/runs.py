@@ -35,6 +35,7 @@ def add_run(
         "settings": settings_json,
         "thrust_type": thrust_type,
     }
+    change.touch("runs")
     return int(
         change.execute(
             statement("pipeline/add_run"),
@@ -48,6 +49,7 @@ def add_run(
 
 def update_run(change: Change, run_id: int, **columns: object) -> None:
     assignments = ", ".join(f"{name} = ${name}" for name in columns)
+    change.touch("runs")
     change.execute(f"UPDATE runs SET {assignments} WHERE run_id = $run", run=run_id, **columns)
 
 
@@ -66,6 +68,7 @@ def store_stage_seconds(change: Change, run_id: int, seconds: dict[str, float]) 
         "UPDATE runs SET stage_seconds = map($stages::VARCHAR[], $seconds::DOUBLE[]) WHERE "
         "run_id = $run"
     )
+    change.touch("runs")
     change.execute(sql, run=run_id, stages=list(seconds), seconds=list(seconds.values()))
 
 
@@ -120,6 +123,7 @@ def ingest_solution(
             status="finished" if verdict.valid else "invalid",
             verified_score=verdict.score,
         )
+    store.update_mirror()
     return run_id, verdict._replace(notes=notes + verdict.notes)
 
 
@@ -148,7 +152,7 @@ def summary(store: Store, run_id: int) -> list[str]:
 def copy_rows(change: Change, source_run: int, target_run: int, table: str, **only: object) -> None:
     """Put one run's rows of a table in the place of another's."""
     where = "".join(f" AND {name} = ${name}" for name in only)
-    change.execute(f"DELETE FROM {table} WHERE run_id = $run{where}", run=target_run, **only)
+    change.delete(table, run_id=target_run, **only)
     change.execute(
         f"INSERT INTO {table} SELECT * REPLACE ($target AS run_id) FROM {table} "
         f"WHERE run_id = $run{where}",

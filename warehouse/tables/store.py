@@ -2,6 +2,7 @@
 
 import fcntl
 import threading
+import uuid
 from collections import Counter
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -19,8 +20,11 @@ from gtoc11.orbits.belt import Belt, make_belt
 from gtoc11.scenario import Ring, Scenario
 from warehouse.file import schema
 from warehouse.file.connection import Connection, reading, writing
+from warehouse.file.mirror import keep_mirror_current
+from warehouse.file.parts import WHOLE, key_of
 from warehouse.questions.names import find_asteroid
 from warehouse.questions.subjects import about_run
+from warehouse.statements import statement
 
 _RULES_OF_TRANSFERS = ("stations", "start_mjd", "end_mjd", "thrust_m_s2", "burn_per_s")
 _claims: dict[Path, IO[str]] = {}
@@ -33,11 +37,23 @@ class Change:
 
     def __init__(self, connection: Connection) -> None:
         self._connection = connection
+        self._touched: set[tuple[str, object]] = set()
+
+    def touch(self, table: str, **keys: object) -> None:
+        """Note for the mirror that rows with these keys change. Only `execute` does not do so."""
+        self._touched.add((table, keys[key] if (key := key_of(table)) else WHOLE))
+
+    def stamp(self) -> None:
+        if self._touched:
+            tables, parts = zip(*self._touched, strict=True)
+            stamp = uuid.uuid4().hex[:16]
+            self.execute(statement("pipeline/stamp"), tables=tables, parts=parts, stamp=stamp)
 
     def execute(self, sql: str, **parameters: object) -> list[tuple[Any, ...]]:
         return self._connection.execute(sql, parameters).fetchall()
 
     def insert(self, table: str, rows: pl.DataFrame, **constants: object) -> None:
+        self.touch(table, **constants)
         self._connection.register(
             "new_rows", rows.with_columns(**{k: pl.lit(v) for k, v in constants.items()}).to_arrow()
         )
@@ -47,6 +63,7 @@ class Change:
     def update(self, table: str, rows: pl.DataFrame) -> None:
         """Set the other columns of the rows that have the first one's values."""
         key, *others = rows.columns
+        self.touch(table)
         self._connection.register("new_rows", rows.to_arrow())
         assignments = ", ".join(f"{name} = new_rows.{name}" for name in others)
         self.execute(
@@ -54,11 +71,15 @@ class Change:
         )
         self._connection.unregister("new_rows")
 
-    def replace(self, table: str, rows: pl.DataFrame, **key: object) -> None:
-        """Put the rows in the place of all that have the key."""
+    def delete(self, table: str, **key: object) -> None:
+        self.touch(table, **key)
         self.execute(
             f"DELETE FROM {table} WHERE {' AND '.join(f'{name} = ${name}' for name in key)}", **key
         )
+
+    def replace(self, table: str, rows: pl.DataFrame, **key: object) -> None:
+        """Put the rows in the place of all that have the key."""
+        self.delete(table, **key)
         if len(rows):
             self.insert(table, rows, **key)
 
@@ -105,7 +126,11 @@ class Store:
     @contextmanager
     def change(self) -> Iterator[Change]:
         with writing(self.path) as connection:
-            yield Change(connection)
+            yield (change := Change(connection))
+            change.stamp()
+
+    def update_mirror(self, shrink: bool = False) -> None:
+        keep_mirror_current(self.path, shrink)
 
     @contextmanager
     def claimed(self) -> Iterator[None]:
@@ -116,6 +141,9 @@ class Store:
             _claim_counts[self.path] += 1
         try:
             yield
+        except Exception:
+            self.update_mirror()  # It should show that the run has failed.
+            raise
         finally:
             with _claims_lock:
                 _claim_counts[self.path] -= 1

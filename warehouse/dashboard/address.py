@@ -1,0 +1,79 @@
+"""Widgets whose values live in the page's address, and so outlast a reload or a change of page."""
+
+from collections.abc import Callable, Collection
+from datetime import date
+from functools import partial
+from typing import Any
+
+import streamlit as st
+
+
+def _texts() -> dict[str, str]:
+    if "address" not in st.session_state:
+        st.session_state["address"] = st.query_params.to_dict()
+    return st.session_state["address"]
+
+
+def _key(name: str) -> str:
+    return f"address {name}"
+
+
+def _as_text(value: Any) -> str:
+    return ",".join(map(str, value)) if isinstance(value, list | tuple) else str(value)
+
+
+def _parsed(text: str, like: Any, options: Collection[Any] | None) -> Any:
+    if isinstance(like, list):
+        return [_parsed(part, None, options) for part in text.split(",") if part]
+    if isinstance(like, tuple):
+        return tuple(_parsed(*pair, None) for pair in zip(text.split(","), like, strict=True))
+    if options is not None:
+        return {str(each): each for each in options}[text]
+    return date.fromisoformat(text) if isinstance(like, date) else type(like)(text)
+
+
+def remember(*names: str) -> None:
+    for name in names:
+        _texts()[name] = _as_text(st.session_state[_key(name)])
+
+
+def _starting_value(name: str, default: Any, given: dict[str, Any], strict: bool) -> Any:
+    if (text := _texts().get(name)) is None:
+        return default
+    try:
+        value = _parsed(text, default, given.get("options"))
+        for each in value if isinstance(value, tuple) else [value]:
+            if not given.get("min_value", each) <= each <= given.get("max_value", each):
+                raise ValueError(text)
+    except (KeyError, ValueError):
+        if strict:
+            st.warning(f"The {name} in the address does not exist here, so it was reset.")
+        del _texts()[name]
+        return default
+    return value
+
+
+def kept(
+    widget: Callable[..., Any],
+    label: str,
+    name: str,
+    default: Any,
+    *,
+    in_form: bool = False,
+    strict: bool = True,
+    **given: Any,
+) -> Any:
+    """Draw a widget. A form's button must call `remember` for its fields.
+
+    Unless `strict`, a value that is no longer on offer goes without a word.
+    """
+    st.session_state[_key(name)] = _starting_value(name, default, given, strict)
+    on_change = None if in_form else partial(remember, name)
+    return widget(label, key=_key(name), on_change=on_change, **given)
+
+
+def write_address(**shown: object) -> None:
+    """Streamlit empties the address at each change of page."""
+    wanted = {name: str(value) for name, value in shown.items() if value is not None} | _texts()
+    if wanted != st.query_params.to_dict():
+        st.query_params.from_dict(wanted)

@@ -1,0 +1,91 @@
+"""The views and macros of the file, with a table macro for each query of sql/queries/.
+
+A query's first comment describes it, and each `-- $name kind [= default]` declares a parameter.
+"""
+
+import re
+from typing import NamedTuple
+
+from warehouse.statements import literal, quoted, statements
+
+# The kinds whose default is looked up.
+LATEST = {
+    "run": "SELECT max(run_id) FROM chains WHERE step = 'final'",
+    "ring": "SELECT arg_max(ring_id, run_id) FROM runs SEMI JOIN opportunities USING (ring_id)",
+    "sweep": "SELECT max(sweep_id) FROM sweep_runs",
+}
+# The kinds that must exist: their keys, and where to find the known ones.
+KEYS = {
+    "run": ("SELECT run_id FROM runs", "`gtoc11 query runs` lists the runs"),
+    "ring": ("SELECT ring_id FROM rings", "the table rings lists them"),
+    "sweep": ("SELECT sweep_id FROM sweep_runs", "the table sweep_runs lists them"),
+}
+
+
+class Parameter(NamedTuple):
+    name: str
+    kind: str
+    default: str
+
+    def __str__(self) -> str:
+        return f"[{self.name}={self.default}]" if self.default else self.name
+
+
+class NamedQuery(NamedTuple):
+    name: str
+    description: str
+    parameters: list[Parameter]
+    sql: str
+
+
+def named_queries() -> dict[str, NamedQuery]:
+    queries = {}
+    for name, sql in statements("queries").items():
+        found = re.findall(r"^-- \$(\w+) (\w+)(?: = (\S+))?$", sql, re.MULTILINE)
+        description = sql.partition("\n")[0].removeprefix("-- ")
+        queries[name] = NamedQuery(name, description, [Parameter(*parts) for parts in found], sql)
+    return queries
+
+
+def _argument(parameter: Parameter) -> str:
+    """Return SQL that reads a macro's argument as the commands read a parameter."""
+    name, kind, _ = parameter
+    given = quoted(name)
+    if kind == "date":
+        return f"internal.as_mjd({given})"
+    if kind == "asteroid":
+        return f"find_asteroid({given})"
+    if kind not in KEYS:
+        return given
+    missing = f"error('there is no {kind} ' || {given})"
+    return (
+        f"CASE WHEN {given} IS NULL THEN ({LATEST[kind]}) "
+        f"WHEN {given} IN ({KEYS[kind][0]}) THEN {given} ELSE {missing} END"
+    )
+
+
+def _declaration(parameter: Parameter) -> str:
+    name, kind, default = parameter
+    value = "NULL" if default == "latest" else literal(default) if kind == "date" else default
+    return f"{quoted(name)} := {value}" if default else quoted(name)
+
+
+def _macro(query: NamedQuery) -> str:
+    """An argument hides any column of its name, so the query gets its own under other names."""
+    body = re.sub(r"\$(\w+)", r"_given_\1", re.sub(r"(?m)^--.*\n", "", query.sql)).rstrip(";\n")
+    inner = ", ".join(f"_given_{each.name}" for each in query.parameters)
+    outer = ", ".join(map(_declaration, query.parameters))
+    arguments = ", ".join(map(_argument, query.parameters))
+    about = " ".join(
+        [query.description, *["Parameters:"] * bool(inner), *map(str, query.parameters)]
+    )
+    return f"""
+        CREATE OR REPLACE MACRO internal.{query.name}_query({inner}) AS TABLE {body};
+        CREATE OR REPLACE MACRO {query.name}({outer}) AS TABLE
+            FROM internal.{query.name}_query({arguments});
+        COMMENT ON MACRO TABLE {query.name} IS {literal(about)};"""
+
+
+def definitions() -> list[str]:
+    """Return the scripts that define all views and macros anew."""
+    return [*statements("views").values(), *map(_macro, named_queries().values())]
