@@ -16,8 +16,8 @@ from gtoc11.compiled.parallel import T, batches, on_threads
 from gtoc11.dispatch.arrivals import transfer_frame
 from gtoc11.formats.catalogue import read_catalogue
 from gtoc11.formats.synthetic import synthetic_catalogue
+from gtoc11.motherships.beam.search_space import SearchSpace
 from gtoc11.motherships.launches import all_launches, launch_limits
-from gtoc11.motherships.search_space import SearchSpace
 from gtoc11.motherships.values import staircases
 from gtoc11.orbits.belt import Belt, make_belt
 from gtoc11.orbits.edelbaum import arrival_mass_kg, edelbaum_days

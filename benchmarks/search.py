@@ -12,12 +12,12 @@ from gtoc11.fleet.exploration import WORKING_LEGS
 from gtoc11.fleet.graph import Graph, Nodes, build_graph, limits_like, merged
 from gtoc11.fleet.network import Network, make_network
 from gtoc11.fleet.routes import best_chain, make_labels
-from gtoc11.fleet.shortlist import regrets_for, shortlisted
+from gtoc11.fleet.shortlist import regrets_for, shortlist_legs
+from gtoc11.motherships.beam.search_space import SearchSpace
+from gtoc11.motherships.beam.sliced_beam import Beam, search_chain
 from gtoc11.motherships.chains import Chain, build_ship
 from gtoc11.motherships.epochs import refine_epochs
 from gtoc11.motherships.launches import all_launches, launch_limits
-from gtoc11.motherships.search_space import SearchSpace
-from gtoc11.motherships.sliced_beam import Beam, search_chain
 from gtoc11.paper.beam import PaperBeam, search_ship
 from gtoc11.scenario import GTOC11, score
 
@@ -102,7 +102,7 @@ def scaling(inputs: Inputs) -> None:
 
 
 def _working_network(legs: Graph, regrets: Singles) -> Network:
-    return make_network(shortlisted(legs, regrets, [], WORKING_LEGS), GTOC11)
+    return make_network(shortlist_legs(legs, regrets, [], WORKING_LEGS), GTOC11)
 
 
 def graph(inputs: Inputs) -> None:

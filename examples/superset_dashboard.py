@@ -24,6 +24,7 @@ PACKAGES = [
     "duckdb>=1.4,<1.5",
     "rich",
     "cachetools",
+    "flask-caching<2.4",  # Later ones pass an argument that Superset does not take.
 ]
 CONFIG = """
 SECRET_KEY = {secret!r}

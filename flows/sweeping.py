@@ -94,7 +94,7 @@ def cases_of(
     choices = list(itertools.islice(itertools.product(*lists.values()), MAX_RUNS + 1))
     if len(choices) * max(len(rings), 1) * len(seeds) > MAX_RUNS:
         raise InputError(f"a sweep can have {MAX_RUNS} runs at most")
-    cases = []
+    cases: list[Case] = []
     for (number, ring), values, seed in itertools.product(
         enumerate(rings or [{}], 1), choices, seeds
     ):

@@ -11,11 +11,12 @@ import numpy as np
 
 from flows.settings import Settings
 from gtoc11.compiled.arrays import Ints
-from gtoc11.compiled.parallel import Runner
+from gtoc11.compiled.parallel import Runner, T
 from gtoc11.dispatch.arrivals import Sampled
 from gtoc11.errors import PoorCatalogueError
 from gtoc11.orbits.belt import Belt
 from gtoc11.scenario import Ring, Scenario
+from gtoc11.shortfalls import too_poor
 from gtoc11.solution import Ship
 from warehouse.file.connection import waited_s
 from warehouse.tables.runs import store_stage_seconds
@@ -60,18 +61,13 @@ class Context:
         """The ships that are not lost, counted from 0."""
         return [n for n in range(self.scenario.ships) if n + 1 not in self.settings.without_ships]
 
-    def in_places(self, ships: list[Ship]) -> list[Ship]:
+    def in_places(self, ships: list[T], unused: T) -> list[T]:
         """Number the ships so that the lost ones stay unused."""
         by_place = dict(zip(self.ship_places, ships, strict=False))
-        return [by_place.get(n, Ship.unused()) for n in range(self.scenario.ships)]
+        return [by_place.get(n, unused) for n in range(self.scenario.ships)]
 
     def too_poor(self, cause: str) -> PoorCatalogueError:
-        stations = "twelve" if self.scenario.stations == 12 else self.scenario.stations
-        return PoorCatalogueError(
-            f"this catalogue cannot fill {stations} stations with these settings: {cause}. "
-            "It needs thousands of asteroids near enough to arrive in time, "
-            "before their mass is burnt"
-        )
+        return too_poor(self.scenario, cause)
 
     def sampled(self, asteroid_ids: Ints, ring_id: int | None = None) -> Sampled:
         return read_sampled(self.store, ring_id or self.ring_id, self.scenario, asteroid_ids)

@@ -1,7 +1,6 @@
 """From a schedule to a verified solution and its files."""
 
 from concurrent.futures import ThreadPoolExecutor
-from functools import partial
 
 import numpy as np
 import polars as pl
@@ -10,19 +9,13 @@ from flows.solution_files import write_with_settings
 from flows.stages.context import Context
 from flows.stages.ships import describe
 from flows.stages.steering import steered_solution, with_required_transfers
-from gtoc11.compiled.parallel import batches
-from gtoc11.dispatch.orders import ORDERS_PER_JOB, ROUNDING_DAYS, orders_of
-from gtoc11.dispatch.windows import Windows
+from gtoc11.dispatch.dispatcher import finish_ships, fly_transfers
 from gtoc11.errors import NoSolutionError
 from gtoc11.formats.solution_file import (
     GRADER_LIMIT_BYTES,
     GRADER_LIMIT_ROWS,
 )
-from gtoc11.motherships.manoeuvres import add_manoeuvres
-from gtoc11.orbits.belt import Belt
-from gtoc11.scenario import Ring
-from gtoc11.solution import Ship, Solution, Transfer
-from gtoc11.transfers.rendezvous import fulfil_all
+from gtoc11.solution import Solution
 from gtoc11.verify.campaign import Verdict
 from gtoc11.verify.campaign import verify as verify_solution
 from warehouse.figures.report import write_report
@@ -41,34 +34,14 @@ REPORT_NAME = "report.html"
 _VERIFYING_THREADS = 2  # About half of that work holds the GIL.
 
 
-def exact_transfers(
-    context: Context,
-    assignments: pl.DataFrame,
-    windows: Windows,
-    ships: list[Ship],
-    belt: Belt,
-    ring: Ring,
-) -> list[Transfer]:
-    orders = orders_of(assignments, windows, ships, context.scenario)
-    parts = batches(len(orders), ORDERS_PER_JOB)
-    jobs = [partial(fulfil_all, orders[part], belt, ring, context.scenario) for part in parts]
-    flown = (each for batch in context.runner("exact rendezvous", jobs) for each in batch)
-    transfers = [each for each in flown if each is not None]
-    return with_required_transfers(context, transfers, windows, ships, belt, ring)
-
-
 def rendezvous(context: Context) -> None:
     """Solve each assignment exactly, and repair those that fail."""
     store = context.store
     run_id = context.run_id
     assignments = store.frame("FROM assignments WHERE run_id = $run", run=run_id)
-    transfers = exact_transfers(
-        context,
-        assignments,
-        read_windows(store, run_id),
-        *context.ships("trim"),
-        store.ring(context.ring_id),
-    )
+    setting = read_windows(store, run_id), *context.ships("trim"), store.ring(context.ring_id)
+    transfers = fly_transfers(assignments, *setting, context.scenario, context.runner)
+    transfers = with_required_transfers(context, transfers, *setting)
     if len({transfer.station for transfer in transfers}) < context.scenario.stations:
         raise context.too_poor("a station's only transfers cannot be flown exactly")
     planned_mjd = dict(assignments.select("asteroid_id", "arrival_mjd").rows())
@@ -81,35 +54,15 @@ def rendezvous(context: Context) -> None:
         store_transfers(change, run_id, transfers)
 
 
-def final_ships(
-    context: Context,
-    ships: list[Ship],
-    belt: Belt,
-    departure_mjd: dict[int, float],
-    move_epochs: bool,
-) -> list[Ship]:
-    ids = np.array(list(departure_mjd))
-    latest_mjd = (
-        np.array(list(departure_mjd.values())) - context.scenario.activation_days - ROUNDING_DAYS
-    )
-    return list(
-        context.runner(
-            "deep-space manoeuvres",
-            [
-                partial(add_manoeuvres, ship, belt, context.scenario, ids, latest_mjd, move_epochs)
-                for ship in ships
-            ],
-        )
-    )
-
-
 def manoeuvres(context: Context, move_epochs: bool) -> None:
     """Add deep-space manoeuvres where they pay, and drop unused flybys."""
     starts = context.store.frame(
         "SELECT asteroid_id, departure_mjd FROM transfers WHERE run_id = $run", run=context.run_id
     )
     ships, belt = context.ships("trim")
-    ships = final_ships(context, ships, belt, dict(starts.rows()), move_epochs)
+    ships = finish_ships(
+        ships, belt, context.scenario, dict(starts.rows()), move_epochs, context.runner
+    )
     context.notes.append(describe(ships))
     with context.finishing() as change:
         store_ships(change, context.run_id, "final", ships)

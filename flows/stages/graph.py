@@ -2,34 +2,38 @@
 
 from dataclasses import replace
 from functools import partial
-from typing import NamedTuple
 
 import numpy as np
 
+from flows.settings import Settings
 from flows.stages.belt import ensure_samples
 from flows.stages.context import Context
 from flows.stages.ships import store_first_fleet, store_refined
 from gtoc11.compiled.arrays import Floats, Ints
 from gtoc11.dispatch.annealing import AnnealingEffort
-from gtoc11.dispatch.windows import Windows, date_grid
-from gtoc11.fleet.exploration import focused
-from gtoc11.fleet.first_fleet import first_plan, first_ships
-from gtoc11.fleet.graph import MOST_LEGS_PER_NODE, Graph, nodes_of
-from gtoc11.fleet.hops import hop
-from gtoc11.fleet.plans import Plan, viable, with_chains
+from gtoc11.dispatch.arrivals import Sampled
+from gtoc11.dispatch.windows import date_grid
+from gtoc11.fleet.exploration import ExplorationEffort
+from gtoc11.fleet.graph import MOST_LEGS_PER_NODE, nodes_of
+from gtoc11.fleet.method import (
+    ChoiceEffort,
+    Effort,
+    Fleet,
+    choose_fleet,
+    find_first_graph,
+    plan_for,
+)
 from gtoc11.fleet.problem import Problem
-from gtoc11.fleet.selection import select_fleet
-from gtoc11.motherships.chains import Chain, chain_of
+from gtoc11.motherships.beam.sliced_beam import Beam
+from gtoc11.motherships.chains import chain_of, visited_ids
 from gtoc11.motherships.epochs import refine_epochs
 from gtoc11.motherships.launches import all_launches, launch_limits
-from gtoc11.motherships.search_space import dv_price_kg, visited_ids
-from gtoc11.motherships.sliced_beam import Beam
-from gtoc11.motherships.values import Values, staircases
+from gtoc11.motherships.values import Values, dv_price_kg, staircases
 from gtoc11.orbits.belt import Belt
-from gtoc11.scenario import Ring, level_kg
+from gtoc11.scenario import Ring
 from warehouse.statements import statement
 from warehouse.tables.graphs import (
-    Draft,
+    WindowDraft,
     read_draft,
     read_graph,
     read_nodes,
@@ -54,24 +58,48 @@ def target_ids(context: Context) -> Ints:
     )
 
 
-def make_problem(
-    context: Context, asteroid_ids: Ints, ring_id: int, width: int | None = None
-) -> Problem:
-    """Gather what the jobs need. Without a width they run no beams, and need no launches."""
+def effort_of(settings: Settings) -> Effort:
+    search, dispatch, improve = settings.search, settings.dispatch, settings.improve
+    return Effort(
+        windows=AnnealingEffort(dispatch.restarts, dispatch.steps),
+        step_days=dispatch.step_days,
+        first_choice=ChoiceEffort(improve.searches, search.hops, 0, search.variants),
+        rounds=improve.rounds,
+        exploration=ExplorationEffort(
+            improve.width,
+            improve.steps,
+            improve.searches,
+            improve.beams,
+            improve.hops,
+            improve.noise,
+        ),
+        choice=ChoiceEffort(
+            improve.searches, improve.hops, improve.ring_hops, improve.variants, improve.checks
+        ),
+    )
+
+
+def stored_samples(context: Context, ring: Ring, asteroid_ids: Ints) -> Sampled:
+    ensure_samples(context, ring_id := context.ring_id_of(ring), asteroid_ids)
+    return context.sampled(asteroid_ids, ring_id)
+
+
+def make_problem(context: Context, asteroid_ids: Ints, ring_id: int, beams: bool) -> Problem:
+    """Gather what the jobs need. Only beams need the launches."""
     search = context.settings.search
     scenario = context.scenario._replace(ships=len(context.ship_places))
     sampled = context.sampled(asteroid_ids, ring_id)._replace(scenario=scenario)
     limits = launch_limits(scenario, search.max_departure_km_s)
     launches: Floats = (
         all_launches(sampled.belt, search.slice_days, limits, context.runner)
-        if width
+        if beams
         else np.empty((0, 0))
     )
     return Problem(
         sampled=sampled,
         launches=launches,
         launch_limits=limits,
-        beam=Beam(scenario, width or 1, search.slice_days, search.max_leg_km_s),
+        beam=Beam(scenario, search.width, search.slice_days, search.max_leg_km_s),
         grid=date_grid(context.scenario, context.settings.dispatch.step_days),
         # A narrow search is meant to be cheap, but keeps as many nodes as a wide one.
         legs_per_node=min(max(search.width, 16), MOST_LEGS_PER_NODE),
@@ -103,71 +131,15 @@ def graph(context: Context) -> None:
         return
     if len(ids := target_ids(context)) < context.scenario.stations:
         raise context.too_poor(f"only {len(ids)} asteroids can reach the ring")
-    problem = make_problem(context, ids, context.ring_id, context.settings.search.width)
-    effort = AnnealingEffort(context.settings.dispatch.restarts, context.settings.dispatch.steps)
+    problem = make_problem(context, ids, context.ring_id, beams=True)
     values = _deliverable(context, problem.sampled.belt)
-    if (plan := first_plan(problem, values, effort, context.seed(0), context.runner)) is None:
-        raise context.too_poor("no ship reaches an asteroid that can still arrive in time")
-    chains, nodes = first_ships(problem, plan, context.seed(1), context.runner)
-    if len(ids := np.unique(visited_ids(chains))) < context.scenario.stations:
-        raise context.too_poor(f"the ships can reach only {len(ids)} asteroids")
-    legs = problem.graph(nodes, chains, context.runner)
-    context.notes.append(f"{len(legs.end):,} legs between {len(nodes.mjd):,} flybys")
+    effort = effort_of(context.settings).windows
+    fleet, legs = find_first_graph(problem, values, effort, context.seed(), context.runner)
+    context.notes.append(f"{len(legs.end):,} legs between {len(legs.nodes.mjd):,} flybys")
     with context.finishing() as change:
         store_graph(change, context.run_id, legs)
-        store_pool(change, context.run_id, [], chains)
-        store_draft(
-            change,
-            context.run_id,
-            "graph",
-            Draft(context.ring_id, problem.grid.windows(plan.layout)),
-        )
-
-
-def plan_of(problem: Problem, chains: list[Chain], windows: Windows) -> Plan:
-    """Return the judged plan of stored chains, with their flybys moved to the graph's slices."""
-    belt, _, _, scenario = problem.sampled
-    unit_kg = level_kg(belt.only(visited_ids(chains)).mass_kg, scenario.stations) / 60.0
-    plan = Plan([], np.empty(0), problem.grid.layout(windows), np.ones(scenario.stations), unit_kg)
-    plan = with_chains(plan, list(map(problem.snapped, chains)), belt, scenario)
-    return viable(plan, problem.timetable(nodes_of(plan.chains)))
-
-
-class SelectionEffort(NamedTuple):
-    hops: int
-    ring_hops: int
-    variants: int  # for each ship
-    checks: int = 0
-
-
-def choose_fleet(
-    context: Context,
-    problem: Problem,
-    plan: Plan,
-    legs: Graph,
-    pool: list[Chain],
-    effort: SelectionEffort,
-) -> tuple[Plan, Ring]:
-    """Narrow the graph, take the best of several searches on it, and refine that."""
-    problem = problem._replace(
-        sampled=problem.sampled.only(np.append(legs.nodes.asteroid_ids, visited_ids(pool))),
-        launches=np.empty((0, 0)),
-    )
-    plan, network, _ = focused(plan, legs, problem.space(plan), context.scenario, context.runner)
-    sampled = problem.sampled.only(network.nodes.asteroid_ids)
-    search = partial(hop, plan, network, sampled, problem.grid, effort.hops, effort.ring_hops)
-    jobs = [partial(search, context.seed(n)) for n in range(context.settings.improve.searches)]
-    plan, ring = max(context.runner("hops", jobs), key=lambda pair: pair[0].score(pair[1].a_au))
-    if ring != sampled.ring:
-        ids = np.union1d(sampled.belt.ids, visited_ids(pool))
-        ensure_samples(context, ring_id := context.ring_id_of(ring), ids)
-        problem = problem._replace(
-            sampled=context.sampled(ids, ring_id)._replace(scenario=sampled.scenario)
-        )
-    plan = select_fleet(
-        problem, plan, network, pool, effort.variants, effort.checks, context.seed(), context.runner
-    )
-    return plan, ring
+        store_pool(change, context.run_id, [], fleet.chains)
+        store_draft(change, context.run_id, "graph", WindowDraft(context.ring_id, fleet.windows))
 
 
 def search(context: Context) -> None:
@@ -178,18 +150,12 @@ def search(context: Context) -> None:
     draft = read_draft(context.store, context.run_id, "graph")
     assert draft is not None
     ids = np.union1d(read_nodes(context.store, context.run_id).asteroid_ids, visited_ids(chains))
-    problem = make_problem(context, ids, context.ring_id)
-    plan = plan_of(problem, chains, draft.windows)
+    problem = make_problem(context, ids, context.ring_id, beams=False)
+    plan = plan_for(problem, Fleet(chains, draft.windows, problem.sampled.ring))
     legs = read_graph(context.store, context.run_id, nodes_of(plan.chains))
-    if plan.merit <= 0.0:
-        raise context.too_poor("no order of the stations gives each an arrival")
-    settings = context.settings.search
-    plan, _ = choose_fleet(
-        context, problem, plan, legs, [], SelectionEffort(settings.hops, 0, settings.variants)
-    )
-    store_first_fleet(
-        context, plan.chains, Draft(context.ring_id, problem.grid.windows(plan.layout, plan.prices))
-    )
+    sampler, effort = partial(stored_samples, context), effort_of(context.settings).first_choice
+    fleet = choose_fleet(problem, plan, legs, [], sampler, effort, context.seed(), context.runner)
+    store_first_fleet(context, fleet.chains, WindowDraft(context.ring_id, fleet.windows))
 
 
 def refine(context: Context) -> None:

@@ -10,6 +10,7 @@ from flows.stages.schedule import Trial, finish_dispatch, prepared_rings
 from flows.stages.ships import store_first_fleet, store_refined
 from gtoc11.compiled.parallel import on_threads
 from gtoc11.dispatch.arrivals import SLACK_DAYS, with_guesses
+from gtoc11.dispatch.dispatcher import Schedule
 from gtoc11.dispatch.windows import MARGIN_DAYS
 from gtoc11.motherships.chains import chain_of
 from gtoc11.paper import beam as paper_beam
@@ -17,7 +18,6 @@ from gtoc11.paper import dispatcher
 from gtoc11.paper.swarms import swarm_epochs, swarm_ring
 from warehouse.statements import statement
 from warehouse.tables.samples import with_flight_time
-from warehouse.tables.solutions import Schedule
 
 
 def search(context: Context) -> None:

@@ -7,11 +7,12 @@ import polars as pl
 
 from flows.stages.belt import ensure_opportunities, ensure_samples
 from flows.stages.context import Context
+from gtoc11.dispatch.dispatcher import Schedule
 from gtoc11.orbits.belt import Belt
 from gtoc11.scenario import MIN_RING_AU, Ring
 from gtoc11.solution import Ship, trimmed_score
 from warehouse.tables.runs import update_run
-from warehouse.tables.solutions import Schedule, store_schedule, store_ships
+from warehouse.tables.solutions import store_schedule, store_ships
 from warehouse.tables.store import Change
 
 

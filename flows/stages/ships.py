@@ -5,14 +5,11 @@ import numpy as np
 from flows.stages.context import Context
 from flows.stages.steering import steered_ships, with_required
 from gtoc11.errors import InputError
-from gtoc11.motherships.chains import Chain, build_ship
-from gtoc11.motherships.search_space import (
-    visited_ids,
-)
+from gtoc11.motherships.chains import Chain, build_ship, visited_ids
 from gtoc11.scenario import Ring
 from gtoc11.solution import Ship
 from warehouse.statements import statement
-from warehouse.tables.graphs import Draft, store_draft
+from warehouse.tables.graphs import WindowDraft, store_draft
 from warehouse.tables.runs import copy_rows, update_run
 from warehouse.tables.solutions import read_ships, store_legs, store_ships
 
@@ -24,7 +21,9 @@ def describe(ships: list[Ship]) -> str:
     )
 
 
-def store_first_fleet(context: Context, chains: list[Chain], draft: Draft | None = None) -> None:
+def store_first_fleet(
+    context: Context, chains: list[Chain], draft: WindowDraft | None = None
+) -> None:
     chains = [chain for chain in chains if len(chain.asteroid_ids)]
     if len(ids := visited_ids(chains)) < context.scenario.stations:
         raise context.too_poor(f"the ships can reach only {len(ids)} asteroids")

@@ -9,10 +9,10 @@ from flows.stages.context import Context
 from gtoc11.dispatch.orders import ROUNDING_DAYS
 from gtoc11.dispatch.windows import Windows
 from gtoc11.errors import PoorCatalogueError
-from gtoc11.motherships.chains import Chain, build_ship, chain_of
+from gtoc11.motherships.chains import Chain, build_ship, chain_of, visited_ids
 from gtoc11.motherships.detours import with_detour, without_flybys
 from gtoc11.motherships.launches import SHORTEST_DAYS
-from gtoc11.motherships.search_space import dv_price_kg, visited_ids
+from gtoc11.motherships.values import dv_price_kg
 from gtoc11.orbits.belt import Belt
 from gtoc11.orbits.edelbaum import arrival_mass_kg, edelbaum_days
 from gtoc11.scenario import Ring
@@ -62,7 +62,7 @@ def with_required(context: Context, chains: list[Chain], ring: Ring) -> list[Cha
     if not len(required := context.required_ids):
         return chains
     scenario = context.scenario
-    chains = chains + [chain_of(Ship.unused())] * (len(context.ship_places) - len(chains))
+    chains = chains + [Chain.unused()] * (len(context.ship_places) - len(chains))
     belt = context.store.belt(np.union1d(visited_ids(chains), required))
     days = edelbaum_days(belt.orbits, ring, scenario.thrust_m_s2)
     mass_kg = arrival_mass_kg(belt.mass_kg, days, scenario)
@@ -129,13 +129,16 @@ def steered_ships(context: Context, ships: list[Ship]) -> list[Ship]:
         [
             ship if new is old else build_ship(new, belt, scenario)
             for ship, old, new in zip(kept, before, chains, strict=True)
-        ]
+        ],
+        Ship.unused(),
     )
 
 
 def steered_solution(context: Context, solution: Solution) -> Solution | None:
     """Return a solution without the lost ships' part, or None if it disobeys the other wishes."""
-    ships = context.in_places([solution.ships[place] for place in context.ship_places])
+    ships = context.in_places(
+        [solution.ships[place] for place in context.ship_places], Ship.unused()
+    )
     visited = np.concatenate([ship.asteroid_ids for ship in ships])
     transfers = [each for each in solution.transfers if each.asteroid_id in visited]
     delivered = np.isin(context.required_ids, [each.asteroid_id for each in transfers]).all()

@@ -21,13 +21,18 @@ from gtoc11.scenario import DV_SCALE_KM_S
 
 _MOST_DISPLACED = 3
 _DAMPING = 0.1
-_DEAR_KM_S = 3.0  # No toll keeps a ship from an asteroid that is worth more.
+_PRECIOUS_KM_S = 3.0  # No toll keeps a ship from an asteroid that is worth more.
+_TOLLS = (0.1, 1.3)  # the range of the share that others' asteroids lose; from 1 they are banned
+_TOLL_RISE = 0.2  # for the first displaced ship, unless it may take nothing back
+_BANNING_SHARE = 0.7  # of the moves, in which it may not
+_TAKING_BARS = (-1.3, 0.2)  # A precious asteroid may be taken if its normal draw lies below.
+_PRICE_STEPS, _FIRST_PRICE_STEPS = 40, 300
 GIANT_HEADROOM = 1.25  # A route counts a giant for this much of today's station.
 # Columns of a move's uniform draws.
-_SHIP, _TOLL, _NOISE, _OFFSET, _TABU, _ACCEPT, _GREED, _DRAWS = range(8)
+_SHIP, _TOLL, _NOISE, _OFFSET, _TABU, _ACCEPT, _TAKING, _DRAWS = range(8)
 
 
-class Fleet(NamedTuple):
+class Routes(NamedTuple):
     """Ships as routes on one network, with the prices that go with them."""
 
     nodes: Ints  # [ship, flyby], from last to first
@@ -37,7 +42,7 @@ class Fleet(NamedTuple):
     prices: Floats
     totals: Floats  # the bound on the lightest station, and the mass that one km/s is worth
 
-    def copy(self) -> "Fleet":
+    def copy(self) -> "Routes":
         return deepcopy(self)
 
     def chains(self, network: Network) -> list[Chain]:
@@ -50,14 +55,14 @@ class Fleet(NamedTuple):
 
 def fleet_on(
     network: Network, chains: list[Chain], dvs_km_s: Floats, prices: Floats, room: int
-) -> Fleet:
+) -> Routes:
     """Place a chain for every ship, used or not, whose flybys are nodes of the network."""
     nodes = np.zeros((len(chains), room), np.int64)
     for route, chain in zip(nodes, chains, strict=True):
         route[: len(chain.asteroid_ids)] = network.nodes.find(
             chain.asteroid_ids, chain.epochs_mjd[1:]
         )[::-1]
-    return Fleet(
+    return Routes(
         nodes=nodes,
         flybys=np.array([len(chain.asteroid_ids) for chain in chains]),
         dv_km_s=np.array(dvs_km_s, float),
@@ -67,7 +72,7 @@ def fleet_on(
     )
 
 
-class _Bench(NamedTuple):
+class _Workspace(NamedTuple):
     network: Network
     masses: Singles  # [window, node]: the best arrival after that flyby
     labels: Labels
@@ -82,7 +87,12 @@ class _Bench(NamedTuple):
 
 
 @helper
-def _copy(target: Fleet, source: Fleet) -> None:
+def _between(ends: tuple[float, float], share: float) -> float:
+    return ends[0] + (ends[1] - ends[0]) * share
+
+
+@helper
+def _copy(target: Routes, source: Routes) -> None:
     for ship, count in enumerate(source.flybys):
         target.flybys[ship] = count
         target.dv_km_s[ship] = source.dv_km_s[ship]
@@ -110,12 +120,12 @@ def _level(best: Floats, stations: int) -> tuple[float, int]:
 
 
 @helper
-def _judge(bench: _Bench, fleet: Fleet, needed: float, steps: int) -> float:
+def _judge(work: _Workspace, fleet: Routes, needed: float, steps: int) -> float:
     """Settle the fleet's prices, and return its lightest station over the penalty of its ships."""
-    columns = bench.columns
+    columns = work.columns
     stations = len(columns)
     columns.fill(0.0)
-    bench.best.fill(0.0)
+    work.best.fill(0.0)
     used, penalty, slope = 0, 0.0, 0.0
     for ship, count in enumerate(fleet.flybys):
         factor = 1.0 + fleet.dv_km_s[ship] / DV_SCALE_KM_S
@@ -123,15 +133,15 @@ def _judge(bench: _Bench, fleet: Fleet, needed: float, steps: int) -> float:
         slope += 2.0 * factor / (DV_SCALE_KM_S * len(fleet.flybys))
         for n in range(count):
             for window in range(stations):
-                columns[window, used] = bench.masses[window, fleet.nodes[ship, n]]
-                bench.best[used] = max(bench.best[used], columns[window, used])
+                columns[window, used] = work.masses[window, fleet.nodes[ship, n]]
+                work.best[used] = max(work.best[used], columns[window, used])
             used += 1
-    level, giants = _level(bench.best, stations)
+    level, giants = _level(work.best, stations)
     for window in range(stations if giants else 0):
         for n in range(used):
             columns[window, n] = min(columns[window, n], level)
     bound = (
-        settle_prices(bench.pricer, columns, fleet.prices, needed * penalty, steps)
+        settle_prices(work.pricer, columns, fleet.prices, needed * penalty, steps)
         if level > 0.0
         else 0.0
     )
@@ -140,101 +150,105 @@ def _judge(bench: _Bench, fleet: Fleet, needed: float, steps: int) -> float:
 
 
 @helper
-def _appraise(bench: _Bench, fleet: Fleet, damping: float) -> None:
+def _appraise(work: _Workspace, fleet: Routes, damping: float) -> None:
     """Move the steady prices toward the fleet's, and value every node at them."""
     cap = np.float32(GIANT_HEADROOM * fleet.totals[0])
-    bench.worth.fill(0.0)
+    work.worth.fill(0.0)
     for window, price in enumerate(fleet.prices):
-        bench.steady_prices[window] += damping * (price - bench.steady_prices[window])
-        factor = np.float32(bench.steady_prices[window] / fleet.totals[1])
-        masses = bench.masses[window]
+        work.steady_prices[window] += damping * (price - work.steady_prices[window])
+        factor = np.float32(work.steady_prices[window] / fleet.totals[1])
+        masses = work.masses[window]
         for node in range(len(masses)):
-            bench.worth[node] = max(bench.worth[node], factor * min(masses[node], cap))
+            work.worth[node] = max(work.worth[node], factor * min(masses[node], cap))
 
 
 @helper
-def _claim(bench: _Bench, fleet: Fleet, ship: int) -> None:
+def _claim(work: _Workspace, fleet: Routes, ship: int) -> None:
     for n in range(fleet.flybys[ship]):
-        bench.owner[bench.network.body[fleet.nodes[ship, n]]] = ship
+        work.owner[work.network.body[fleet.nodes[ship, n]]] = ship
 
 
 @helper
 def _reroute(
-    bench: _Bench, fleet: Fleet, ship: int, draw: Floats, toll: float, spread: float
+    work: _Workspace, fleet: Routes, ship: int, draw: Floats, toll: float, spread: float
 ) -> None:
     """Give a ship its best route. Another's asteroid loses the share `toll` of its worth.
 
-    Of those that are dear it may take only a random few, or it would take them all.
+    Of those that are precious it may take only a random few, or it would take them all.
     """
-    network = bench.network
-    offset = int(draw[_OFFSET] * len(bench.owner))
-    greed = 1.5 * draw[_GREED] - 1.3
+    network = work.network
+    offset = int(draw[_OFFSET] * len(work.owner))
+    taking_bar = _between(_TAKING_BARS, draw[_TAKING])
     # Delta-v weighs more on a ship that has spent more.
-    thrift = (DV_SCALE_KM_S + fleet.dv_km_s.mean()) / (DV_SCALE_KM_S + fleet.dv_km_s[ship])
-    for body, owner in enumerate(bench.owner):
-        bench.owner[body] = NONE if owner == ship else owner
+    dv_weight = (DV_SCALE_KM_S + fleet.dv_km_s.mean()) / (DV_SCALE_KM_S + fleet.dv_km_s[ship])
+    for body, owner in enumerate(work.owner):
+        work.owner[body] = NONE if owner == ship else owner
     for node, body in enumerate(network.body):
-        noise = bench.noise[offset + body]
-        value = thrift * bench.worth[node] * (1.0 + spread * noise)
-        if bench.owner[body] != NONE:
-            banned = toll >= 1.0 or (bench.worth[node] > _DEAR_KM_S and noise > greed)
+        noise = work.noise[offset + body]
+        value = dv_weight * work.worth[node] * (1.0 + spread * noise)
+        if work.owner[body] != NONE:
+            banned = toll >= 1.0 or (work.worth[node] > _PRECIOUS_KM_S and noise > taking_bar)
             value = BANNED if banned else value * (1.0 - toll)
-        bench.values[node] = value
-    last = best_route(network, bench.labels, bench.values)
+        work.values[node] = value
+    last = best_route(network, work.labels, work.values)
     fleet.flybys[ship], fleet.dv_km_s[ship], fleet.launch_mjd[ship] = trace(
-        network, bench.labels, last, fleet.nodes[ship]
+        network, work.labels, last, fleet.nodes[ship]
     )
-    _claim(bench, fleet, ship)
+    _claim(work, fleet, ship)
 
 
 @helper
-def _displaced(bench: _Bench, fleet: Fleet) -> int:
+def _displaced(work: _Workspace, fleet: Routes) -> int:
     for ship, count in enumerate(fleet.flybys):
         for n in range(count):
-            if bench.owner[bench.network.body[fleet.nodes[ship, n]]] != ship:
+            if work.owner[work.network.body[fleet.nodes[ship, n]]] != ship:
                 return ship
     return NONE
 
 
 @helper
-def _move(bench: _Bench, fleet: Fleet, draw: Floats, spread: float) -> bool:
+def _move(work: _Workspace, fleet: Routes, draw: Floats, spread: float) -> bool:
     """Change the fleet, and say whether its ships share no asteroid."""
-    bench.owner.fill(NONE)
+    work.owner.fill(NONE)
     for ship in range(len(fleet.flybys)):
-        _claim(bench, fleet, ship)
+        _claim(work, fleet, ship)
     ship = int64(draw[_SHIP] * len(fleet.flybys))
-    toll = 0.1 + 1.2 * draw[_TOLL]
+    toll = _between(_TOLLS, draw[_TOLL])
     spread *= 2.0 * draw[_NOISE]
     for turn in range(_MOST_DISPLACED + 1):
-        _reroute(bench, fleet, ship, draw, toll, spread)
-        ship = _displaced(bench, fleet)
+        _reroute(work, fleet, ship, draw, toll, spread)
+        ship = _displaced(work, fleet)
         if ship == NONE:
             return True
-        toll = 1.0 if turn or draw[_TABU] < 0.7 else toll + 0.2
+        toll = 1.0 if turn or draw[_TABU] < _BANNING_SHARE else toll + _TOLL_RISE
         spread = 0.0
     return False
 
 
 @kernel
 def _anneal(
-    bench: _Bench, fleets: tuple[Fleet, Fleet, Fleet], draws: Floats, heat: Floats, spread: float
+    work: _Workspace,
+    fleets: tuple[Routes, Routes, Routes],
+    draws: Floats,
+    heat: Floats,
+    spread: float,
 ) -> float:
     current, trial, best = fleets
-    merit = best_merit = _judge(bench, current, 0.0, int64(300))
+    merit = best_merit = _judge(work, current, 0.0, int64(_FIRST_PRICE_STEPS))
     _copy(best, current)
     if merit <= 0.0:
         return 0.0
-    _appraise(bench, current, 1.0)
+    _appraise(work, current, 1.0)
     for step in range(len(draws)):
         _copy(trial, current)
-        if not _move(bench, trial, draws[step], spread):
+        if not _move(work, trial, draws[step], spread):
             continue
         needed = merit * (1.0 + heat[step] * math.log(1.0 - draws[step, _ACCEPT]))
-        new_merit = _judge(bench, trial, needed, int64(40))
+        new_merit = _judge(work, trial, needed, int64(_PRICE_STEPS))
         if new_merit > needed:
             merit = new_merit
             _copy(current, trial)
-            _appraise(bench, current, _DAMPING)
+            _appraise(work, current, _DAMPING)
         if merit > best_merit:
             best_merit = merit
             _copy(best, current)
@@ -252,15 +266,15 @@ class Heat(NamedTuple):
 def anneal_fleet(
     network: Network,
     masses: Singles,
-    fleet: Fleet,
+    fleet: Routes,
     moves: int,
     heat: Heat,
     rng: np.random.Generator,
-) -> tuple[Fleet, float]:
+) -> tuple[Routes, float]:
     """Return the best fleet met, and its lightest station over the penalty of its ships."""
     shape = (len(masses), -(-fleet.nodes.size // WIDTH) * WIDTH)
     bodies = int(network.body.max(initial=0)) + 1
-    bench = _Bench(
+    work = _Workspace(
         network=network,
         masses=masses,
         labels=make_labels(network),
@@ -276,6 +290,6 @@ def anneal_fleet(
     best = fleet.copy()
     heats = np.geomspace(heat.first, heat.last, moves)
     merit = _anneal(
-        bench, (fleet.copy(), fleet.copy(), best), rng.random((moves, _DRAWS)), heats, heat.spread
+        work, (fleet.copy(), fleet.copy(), best), rng.random((moves, _DRAWS)), heats, heat.spread
     )
     return best, merit

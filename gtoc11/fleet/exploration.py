@@ -1,25 +1,40 @@
 """Growing the graph with beams that know the windows."""
 
+from functools import partial
+from typing import NamedTuple
+
 import numpy as np
 
 from gtoc11.compiled.arrays import Singles
 from gtoc11.compiled.parallel import Runner, in_turn
+from gtoc11.fleet.frontier import Frontier, Start
 from gtoc11.fleet.graph import Graph, Nodes, merged, nodes_of
 from gtoc11.fleet.hops import hop_windows
 from gtoc11.fleet.network import Network, make_network
-from gtoc11.fleet.plans import Plan, completed, judged
+from gtoc11.fleet.plans import Plan, route_unused_ships, score_plan
 from gtoc11.fleet.problem import Problem
-from gtoc11.fleet.shortlist import regrets_for, shortlisted
-from gtoc11.motherships.search_space import SearchSpace
+from gtoc11.fleet.shortlist import regrets_for, shortlist_legs
+from gtoc11.motherships.beam.search_space import SearchSpace
 from gtoc11.motherships.values import values_at
 from gtoc11.scenario import Scenario
 
 WORKING_LEGS = 24_000  # of the network on which ships are annealed
 _KEPT_LEGS = 70_000  # whose nodes stay in the graph
-_LOYAL_SHARE = 0.3  # of the searches
-_SEASONS = 3
-_MOST_FREED = 4  # ships, whose asteroids one beam may take
-_LEADERS = 2  # of each slice, whose flybys a later beam adds to the graph
+
+
+class _Tuning(NamedTuple):
+    """How beams differ from each other. A pair is the range of a uniform draw."""
+
+    keeping_share: float = 0.3  # of the beams, that keep their ship's route to branch off from
+    kept_route_value: tuple[float, float] = (1.0, 1.1)  # as a share of its asteroids' own
+    freed_route_value: tuple[float, float] = (0.88, 1.0)
+    others_value: tuple[float, float] = (0.2, 0.85)
+    most_freed: int = 4  # ships, whose asteroids one beam may take
+    seasons: int = 3  # of launch, of which a beam takes one
+    leaders: int = 2  # of each slice, whose flybys join the graph
+
+
+_TUNING = _Tuning()
 
 
 def worth_by_estimate(nodes: Nodes, space: SearchSpace, plan: Plan) -> Singles:
@@ -28,15 +43,15 @@ def worth_by_estimate(nodes: Nodes, space: SearchSpace, plan: Plan) -> Singles:
     return (value_kg / plan.price_kg).astype(np.float32)
 
 
-def focused(
+def narrow_graph(
     plan: Plan, graph: Graph, space: SearchSpace, scenario: Scenario, runner: Runner = in_turn
 ) -> tuple[Plan, Network, Nodes]:
     """Route any unused ships. Return the network to anneal on, and the nodes worth keeping."""
     worth = worth_by_estimate(graph.nodes, space, plan)
     regrets = regrets_for(graph, scenario, worth, plan.chains, runner)
-    network = make_network(shortlisted(graph, regrets, plan.chains, WORKING_LEGS), scenario)
-    plan = completed(plan, network, worth_by_estimate(network.nodes, space, plan))
-    return plan, network, shortlisted(graph, regrets, plan.chains, _KEPT_LEGS).nodes
+    network = make_network(shortlist_legs(graph, regrets, plan.chains, WORKING_LEGS), scenario)
+    plan = route_unused_ships(plan, network, worth_by_estimate(network.nodes, space, plan))
+    return plan, network, shortlist_legs(graph, regrets, plan.chains, _KEPT_LEGS).nodes
 
 
 def _search_for(
@@ -50,17 +65,21 @@ def _search_for(
     """Search in the place of a ship and perhaps a few more, with a toll on the rest's asteroids."""
     ids = space.belt.ids
     factors = np.exp(rng.normal(0.0, noise, len(ids)))
-    loyal = rng.random() < _LOYAL_SHARE
-    freed = {ship, *rng.choice(len(plan.chains), 0 if loyal else rng.integers(_MOST_FREED))}
-    # A bonus keeps a loyal ship's own route in the beam, to branch off from.
-    own_factor = rng.uniform(1.0, 1.1) if loyal else rng.uniform(0.88, 1.0)
-    other_factor = rng.uniform(0.2, 0.85)
+    keeps_route = rng.random() < _TUNING.keeping_share
+    freed = {
+        ship,
+        *rng.choice(len(plan.chains), 0 if keeps_route else rng.integers(_TUNING.most_freed)),
+    }
+    own_factor = rng.uniform(
+        *_TUNING.kept_route_value if keeps_route else _TUNING.freed_route_value
+    )
+    other_factor = rng.uniform(*_TUNING.others_value)
     for n, chain in enumerate(plan.chains):
         factors[np.isin(ids, chain.asteroid_ids)] *= own_factor if n in freed else other_factor
-    if not loyal:  # One early leader would crowd out the other seasons.
-        space = space.by_season(_SEASONS, rng)[0]
-    space = space.reweighted(factors).capped(plan.lure_kg(rng.random()))
-    found = space.search(problem.beam._replace(leaders=_LEADERS), plan.price_kg)
+    if not keeps_route:  # One early leader would crowd out the other seasons.
+        space = space.by_season(_TUNING.seasons, rng)[0]
+    space = space.reweighted(factors).capped(plan.value_cap_kg(rng.random()))
+    found = space.search(problem.beam._replace(leaders=_TUNING.leaders), plan.price_kg)
     chains = [found.best] if found.best else []
     return merged([Nodes(found.asteroid_ids, found.flyby_mjd), problem.around(nodes_of(chains), 2)])
 
@@ -83,6 +102,42 @@ def explore(
     found = [_search_for(ship, space, problem, plan, noise, rng) for ship in ships]
     nodes = merged([nodes, problem.around(nodes_of(plan.chains), 2), *found])
     graph = problem.graph(nodes, plan.chains)
-    plan, network, kept = focused(plan, graph, space, problem.sampled.scenario)
+    plan, network, kept = narrow_graph(plan, graph, space, problem.sampled.scenario)
     table = problem.timetable(network.nodes)
-    return hop_windows(judged(plan, table), network, table, hops, rng), kept
+    return hop_windows(score_plan(plan, table), network, table, hops, rng), kept
+
+
+class ExplorationEffort(NamedTuple):
+    width: int
+    steps: int
+    searches: int
+    beams: int
+    hops: int
+    noise: float
+
+
+def grow_graph(
+    problem: Problem,
+    plan: Plan,
+    nodes: Nodes,
+    effort: ExplorationEffort,
+    seed: list[int],
+    runner: Runner,
+) -> tuple[Plan, Nodes]:
+    """Explore side by side, step after step. Every ship has its turn."""
+    problem = problem._replace(beam=problem.beam._replace(width=effort.width))
+    rng = np.random.default_rng(seed)
+    shape = (effort.steps, effort.searches, effort.beams)
+    turns = np.resize(rng.permutation(len(plan.chains)), shape).tolist()
+    frontier = Frontier(problem.grid, Start(plan, nodes))
+    for step, ships_by_search in enumerate(turns):
+        jobs = []
+        for n, ships in enumerate(ships_by_search):
+            start = frontier.take()
+            known = merged([nodes, start.nodes])
+            own = (effort.hops, effort.noise, [*seed, step, n])
+            jobs.append(partial(explore, problem, start.plan, known, ships, *own))
+        results = list(runner(f"beams and hops, step {step + 1}", jobs))
+        frontier.add([Start(each, kept) for plans, kept in results for each in plans])
+        nodes = merged([kept for _, kept in results])
+    return frontier.best.plan, merged([nodes, frontier.best.nodes])

@@ -7,20 +7,24 @@ import numpy as np
 from gtoc11.compiled.parallel import Runner
 from gtoc11.dispatch.annealing import AnnealingEffort, anneal_many
 from gtoc11.fleet.graph import Nodes, merged, nodes_of
-from gtoc11.fleet.plans import Plan, judged, with_chains
+from gtoc11.fleet.plans import Plan, score_plan, with_chains
 from gtoc11.fleet.problem import Problem
 from gtoc11.fleet.timetable import (
     arrival_masses,
     estimate_for_windows,
 )
-from gtoc11.motherships.chains import Chain
-from gtoc11.motherships.search_space import SearchSpace, pilot_search, station_cap_kg, visited_ids
+from gtoc11.motherships.beam.search_space import SearchSpace, pilot_search, station_cap_kg
+from gtoc11.motherships.chains import Chain, visited_ids
 from gtoc11.motherships.values import Values, values_at
 
 _TWIN_SHARE = 0.06
 _SAMPLE_FLYBYS = 1600
 _CHOICES = 10
 _REPRICING_SHARES = (0.35, 0.65)  # of the ships, after which the stations are priced again
+_REPRICING_WEIGHT, _PRICE_RANGE = 0.6, (0.75, 1.15)  # of the new prices
+_GIANT_PERCENTILE = 90  # of the sample; no flyby counts for more in the first windows
+_FIRST_LIGHTEST_SHARE = 0.8  # of the most that a station could weigh
+_UNITS_PER_STATION = 30.0
 _SCHEDULED_SHARE = 0.92  # of the pilot's mass, once ships share the belt and keep to windows
 
 
@@ -51,11 +55,13 @@ def first_plan(
     if chain is None:
         return None
     flybys = _likely_flybys(space, chain, _SAMPLE_FLYBYS, np.random.default_rng(seed))
-    unit_kg = cap_kg / 30.0
+    unit_kg = cap_kg / _UNITS_PER_STATION
     masses = arrival_masses(problem.timetable(flybys), flybys, unit_kg)
     # A few giants of the sample must not decide the windows.
     best = masses.max(axis=(0, 1))
-    masses *= np.minimum(1.0, np.percentile(best, 90) / np.maximum(best, 1e-30)).astype(np.float32)
+    masses *= np.minimum(
+        1.0, np.percentile(best, _GIANT_PERCENTILE) / np.maximum(best, 1e-30)
+    ).astype(np.float32)
     tries = anneal_many(
         masses / max(masses.max(), np.float32(1e-30)),
         problem.grid.gap,
@@ -69,16 +75,17 @@ def first_plan(
         layout=max(tries, key=lambda each: each.bound).layout,
         prices=np.ones(scenario.stations),
         unit_kg=unit_kg,
-        lightest=0.8 * cap_kg / unit_kg,
+        lightest=_FIRST_LIGHTEST_SHARE * cap_kg / unit_kg,
         km_s_worth=_SCHEDULED_SHARE * price_kg / unit_kg,
     )
 
 
-def _repriced(problem: Problem, plan: Plan, chains: list[Chain]) -> Plan:
+def _reprice_stations(problem: Problem, plan: Plan, chains: list[Chain]) -> Plan:
     """Move the prices toward those of the ships so far, so that the next ones even them out."""
     part = with_chains(plan, chains, problem.sampled.belt, problem.sampled.scenario)
-    prices = judged(part, problem.timetable(nodes_of(chains))).prices
-    return plan._replace(prices=0.4 * plan.prices + 0.6 * np.clip(prices, 0.75, 1.15))
+    prices = score_plan(part, problem.timetable(nodes_of(chains))).prices
+    new = _REPRICING_WEIGHT * np.clip(prices, *_PRICE_RANGE)
+    return plan._replace(prices=(1.0 - _REPRICING_WEIGHT) * plan.prices + new)
 
 
 def first_ships(
@@ -94,7 +101,7 @@ def first_ships(
     while len(chains) < problem.sampled.scenario.ships:
         left = space.without(visited_ids(chains))
         turn = len(chains) / problem.sampled.scenario.ships
-        halves = left.capped(plan.lure_kg(turn)).by_season(2, rng)
+        halves = left.capped(plan.value_cap_kg(turn)).by_season(2, rng)
         jobs = [partial(half.search, problem.beam, plan.price_kg) for half in halves]
         found = list(runner(f"ship {len(chains) + 1}", jobs))
         best = [each.best for each in found if each.best]
@@ -105,6 +112,6 @@ def first_ships(
         chains += best[:1] if twins else best
         nodes += [Nodes(each.asteroid_ids, each.flyby_mjd) for each in found]
         if due and len(chains) >= due[0]:
-            space = problem.space(plan := _repriced(problem, plan, chains), line)
+            space = problem.space(plan := _reprice_stations(problem, plan, chains), line)
             due = [count for count in due if count > len(chains)]
     return chains, merged([problem.around(nodes_of(chains), 2), *nodes])

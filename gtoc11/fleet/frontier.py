@@ -13,9 +13,10 @@ from gtoc11.dispatch.windows import CLOSE, ORDER, DateGrid
 from gtoc11.fleet.graph import Nodes
 from gtoc11.fleet.plans import Plan
 
-_HOPE = 0.017  # the share of J that windows unlike any explored may still gain
-_FATIGUE = 0.0017  # what each exploration of much the same windows takes off
-_SAME = 0.03
+_NOVELTY_BONUS = 0.017  # the share of J that windows unlike any explored may still gain
+_REPEAT_PENALTY = 0.0017  # what each exploration of much the same windows takes off
+_NOVELTY_POWER = 0.7  # of the distance
+_SAME = 0.03  # the distance below which windows count as much the same
 _FAR_TURNS = 0.2  # Stations further apart than this serve other asteroids altogether.
 _MOST_STARTS = 200
 
@@ -61,5 +62,5 @@ class Frontier:
 
 def _promise(start: Start, distances: list[float]) -> float:
     repeats = sum(each < _SAME for each in distances)
-    hope = _HOPE * float(min(distances, default=1.0) ** 0.7)
-    return start.plan.merit * (1.0 + hope - _FATIGUE * repeats)
+    novelty = _NOVELTY_BONUS * float(min(distances, default=1.0) ** _NOVELTY_POWER)
+    return start.plan.merit * (1.0 + novelty - _REPEAT_PENALTY * repeats)

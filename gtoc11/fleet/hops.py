@@ -1,6 +1,7 @@
 """Hops: disturb the windows or the ring, fit ships and windows again, and keep what is as good."""
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 
@@ -11,7 +12,7 @@ from gtoc11.fleet.graph import nodes_of
 from gtoc11.fleet.network import Network
 from gtoc11.fleet.plans import (
     Plan,
-    fitted,
+    fit_ships_and_windows,
     masses_by_date,
     masses_on,
     with_ships_annealed,
@@ -24,32 +25,59 @@ from gtoc11.transfers.phasing import sample_phasing
 
 MOVES = 25
 WINDOW_STEPS = 1000
-_HEAT = 1.2e-3  # the share of J that a hop may lose
-_LEAST_RING_GAIN = 4e-4  # A new ring needs new samples, so it must be worth them.
 
 
-def _disturbed(plan: Plan, network: Network, table: Timetable, rng: np.random.Generator) -> Plan:
+class _Tuning(NamedTuple):
+    heat: float = 1.2e-3  # the share of J that a hop may lose
+    swap_share: float = 0.5  # of the hops, in which two stations change places
+    other_ships_share: float = 0.2  # in which the windows are planned for other ships
+    mass_spread: float = 0.25  # by which those are found
+    kept_flybys: tuple[float, float] = (0.45, 0.9)  # the share for which the rest plan windows
+    warmths: tuple[float, float] = (1.5e-3, 2.5e-3)  # of these two plannings
+    second_change_share: float = 0.3  # of each other kind, in a hop of the ring
+    radius_spread: float = 0.003
+    tilt_spread_deg: float = 0.25
+    phase_spread_deg: float = 4.0
+    pivot_share: float = 0.8  # of the mission, at which the stations keep their places
+    least_ring_gain: float = 4e-4  # A new ring needs new samples, so it must be worth them.
+
+
+_TUNING = _Tuning()
+
+
+def _disturb_windows(
+    plan: Plan, network: Network, table: Timetable, rng: np.random.Generator
+) -> Plan:
     kind = rng.random()
-    if kind < 0.5:  # Two stations change places.
+    if kind < _TUNING.swap_share:  # Two stations change places.
         layout = plan.layout.copy()
         pair = rng.choice(layout.shape[1], 2, replace=False)
         layout[ORDER, pair] = layout[ORDER, pair[::-1]]
         return plan._replace(layout=layout)
-    if kind < 0.7:  # The windows are planned for other ships.
-        factors = np.exp(rng.normal(0.0, 0.25, len(network.body))).astype(np.float32)
+    if (
+        kind < _TUNING.swap_share + _TUNING.other_ships_share
+    ):  # The windows are planned for other ships.
+        factors = np.exp(rng.normal(0.0, _TUNING.mass_spread, len(network.body))).astype(np.float32)
         masses = masses_on(network, table, plan) * factors[network.body]
         return with_windows_annealed(
             with_ships_annealed(plan, network, masses, MOVES // 2, rng),
             table,
             4 * WINDOW_STEPS,
             rng,
-            1.5e-3,
+            _TUNING.warmths[0],
         )
     masses = masses_by_date(nodes_of(plan.chains), table, plan.unit_kg)
-    masses *= rng.random(masses.shape[2]) < rng.uniform(0.45, 0.9)  # or for a part of these
+    masses *= rng.random(masses.shape[2]) < rng.uniform(
+        *_TUNING.kept_flybys
+    )  # or for a part of these
     start = PricedLayout(plan.layout, plan.prices, 0.0)
     found = anneal(
-        masses, table.grid.gap, 4 * WINDOW_STEPS, [int(rng.integers(2**62))], start, 2.5e-3
+        masses,
+        table.grid.gap,
+        4 * WINDOW_STEPS,
+        [int(rng.integers(2**62))],
+        start,
+        _TUNING.warmths[1],
     )
     return plan._replace(layout=found.layout)
 
@@ -58,25 +86,32 @@ def hop_windows(
     plan: Plan, network: Network, table: Timetable, hops: int, rng: np.random.Generator
 ) -> list[Plan]:
     """Return the fitted plan and the outcome of every hop, from the best down."""
-    met = [plan := fitted(plan, network, table, 2 * MOVES, WINDOW_STEPS, rng)]
+    met = [plan := fit_ships_and_windows(plan, network, table, 2 * MOVES, WINDOW_STEPS, rng)]
     for _ in range(hops):
-        disturbed = _disturbed(plan, network, table, rng)
-        met.append(fitted(disturbed, network, table, MOVES, WINDOW_STEPS, rng))
-        if met[-1].merit > plan.merit * (1.0 + _HEAT * math.log(1.0 - rng.random())):
+        disturbed = _disturb_windows(plan, network, table, rng)
+        met.append(fit_ships_and_windows(disturbed, network, table, MOVES, WINDOW_STEPS, rng))
+        if met[-1].merit > plan.merit * (1.0 + _TUNING.heat * math.log(1.0 - rng.random())):
             plan = met[-1]
     return sorted(met, key=lambda each: -each.merit)
 
 
-def _moved(ring: Ring, scenario: Scenario, rng: np.random.Generator) -> Ring:
+def _move_ring(ring: Ring, scenario: Scenario, rng: np.random.Generator) -> Ring:
     """Change radius, plane or phase. The stations keep their places late in the mission."""
-    by_radius, by_plane, by_phase = rng.permutation([1.0, *(rng.random(2) < 0.3)])
-    a_au = max(round(float(ring.a_au * (1.0 + by_radius * rng.normal(0.0, 0.003))), 4), MIN_RING_AU)
+    by_radius, by_plane, by_phase = rng.permutation(
+        [1.0, *(rng.random(2) < _TUNING.second_change_share)]
+    )
+    a_au = max(
+        round(float(ring.a_au * (1.0 + by_radius * rng.normal(0.0, _TUNING.radius_spread))), 4),
+        MIN_RING_AU,
+    )
     tilt_deg = ring.i_deg * np.exp(1j * math.radians(ring.raan_deg))
-    tilt_deg += by_plane * complex(*rng.normal(0.0, 0.25, 2))
+    tilt_deg += by_plane * complex(*rng.normal(0.0, _TUNING.tilt_spread_deg, 2))
     raan_deg = round(math.degrees(np.angle(tilt_deg)) % 360.0, 1) if by_plane else ring.raan_deg
-    drift_rad = (a_au**-1.5 - ring.a_au**-1.5) * 0.8 * scenario.mission_days / TIME_DAYS
+    drift_rad = (
+        (a_au**-1.5 - ring.a_au**-1.5) * _TUNING.pivot_share * scenario.mission_days / TIME_DAYS
+    )
     phase_deg = ring.phase_deg + ring.raan_deg - raan_deg - math.degrees(drift_rad)
-    phase_deg += by_phase * rng.normal(0.0, 4.0)
+    phase_deg += by_phase * rng.normal(0.0, _TUNING.phase_spread_deg)
     return Ring(a_au, round(float(abs(tilt_deg)), 2), raan_deg, round(float(phase_deg) % 360.0, 1))
 
 
@@ -91,15 +126,17 @@ def _hop_ring(
     """Return the best ring met, and the plan for it."""
     first = plan, sampled.ring
     for _ in range(hops):
-        ring = _moved(sampled.ring, sampled.scenario, rng)
+        ring = _move_ring(sampled.ring, sampled.scenario, rng)
         moved = sampled._replace(
             samples=sample_phasing(sampled.belt.orbits, ring, sampled.scenario), ring=ring
         )
-        trial = fitted(plan, network, estimate_timetable(moved, grid), MOVES, WINDOW_STEPS, rng)
+        trial = fit_ships_and_windows(
+            plan, network, estimate_timetable(moved, grid), MOVES, WINDOW_STEPS, rng
+        )
         if trial.score(ring.a_au) > plan.score(sampled.ring.a_au):
             plan, sampled = trial, moved
     worth_it = plan.score(sampled.ring.a_au) > first[0].score(first[1].a_au) * (
-        1.0 + _LEAST_RING_GAIN
+        1.0 + _TUNING.least_ring_gain
     )
     return (plan, sampled.ring) if worth_it else first
 

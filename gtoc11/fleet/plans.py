@@ -11,13 +11,12 @@ from gtoc11.fleet.graph import Nodes, nodes_of
 from gtoc11.fleet.network import Network, without_legs
 from gtoc11.fleet.routes import BANNED, best_chain, make_labels
 from gtoc11.fleet.timetable import Timetable, arrival_masses, window_masses
-from gtoc11.motherships.chains import Chain, build_ship
-from gtoc11.motherships.search_space import visited_ids
+from gtoc11.motherships.chains import Chain, build_ship, visited_ids
 from gtoc11.orbits.belt import Belt
 from gtoc11.scenario import Scenario, level_kg
 
 _STARVED_PRICE = 1.3
-_LURES_KM_S = (4.0, 30.0)
+_VALUE_CAPS_KM_S = (4.0, 30.0)
 
 
 class Plan(NamedTuple):
@@ -42,20 +41,16 @@ class Plan(NamedTuple):
         """The most that an asteroid is worth."""
         return GIANT_HEADROOM * self.lightest * self.unit_kg
 
-    def lure_kg(self, turn: float) -> float:
+    def value_cap_kg(self, turn: float) -> float:
         """Return the most that an asteroid is worth to a beam, as `turn` goes from 0 to 1.
 
         Delta-v is priced as a mean ship's. With no bound the first would go after every giant.
         """
-        least_km_s, most_km_s = _LURES_KM_S
+        least_km_s, most_km_s = _VALUE_CAPS_KM_S
         return float(self.price_kg * least_km_s * (most_km_s / least_km_s) ** turn)
 
     def score(self, ring_au: float) -> float:
         return 1e-10 * self.merit * self.unit_kg / ring_au**2
-
-
-def unused_chain() -> Chain:
-    return Chain(np.empty(0, np.int64), np.full(1, np.nan))
 
 
 def with_chains(plan: Plan, chains: list[Chain], belt: Belt, scenario: Scenario) -> Plan:
@@ -70,7 +65,7 @@ def with_chains(plan: Plan, chains: list[Chain], belt: Belt, scenario: Scenario)
             dvs_km_s.append(dv_km_s)
     missing = scenario.ships - len(fleet)
     return plan._replace(
-        chains=fleet + [unused_chain()] * missing, dvs_km_s=np.array(dvs_km_s + [0.0] * missing)
+        chains=fleet + [Chain.unused()] * missing, dvs_km_s=np.array(dvs_km_s + [0.0] * missing)
     )
 
 
@@ -126,7 +121,7 @@ def worth_km_s(plan: Plan, masses: Singles) -> Singles:
     return (capped * (plan.prices / plan.km_s_worth).astype(np.float32)[:, None]).max(axis=0)
 
 
-def completed(plan: Plan, network: Network, worth: Singles) -> Plan:
+def route_unused_ships(plan: Plan, network: Network, worth: Singles) -> Plan:
     """Give each unused ship its best route among the asteroids that are left."""
     chains = list(plan.chains)
     dvs_km_s = plan.dvs_km_s.copy()
@@ -142,7 +137,7 @@ def masses_on(network: Network, table: Timetable, plan: Plan) -> Singles:
     return window_masses(table, network.nodes, plan.layout, plan.unit_kg)
 
 
-def fitted(
+def fit_ships_and_windows(
     plan: Plan,
     network: Network,
     table: Timetable,
@@ -162,19 +157,19 @@ def fitted(
     return plan
 
 
-def judged(plan: Plan, table: Timetable) -> Plan:
+def score_plan(plan: Plan, table: Timetable) -> Plan:
     """Return the plan with its prices settled and its merit known."""
     nodes = nodes_of(plan.chains)
     masses = window_masses(table, nodes, plan.layout, plan.unit_kg)
     return with_ships_annealed(plan, without_legs(nodes), masses, 0, np.random.default_rng(0))
 
 
-def viable(plan: Plan, table: Timetable) -> Plan:
+def score_or_replan(plan: Plan, table: Timetable) -> Plan:
     """Return the judged plan, with other windows if its own starve a station."""
-    plan = judged(plan, table)
+    plan = score_plan(plan, table)
     if plan.prices.max() > _STARVED_PRICE or plan.merit <= 0.0:
         plan = plan._replace(prices=np.ones(len(plan.prices)))
-        plan = judged(
+        plan = score_plan(
             with_windows_annealed(plan, table, 10_000, np.random.default_rng(0), 6e-3), table
         )
     return plan

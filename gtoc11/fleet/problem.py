@@ -16,10 +16,10 @@ from gtoc11.fleet.timetable import (
     estimate_for_windows,
     estimate_timetable,
 )
+from gtoc11.motherships.beam.search_space import SearchSpace
+from gtoc11.motherships.beam.sliced_beam import Beam
 from gtoc11.motherships.chains import Chain
 from gtoc11.motherships.launches import LaunchLimits
-from gtoc11.motherships.search_space import SearchSpace
-from gtoc11.motherships.sliced_beam import Beam
 
 
 class Problem(NamedTuple):
@@ -31,6 +31,10 @@ class Problem(NamedTuple):
     beam: Beam
     grid: DateGrid
     legs_per_node: int
+
+    def with_samples(self, sampled: Sampled) -> "Problem":
+        """Take another ring's. The rules stay, as a search may have fewer ships than its run."""
+        return self._replace(sampled=sampled._replace(scenario=self.sampled.scenario))
 
     def timetable(self, nodes: Nodes) -> Timetable:
         return estimate_timetable(self.sampled.only(nodes.asteroid_ids), self.grid)

@@ -12,14 +12,14 @@ from gtoc11.dispatch.assignment import assign
 from gtoc11.dispatch.windows import date_grid
 from gtoc11.fleet.graph import Nodes, build_graph, limits_like, merged
 from gtoc11.fleet.network import make_network
-from gtoc11.fleet.plans import Plan, completed, with_chains, with_ships_annealed
+from gtoc11.fleet.plans import Plan, route_unused_ships, with_chains, with_ships_annealed
 from gtoc11.fleet.shortlist import regrets_for
 from gtoc11.formats.synthetic import synthetic_catalogue
+from gtoc11.motherships.beam.sliced_beam import Beam, search_chain
 from gtoc11.motherships.chains import build_ship
 from gtoc11.motherships.epochs import refine_epochs
 from gtoc11.motherships.launches import all_launches, launch_limits
 from gtoc11.motherships.manoeuvres import add_manoeuvres
-from gtoc11.motherships.sliced_beam import Beam, search_chain
 from gtoc11.motherships.values import staircases
 from gtoc11.orbits.belt import Belt, make_belt
 from gtoc11.scenario import GTOC11, Ring
@@ -57,7 +57,7 @@ def rehearse() -> None:
     network = make_network(graph, GTOC11)
     masses = np.ones((2, len(network.body)), np.float32)
     plan = Plan([], np.empty(0), np.empty((2, 2), np.int64), np.ones(2), 1.0)
-    plan = completed(with_chains(plan, [found.best], belt, GTOC11), network, masses[0])
+    plan = route_unused_ships(with_chains(plan, [found.best], belt, GTOC11), network, masses[0])
     regrets_for(graph, GTOC11, 4.0 * masses[0], plan.chains)
     with_ships_annealed(plan, network, masses, 1, np.random.default_rng(0))
 

@@ -13,26 +13,34 @@ from gtoc11.compiled.parallel import Runner, batches
 from gtoc11.fleet.graph import Nodes, nodes_of
 from gtoc11.fleet.hops import WINDOW_STEPS
 from gtoc11.fleet.network import Network, make_network
-from gtoc11.fleet.plans import Plan, fitted, judged, masses_on, with_chains, worth_km_s
+from gtoc11.fleet.plans import (
+    Plan,
+    fit_ships_and_windows,
+    masses_on,
+    score_plan,
+    with_chains,
+    worth_km_s,
+)
 from gtoc11.fleet.problem import Problem
 from gtoc11.fleet.routes import BANNED, best_chain, make_labels
-from gtoc11.fleet.shortlist import regrets_for, shortlisted
+from gtoc11.fleet.shortlist import regrets_for, shortlist_legs
 from gtoc11.fleet.timetable import Timetable, solve_timetable, window_masses, window_values
-from gtoc11.motherships.chains import Chain
+from gtoc11.motherships.chains import Chain, visited_ids
 from gtoc11.motherships.epochs import refine_epochs
-from gtoc11.motherships.search_space import visited_ids
 from gtoc11.motherships.values import Values
 from gtoc11.orbits.belt import Belt
 from gtoc11.scenario import Scenario
 
 _DRAWS_PER_VARIANT = 3
+_SPREADS = (0.04, 0.24)  # of the values, from a ship's first variant to its last
+_BANNING_SHARE, _TAKEN_VALUE = 0.6, 0.7  # Other ships' asteroids are banned, or else worth less.
 _FINE_LEGS = 12_000
 _FINE_MOVES = 100
 _ASTEROIDS_PER_JOB = 100
 _EARLIER_DAYS = 60.0  # than any flyby that is known, refinement may bring one
 
 
-def _solved_for(nodes: Nodes, problem: Problem, plan: Plan, runner: Runner) -> Timetable:
+def _solve_transfers(nodes: Nodes, problem: Problem, plan: Plan, runner: Runner) -> Timetable:
     ids, first = np.unique(nodes.asteroid_ids, return_index=True)
     sampled = problem.sampled.only(ids)
     from_mjd = nodes.mjd[first] + sampled.scenario.activation_days - _EARLIER_DAYS
@@ -51,7 +59,7 @@ def _solved_for(nodes: Nodes, problem: Problem, plan: Plan, runner: Runner) -> T
     return Timetable(sampled.scenario, problem.grid, ids, sampled.belt.mass_kg, tof_days)
 
 
-def _confirmed(
+def _refit_to_solved_transfers(
     problem: Problem, plan: Plan, network: Network, checks: int, seed: list[int], runner: Runner
 ) -> tuple[Plan, Timetable]:
     """Fit the plan again as solved transfers take the place of its asteroids' estimates.
@@ -66,10 +74,10 @@ def _confirmed(
         if not (new := ~np.isin(flybys.asteroid_ids, known)).any():
             break
         flybys = Nodes(flybys.asteroid_ids[new], flybys.mjd[new])
-        solved = _solved_for(flybys, problem, plan, runner)
+        solved = _solve_transfers(flybys, problem, plan, runner)
         table.tof_days[np.searchsorted(table.asteroid_ids, solved.asteroid_ids)] = solved.tof_days
         known = np.append(known, solved.asteroid_ids)
-        plan = fitted(plan, network, table, _FINE_MOVES, WINDOW_STEPS, rng)
+        plan = fit_ships_and_windows(plan, network, table, _FINE_MOVES, WINDOW_STEPS, rng)
     return plan, table
 
 
@@ -86,9 +94,9 @@ def _variants(
     for draw in range(_DRAWS_PER_VARIANT * count):
         if len(found) > count:
             break
-        spread = 0.04 + 0.2 * draw / (_DRAWS_PER_VARIANT * count)
+        spread = float(np.interp(draw, (0, _DRAWS_PER_VARIANT * count), _SPREADS))
         values = worth * (1.0 + spread * rng.standard_normal(len(worth), np.float32))[network.body]
-        values[taken] = BANNED if rng.random() < 0.6 else 0.7 * values[taken]
+        values[taken] = BANNED if rng.random() < _BANNING_SHARE else _TAKEN_VALUE * values[taken]
         chain, _ = best_chain(network, labels, values)
         found.setdefault(chain.asteroid_ids.tobytes(), chain)
     return [chain for chain in found.values() if chain is not own]
@@ -100,7 +108,7 @@ def _refine_all(
     return [refine_epochs(chain, belt, scenario, values, price_kg)[0] for chain in chains]
 
 
-def _refined(
+def _refine_epochs_of(
     chains: list[Chain], plan: Plan, belt: Belt, table: Timetable, runner: Runner
 ) -> list[Chain]:
     """Return the chains that are in use, at their best epochs."""
@@ -126,25 +134,27 @@ def select_fleet(
     """Return the best plan at refined epochs. `pool` holds earlier chains."""
     rng = np.random.default_rng(seed)
     scenario = problem.sampled.scenario
-    plan, table = _confirmed(problem, plan, network, checks, [*seed, 1], runner)
+    plan, table = _refit_to_solved_transfers(problem, plan, network, checks, [*seed, 1], runner)
     worth = worth_km_s(plan, masses_on(network, table, plan))
     others = pool + [
         chain
         for ship in range(scenario.ships)
         for chain in _variants(network, worth, plan, ship, variants, rng)
     ]
-    table = _solved_for(nodes_of(plan.chains + others), problem, plan, runner)
+    table = _solve_transfers(nodes_of(plan.chains + others), problem, plan, runner)
     belt = problem.sampled.belt.only(table.asteroid_ids)
-    fresh = _refined(plan.chains + others, plan, belt, table, runner)
+    fresh = _refine_epochs_of(plan.chains + others, plan, belt, table, runner)
     flying = sum(len(chain.asteroid_ids) > 0 for chain in plan.chains)
-    plan = judged(with_chains(plan, fresh[:flying], belt, scenario), table)
+    plan = score_plan(with_chains(plan, fresh[:flying], belt, scenario), table)
     # Whole days make near twins one node.
     rounded = [Chain(chain.asteroid_ids, np.floor(chain.epochs_mjd)) for chain in fresh]
     fine = problem._replace(launch_limits=problem.launch_limits._replace(step_days=2.0))
     graph = fine.graph(nodes_of(rounded + plan.chains), fresh)
     worth = worth_km_s(plan, window_masses(table, graph.nodes, plan.layout, plan.unit_kg))
     regrets = regrets_for(graph, scenario, worth, plan.chains)
-    network = make_network(shortlisted(graph, regrets, plan.chains, _FINE_LEGS), scenario)
-    plan = fitted(plan, network, table, _FINE_MOVES, WINDOW_STEPS, rng)
-    final = with_chains(plan, _refined(plan.chains, plan, belt, table, runner), belt, scenario)
-    return max(plan, judged(final, table), key=lambda each: each.merit)
+    network = make_network(shortlist_legs(graph, regrets, plan.chains, _FINE_LEGS), scenario)
+    plan = fit_ships_and_windows(plan, network, table, _FINE_MOVES, WINDOW_STEPS, rng)
+    final = with_chains(
+        plan, _refine_epochs_of(plan.chains, plan, belt, table, runner), belt, scenario
+    )
+    return max(plan, score_plan(final, table), key=lambda each: each.merit)

@@ -16,8 +16,8 @@ from gtoc11.compiled.jit import helper, inline, int64, kernel, uint32
 from gtoc11.compiled.lanes import WIDTH, load, positive_bits, store
 from gtoc11.compiled.parallel import Runner, batches, in_turn
 from gtoc11.fleet.graph import FROM_EARTH, Graph, nodes_of, part_of
+from gtoc11.motherships.beam.coasting import load3
 from gtoc11.motherships.chains import Chain
-from gtoc11.motherships.coasting import load3
 from gtoc11.motherships.impulses import flyby_limit_km_s, launch_limit_km_s
 from gtoc11.orbits.vectors import norm, sub
 from gtoc11.scenario import Scenario
@@ -157,7 +157,7 @@ def regrets_for(
     return np.asarray(np.minimum.reduce(list(runner("routes", jobs))))
 
 
-def shortlisted(graph: Graph, regrets: Singles, chains: list[Chain], legs: int) -> Graph:
+def shortlist_legs(graph: Graph, regrets: Singles, chains: list[Chain], legs: int) -> Graph:
     """Return so many legs of least regret, and the chains' flybys."""
     bar = np.partition(regrets, legs)[legs] if len(regrets) > legs else np.inf
     return part_of(graph, regrets < min(bar, -_UNREACHED / 2), nodes_of(chains))

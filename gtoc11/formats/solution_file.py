@@ -143,7 +143,7 @@ def _read_ship(rows: _Rows, ship_id: int) -> Ship:
 
 
 def _read_blocks(rows: _Rows, scenario: Scenario) -> Solution:
-    ships = []
+    ships: list[Ship] = []
     while not ships or rows.next_ship() == len(ships) + 1:
         ships.append(_read_ship(rows, len(ships) + 1))
     if len(ships) != scenario.ships and rows.next_width == len(Ring._fields):

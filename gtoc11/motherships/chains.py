@@ -32,6 +32,10 @@ class Chain(NamedTuple):
     asteroid_ids: Ints
     epochs_mjd: Floats  # the launch, then each flyby
 
+    @staticmethod
+    def unused() -> "Chain":
+        return Chain(np.empty(0, np.int64), np.full(1, np.nan))
+
     def bodies(self, belt: Belt) -> Floats:
         """Return the orbit of each epoch's body."""
         return np.vstack([EARTH, belt.orbits[belt.rows_of(self.asteroid_ids)]])
@@ -39,6 +43,10 @@ class Chain(NamedTuple):
 
 def chain_of(ship: Ship) -> Chain:
     return Chain(ship.asteroid_ids, np.append(ship.events[:1, 0], ship.flyby_mjd))
+
+
+def visited_ids(chains: list[Chain]) -> Ints:
+    return np.concatenate([np.empty(0, np.int64), *(chain.asteroid_ids for chain in chains)])
 
 
 @helper

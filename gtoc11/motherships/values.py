@@ -6,6 +6,7 @@ import numpy as np
 
 from gtoc11.compiled.arrays import Floats, Ints
 from gtoc11.compiled.jit import helper, kernel
+from gtoc11.scenario import DV_SCALE_KM_S, ship_penalty
 
 
 class Values(NamedTuple):
@@ -51,3 +52,9 @@ def value_at(values: Values, row: int, flyby_mjd: float) -> float:
 def values_at(values: Values, rows: Ints, flyby_mjd: Floats, value_kg: Floats) -> None:
     for n, row in enumerate(rows):
         value_kg[n] = value_at(values, row, flyby_mjd[n])
+
+
+def dv_price_kg(delivered_kg: float, dvs_km_s: list[float], ships: int) -> float:
+    """Return the mass that one km/s is worth in J, for a fleet that delivers so much in all."""
+    slope = 2.0 * (1.0 + float(np.mean(dvs_km_s)) / DV_SCALE_KM_S) / DV_SCALE_KM_S
+    return delivered_kg * slope / (sum(map(ship_penalty, dvs_km_s)) + ships - len(dvs_km_s))

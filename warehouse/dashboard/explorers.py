@@ -143,7 +143,11 @@ def _porkchop_form(start: date, usual: int) -> dict[str, Any]:
         for place, (name, (label, default, limits)) in zip(
             [*st.columns(4), *st.columns(4)], fields.items(), strict=True
         ):
-            widgets = {str: place.text_input, date: place.date_input, int: place.number_input}
+            widgets: dict[type, Any] = {
+                str: place.text_input,
+                date: place.date_input,
+                int: place.number_input,
+            }
             asked[name] = kept(widgets[type(default)], label, name, default, in_form=True, **limits)
         st.form_submit_button("Draw", on_click=partial(remember, *fields))
     return asked

@@ -41,7 +41,10 @@ class View(NamedTuple):
         titles = dict(runs.select("run_id", "title").rows())
         run = None
         if titles and chooser is not None:
-            style = {"format_func": titles.__getitem__, "label_visibility": "collapsed"}
+            style: dict[str, Any] = {
+                "format_func": titles.__getitem__,
+                "label_visibility": "collapsed",
+            }
             run = kept(chooser.selectbox, "Run", "run", max(titles), options=titles, **style)
         warnings = [
             f"Run {run} has other rules than the competition: `{rules}`."

@@ -12,7 +12,7 @@ from warehouse.tables.solutions import window_rows, windows_of
 from warehouse.tables.store import Change, Store
 
 
-class Draft(NamedTuple):
+class WindowDraft(NamedTuple):
     ring_id: int
     windows: Windows
 
@@ -58,15 +58,15 @@ def read_graph(store: Store, run_id: int, also: Nodes) -> Graph:
     )
 
 
-def store_draft(change: Change, run_id: int, stage: str, draft: Draft) -> None:
+def store_draft(change: Change, run_id: int, stage: str, draft: WindowDraft) -> None:
     rows = window_rows(draft.windows).with_columns(ring_id=draft.ring_id)
     change.replace("window_drafts", rows, run_id=run_id, stage=stage)
 
 
-def read_draft(store: Store, run_id: int, stage: str) -> Draft | None:
+def read_draft(store: Store, run_id: int, stage: str) -> WindowDraft | None:
     sql = "FROM window_drafts WHERE run_id = $run AND stage = $stage ORDER BY build_order"
     rows = store.frame(sql, run=run_id, stage=stage)
-    return Draft(rows["ring_id"][0], windows_of(rows)) if len(rows) else None
+    return WindowDraft(rows["ring_id"][0], windows_of(rows)) if len(rows) else None
 
 
 def store_pool(change: Change, run_id: int, earlier: list[Chain], fleet: list[Chain]) -> None:

@@ -1,10 +1,9 @@
 """Ships, schedules and transfers, to and from their tables."""
 
-from typing import NamedTuple
-
 import numpy as np
 import polars as pl
 
+from gtoc11.dispatch.dispatcher import Schedule
 from gtoc11.dispatch.windows import Windows
 from gtoc11.errors import InputError
 from gtoc11.motherships.chains import chain_of, lambert_legs, leg_speeds_km_s, path_of
@@ -80,21 +79,6 @@ def store_legs(change: Change, run_id: int, ships: list[Ship], belt: Belt) -> No
         if len(chain.asteroid_ids)
     ]
     change.replace("lambert_legs", pl.concat(legs) if legs else pl.DataFrame(), run_id=run_id)
-
-
-class Schedule(NamedTuple):
-    windows: Windows
-    assignments: pl.DataFrame  # transfers, with a `guess`
-    upper_bound_kg: float | None
-    off_phase: pl.DataFrame
-
-    @property
-    def lightest_kg(self) -> float:
-        stations = self.assignments["station"].to_numpy()
-        masses_kg = np.bincount(
-            stations, self.assignments["arrival_mass_kg"].to_numpy(), len(self.windows.stations) + 1
-        )
-        return float(masses_kg[self.windows.stations].min())
 
 
 def window_rows(windows: Windows) -> pl.DataFrame:

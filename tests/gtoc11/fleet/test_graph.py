@@ -11,11 +11,11 @@ from gtoc11.fleet.graph import FROM_EARTH, LegLimits, Nodes, build_graph, merged
 from gtoc11.fleet.network import make_network
 from gtoc11.fleet.plans import Plan, with_chains
 from gtoc11.fleet.routes import BANNED, best_chain, make_labels
-from gtoc11.fleet.shortlist import leg_regrets, regrets_for, shortlisted
+from gtoc11.fleet.shortlist import leg_regrets, regrets_for, shortlist_legs
+from gtoc11.motherships.beam.search_space import SearchSpace
+from gtoc11.motherships.beam.sliced_beam import Beam
 from gtoc11.motherships.chains import Chain, build_ship
 from gtoc11.motherships.launches import LAUNCH_MJD, all_launches, launch_limits
-from gtoc11.motherships.search_space import SearchSpace
-from gtoc11.motherships.sliced_beam import Beam
 from gtoc11.motherships.values import staircases
 from gtoc11.orbits.kepler import states_along
 from gtoc11.scenario import DAY_S, GTOC11, MU_KM3_S2
@@ -159,7 +159,7 @@ def test_regrets_are_those_of_plain_dynamic_programming_for_the_keenest_ship(gra
 def test_a_shortlist_keeps_the_best_route(graph, found):
     worth = np.ones(len(graph.nodes.mjd), np.float32)
     regrets = regrets_for(graph, GTOC11, worth, [found.best])
-    few = shortlisted(graph, regrets, [found.best], len(graph.end) // 4)
+    few = shortlist_legs(graph, regrets, [found.best], len(graph.end) // 4)
     assert 0 < len(few.end) <= len(graph.end) // 4
     assert route_km_s(few) == pytest.approx(route_km_s(graph), abs=0.05)
 

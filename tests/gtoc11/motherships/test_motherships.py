@@ -4,13 +4,13 @@ from scipy.optimize import minimize
 
 from benchmarks.peer import pykep
 from gtoc11.compiled.parallel import in_turn, on_threads
+from gtoc11.motherships.beam.search_space import SearchSpace
+from gtoc11.motherships.beam.sliced_beam import Beam
 from gtoc11.motherships.chains import build_ship, lambert_legs
 from gtoc11.motherships.epochs import refine_epochs
 from gtoc11.motherships.impulses import best_flyby_velocity
 from gtoc11.motherships.launches import all_launches, launch_limits
 from gtoc11.motherships.manoeuvres import add_manoeuvres
-from gtoc11.motherships.search_space import SearchSpace
-from gtoc11.motherships.sliced_beam import Beam
 from gtoc11.motherships.values import staircases, value_at
 from gtoc11.orbits.edelbaum import arrival_mass_kg, edelbaum_days
 from gtoc11.orbits.kepler import states_at

@@ -12,7 +12,7 @@ import numpy as np
 from gtoc11.compiled.arrays import Floats, Ints, Singles
 from gtoc11.compiled.jit import helper, inline, int64, uint32
 from gtoc11.compiled.lanes import WIDTH, Lanes
-from gtoc11.motherships.coasting import coast_asteroids, place
+from gtoc11.motherships.beam.coasting import coast_asteroids, place
 from gtoc11.motherships.values import Values
 from gtoc11.orbits.kepler import state_at
 

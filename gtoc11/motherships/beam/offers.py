@@ -12,8 +12,8 @@ import numpy as np
 from gtoc11.compiled.arrays import Ints, Singles, Vector
 from gtoc11.compiled.jit import helper, inline, int64
 from gtoc11.compiled.lanes import WIDTH, load, lowest_bit, positive_bits
-from gtoc11.motherships.belt_grid import APPEAL, MARGIN, BeltGrid
-from gtoc11.motherships.coasting import load3
+from gtoc11.motherships.beam.belt_grid import APPEAL, MARGIN, BeltGrid
+from gtoc11.motherships.beam.coasting import load3
 from gtoc11.orbits.vectors import norm, sub
 
 EMPTY = -1e9

@@ -13,17 +13,9 @@ import numpy as np
 from gtoc11.compiled.arrays import Floats, Ints, Singles, Vector
 from gtoc11.compiled.jit import helper, int64, kernel
 from gtoc11.compiled.lanes import WIDTH
-from gtoc11.motherships.belt_grid import BeltGrid, advance_grid, make_belt_grid
-from gtoc11.motherships.chains import Chain, safe_arc
-from gtoc11.motherships.coasting import SHIP_ROWS, SLACK, coast_ships, place_ship
-from gtoc11.motherships.impulses import (
-    excess_km_s,
-    flyby_km_s,
-    flyby_limit_km_s,
-    slower_flyby_km_s,
-)
-from gtoc11.motherships.launches import COST_KM_S, LAUNCH_MJD, ROW, SLICE, VELOCITY
-from gtoc11.motherships.offers import (
+from gtoc11.motherships.beam.belt_grid import BeltGrid, advance_grid, make_belt_grid
+from gtoc11.motherships.beam.coasting import SHIP_ROWS, SLACK, coast_ships, place_ship
+from gtoc11.motherships.beam.offers import (
     EMPTY,
     NEEDLESS,
     RANK,
@@ -34,7 +26,15 @@ from gtoc11.motherships.offers import (
     enter_offer,
     make_offers,
 )
-from gtoc11.motherships.scanning import NO_ROW, Scanner, make_scanner, scan_ships
+from gtoc11.motherships.beam.scanning import NO_ROW, Scanner, make_scanner, scan_ships
+from gtoc11.motherships.chains import Chain, safe_arc
+from gtoc11.motherships.impulses import (
+    excess_km_s,
+    flyby_km_s,
+    flyby_limit_km_s,
+    slower_flyby_km_s,
+)
+from gtoc11.motherships.launches import COST_KM_S, LAUNCH_MJD, ROW, SLICE, VELOCITY
 from gtoc11.motherships.values import Values
 from gtoc11.orbits.belt import Belt
 from gtoc11.orbits.kepler import state_at
@@ -57,7 +57,7 @@ class Beam(NamedTuple):
     price_kg: float = math.nan  # of one km/s; set for each search
     max_leg_days: float = 420.0
     leaders: int = 1  # of each slice, whose ancestors are returned
-    boldness: float = 1.0  # what a good asteroid is worth in km/s, as a multiple of GTOC11's
+    detour_scale: float = 1.0  # what a good asteroid is worth in km/s, as a multiple of GTOC11's
 
 
 class _Tree(NamedTuple):
@@ -226,7 +226,9 @@ def _sweep(
         if count:
             best = max(best, floor + offers.slots[RANK, chosen[0]])
         floor += offers.slots[RANK, chosen[-1]] if count == beam.width else 0.0
-        floor = max(floor - _FLOOR_STEP_KM_S * beam.boldness, best - _MAX_LAG_KM_S * beam.boldness)
+        floor = max(
+            floor - _FLOOR_STEP_KM_S * beam.detour_scale, best - _MAX_LAG_KM_S * beam.detour_scale
+        )
 
 
 def _most_flybys(scenario: Scenario) -> int:
@@ -238,7 +240,7 @@ def _most_flybys(scenario: Scenario) -> int:
 def _grow(belt: Belt, values: Values, launches: Floats, beam: Beam) -> _Tree:
     last = max(int((values.until_mjd.max() - beam.scenario.start_mjd) / beam.slice_days), 0)
     nodes = (last + 1) * beam.width
-    ring = int(beam.max_leg_days * min(beam.boldness**0.4, 2.0) / beam.slice_days) + 1
+    ring = int(beam.max_leg_days * min(beam.detour_scale**0.4, 2.0) / beam.slice_days) + 1
     tree = _Tree(
         np.zeros(nodes, np.int32), np.zeros(nodes, np.int32), np.full(nodes, EMPTY, np.float32)
     )
@@ -252,13 +254,13 @@ def _grow(belt: Belt, values: Values, launches: Floats, beam: Beam) -> _Tree:
         alive=np.zeros(ring, np.int64),
     )
     count = len(belt.ids)
-    impulse_km_s = beam.max_impulse_km_s * beam.boldness**0.5 + slower_flyby_km_s(beam.scenario)
+    impulse_km_s = beam.max_impulse_km_s * beam.detour_scale**0.5 + slower_flyby_km_s(beam.scenario)
     _sweep(
         tree,
         live,
-        make_belt_grid(belt.orbits, values, beam.boldness**0.5),
+        make_belt_grid(belt.orbits, values, beam.detour_scale**0.5),
         make_scanner(count, beam.width, impulse_km_s, flyby_limit_km_s(beam.scenario)),
-        make_offers(count, beam.boldness**0.5),
+        make_offers(count, beam.detour_scale**0.5),
         launches,
         beam,
         -10.0 - float(launches[:, COST_KM_S].min()),
@@ -302,8 +304,8 @@ def _ancestors(tree: _Tree, width: int, leaders: int) -> Ints:
 def search_chain(belt: Belt, values: Values, launches: Floats, beam: Beam) -> Found:
     if len(launches) == 0 or len(values.value_kg) == 0:
         return Found(None, belt.ids[:0], np.empty(0), 0)
-    # A bold ship looks at many more asteroids, so fewer ships keep the time about the same.
-    width = beam.width / min(max(0.5 * beam.boldness, 1.0), 5.0)
+    # A ship that makes long detours looks at many more asteroids, so fewer ships take as long.
+    width = beam.width / min(max(0.5 * beam.detour_scale, 1.0), 5.0)
     beam = beam._replace(width=math.ceil(width / WIDTH) * WIDTH)
     tree = _grow(belt, values, launches, beam)
     nodes = _ancestors(tree, beam.width, beam.leaders)

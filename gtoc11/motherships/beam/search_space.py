@@ -6,12 +6,12 @@ from typing import NamedTuple
 import numpy as np
 
 from gtoc11.compiled.arrays import Floats, Ints
+from gtoc11.motherships.beam.sliced_beam import Beam, Found, search_chain
 from gtoc11.motherships.chains import Chain, build_ship
 from gtoc11.motherships.launches import LAUNCH_MJD
-from gtoc11.motherships.sliced_beam import Beam, Found, search_chain
-from gtoc11.motherships.values import Values
+from gtoc11.motherships.values import Values, dv_price_kg
 from gtoc11.orbits.belt import Belt
-from gtoc11.scenario import DV_SCALE_KM_S, Scenario, level_kg, ship_penalty
+from gtoc11.scenario import Scenario, level_kg
 
 _PILOT_WIDTH = 32
 _PILOT_ROUNDS = 4
@@ -49,18 +49,8 @@ class SearchSpace(NamedTuple):
         """The more the best asteroids are worth, the longer the detours that a ship may try."""
         worth_km_s = np.sort(self.values.best_kg())[-2 * beam.scenario.ships :].mean() / price_kg
         return beam._replace(
-            price_kg=price_kg, boldness=max(float(worth_km_s) / _USUAL_WORTH_KM_S, 1.0)
+            price_kg=price_kg, detour_scale=max(float(worth_km_s) / _USUAL_WORTH_KM_S, 1.0)
         )
-
-
-def visited_ids(chains: list[Chain]) -> Ints:
-    return np.concatenate([np.empty(0, np.int64), *(chain.asteroid_ids for chain in chains)])
-
-
-def dv_price_kg(delivered_kg: float, dvs_km_s: list[float], ships: int) -> float:
-    """Return the mass that one km/s is worth in J, for a fleet that delivers so much in all."""
-    slope = 2.0 * (1.0 + float(np.mean(dvs_km_s)) / DV_SCALE_KM_S) / DV_SCALE_KM_S
-    return delivered_kg * slope / (sum(map(ship_penalty, dvs_km_s)) + ships - len(dvs_km_s))
 
 
 def station_cap_kg(space: SearchSpace, scenario: Scenario) -> float:

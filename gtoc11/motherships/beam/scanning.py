@@ -11,8 +11,16 @@ import numpy as np
 from gtoc11.compiled.arrays import Ints, Singles, Vector
 from gtoc11.compiled.jit import helper, inline, int64, uint32
 from gtoc11.compiled.lanes import WIDTH, Lanes, load, lowest_bit, positive_bits, store
-from gtoc11.motherships.belt_grid import APPEAL, CELLS_X, CELLS_Y, MARGIN, TIERS, BeltGrid, cell
-from gtoc11.motherships.coasting import (
+from gtoc11.motherships.beam.belt_grid import (
+    APPEAL,
+    CELLS_X,
+    CELLS_Y,
+    MARGIN,
+    TIERS,
+    BeltGrid,
+    cell,
+)
+from gtoc11.motherships.beam.coasting import (
     BRAKED,
     BRAKING,
     FLYBY,
@@ -24,7 +32,7 @@ from gtoc11.motherships.coasting import (
     VELOCITY,
     load3,
 )
-from gtoc11.motherships.offers import NEEDLESS, Offers, beaten_slots, enter_offer
+from gtoc11.motherships.beam.offers import NEEDLESS, Offers, beaten_slots, enter_offer
 from gtoc11.orbits.vectors import add, dot, mix, norm, sub
 
 NO_ROW = 65535

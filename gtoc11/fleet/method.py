@@ -1,0 +1,174 @@
+"""The main method, from sampled asteroids to a solution. Start reading at `solve_campaign`.
+
+docs/method.md describes each step, and docs/architecture.md has a glossary. The stages of
+flows/stages/ call the same steps, and store what lies between them.
+"""
+
+from collections.abc import Callable
+from functools import partial
+from typing import NamedTuple
+
+import numpy as np
+
+from gtoc11.compiled.arrays import Ints
+from gtoc11.compiled.parallel import Runner
+from gtoc11.dispatch.annealing import AnnealingEffort
+from gtoc11.dispatch.arrivals import Sampled
+from gtoc11.dispatch.dispatcher import Dispatcher, Schedule, finish_ships, fly_transfers
+from gtoc11.dispatch.windows import Windows
+from gtoc11.fleet.exploration import ExplorationEffort, grow_graph, narrow_graph
+from gtoc11.fleet.first_fleet import first_plan, first_ships
+from gtoc11.fleet.graph import Graph, Nodes, merged, nodes_of
+from gtoc11.fleet.hops import hop
+from gtoc11.fleet.plans import Plan, score_or_replan, with_chains
+from gtoc11.fleet.problem import Problem
+from gtoc11.fleet.selection import select_fleet
+from gtoc11.motherships.chains import Chain, build_ship, visited_ids
+from gtoc11.motherships.values import Values
+from gtoc11.scenario import Ring, level_kg
+from gtoc11.shortfalls import too_poor
+from gtoc11.solution import Ship, Solution, Transfer
+
+Sampler = Callable[[Ring, Ints], Sampled]  # solves, or looks up, asteroids' samples for a ring
+_UNITS_PER_STATION = 60.0
+
+
+class ChoiceEffort(NamedTuple):
+    searches: int
+    hops: int
+    ring_hops: int
+    variants: int  # for each ship
+    checks: int = 0
+
+
+class Effort(NamedTuple):
+    windows: AnnealingEffort
+    step_days: float
+    first_choice: ChoiceEffort
+    rounds: int
+    exploration: ExplorationEffort
+    choice: ChoiceEffort
+
+
+class Fleet(NamedTuple):
+    """The ships that the search has chosen, and what it has chosen them for."""
+
+    chains: list[Chain]
+    windows: Windows
+    ring: Ring
+
+
+def solve_campaign(
+    problem: Problem, values: Values, sampler: Sampler, effort: Effort, seed: int, runner: Runner
+) -> Solution:
+    """Return the best solution found. `values` says what each asteroid could deliver at best."""
+    fleet, legs = find_first_graph(problem, values, effort.windows, [seed, 0], runner)
+    plan = plan_for(problem, fleet)
+    fleet = choose_fleet(problem, plan, legs, [], sampler, effort.first_choice, [seed, 1], runner)
+    fleets = [fleet]
+    for number in range(effort.rounds):
+        problem = problem.with_samples(sampler(fleet.ring, problem.sampled.belt.ids))
+        pool = [chain for each in fleets for chain in each.chains]
+        fleet, legs = search_again(
+            problem, fleet, legs.nodes, pool, sampler, effort, [seed, 2 + number], runner
+        )
+        fleets.append(fleet)
+    solutions = (fly_fleet(each, sampler, effort, [seed], runner)[0] for each in fleets)
+    return max(solutions, key=lambda solution: solution.score)
+
+
+def find_first_graph(
+    problem: Problem, values: Values, effort: AnnealingEffort, seed: list[int], runner: Runner
+) -> tuple[Fleet, Graph]:
+    """Plan windows, run a beam for each ship, and join the flybys that the beams kept."""
+    scenario = problem.sampled.scenario
+    if (plan := first_plan(problem, values, effort, [*seed, 0], runner)) is None:
+        raise too_poor(scenario, "no ship reaches an asteroid that can still arrive in time")
+    chains, nodes = first_ships(problem, plan, [*seed, 1], runner)
+    if len(ids := np.unique(visited_ids(chains))) < scenario.stations:
+        raise too_poor(scenario, f"the ships can reach only {len(ids)} asteroids")
+    fleet = Fleet(chains, problem.grid.windows(plan.layout), problem.sampled.ring)
+    return fleet, problem.graph(nodes, chains, runner)
+
+
+def plan_for(problem: Problem, fleet: Fleet) -> Plan:
+    """Return the fleet's scored plan, with its flybys moved to the graph's slices."""
+    belt, _, _, scenario = problem.sampled
+    lightest_kg = level_kg(belt.only(visited_ids(fleet.chains)).mass_kg, scenario.stations)
+    layout, prices = problem.grid.layout(fleet.windows), np.ones(scenario.stations)
+    plan = Plan([], np.empty(0), layout, prices, lightest_kg / _UNITS_PER_STATION)
+    plan = with_chains(plan, list(map(problem.snapped, fleet.chains)), belt, scenario)
+    return score_or_replan(plan, problem.timetable(nodes_of(plan.chains)))
+
+
+def choose_fleet(
+    problem: Problem,
+    plan: Plan,
+    legs: Graph,
+    pool: list[Chain],
+    sampler: Sampler,
+    effort: ChoiceEffort,
+    seed: list[int],
+    runner: Runner,
+) -> Fleet:
+    """Narrow the graph, take the best of several searches on it, and refine that."""
+    scenario = problem.sampled.scenario
+    if plan.merit <= 0.0:
+        raise too_poor(scenario, "no order of the stations was found that gives each an arrival")
+    problem = problem._replace(
+        sampled=problem.sampled.only(np.append(legs.nodes.asteroid_ids, visited_ids(pool))),
+        launches=np.empty((0, 0)),
+    )
+    plan, network, _ = narrow_graph(plan, legs, problem.space(plan), scenario, runner)
+    sampled = problem.sampled.only(network.nodes.asteroid_ids)
+    search = partial(hop, plan, network, sampled, problem.grid, effort.hops, effort.ring_hops)
+    jobs = [partial(search, [*seed, n]) for n in range(effort.searches)]
+    plan, ring = max(runner("hops", jobs), key=lambda pair: pair[0].score(pair[1].a_au))
+    if ring != sampled.ring:
+        problem = problem.with_samples(
+            sampler(ring, np.union1d(sampled.belt.ids, visited_ids(pool)))
+        )
+    plan = select_fleet(problem, plan, network, pool, effort.variants, effort.checks, seed, runner)
+    return Fleet(plan.chains, problem.grid.windows(plan.layout, plan.prices), ring)
+
+
+def search_again(
+    problem: Problem,
+    fleet: Fleet,
+    nodes: Nodes,
+    pool: list[Chain],
+    sampler: Sampler,
+    effort: Effort,
+    seed: list[int],
+    runner: Runner,
+) -> tuple[Fleet, Graph]:
+    """Make a round of improvement: grow the graph, and choose a fleet on it."""
+    plan, nodes = grow_graph(
+        problem, plan_for(problem, fleet), nodes, effort.exploration, seed, runner
+    )
+    nodes = merged([nodes, problem.around(nodes_of(plan.chains), 2)])
+    legs = problem.graph(nodes, plan.chains, runner)
+    return choose_fleet(problem, plan, legs, pool, sampler, effort.choice, seed, runner), legs
+
+
+def fly_fleet(
+    fleet: Fleet,
+    sampler: Sampler,
+    effort: Effort,
+    seed: list[int],
+    runner: Runner,
+    add_transfers: Callable[..., list[Transfer]] = lambda transfers, *_: transfers,
+) -> tuple[Solution, Schedule, list[Ship]]:
+    """Dispatch a fleet and solve it exactly. Return also its schedule and its untrimmed ships."""
+    visited = sampler(fleet.ring, np.sort(visited_ids(fleet.chains)))
+    belt, _, ring, scenario = visited
+    chosen = [build_ship(chain, belt, scenario) for chain in fleet.chains]
+    dispatcher = Dispatcher(chosen, visited, effort.windows, effort.step_days, seed, runner)
+    schedule = dispatcher.fill(*dispatcher.plan(fleet.windows))
+    setting = schedule.windows, chosen, belt, ring
+    transfers = add_transfers(
+        fly_transfers(schedule.assignments, *setting, scenario, runner), *setting
+    )
+    departure_mjd = {each.asteroid_id: each.departure_mjd for each in transfers}
+    ships = finish_ships(chosen, belt, scenario, departure_mjd, True, runner)
+    return Solution(ships, ring, 1, transfers, scenario), schedule, chosen

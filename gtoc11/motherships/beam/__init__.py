@@ -1,0 +1,1 @@
+"""The beam search in slices of time, and all that only it uses."""

@@ -1,0 +1,12 @@
+"""Explaining that the stations cannot be filled."""
+
+from gtoc11.errors import PoorCatalogueError
+from gtoc11.scenario import Scenario
+
+
+def too_poor(scenario: Scenario, cause: str) -> PoorCatalogueError:
+    stations = "twelve" if scenario.stations == 12 else scenario.stations
+    return PoorCatalogueError(
+        f"this catalogue cannot fill {stations} stations with these settings: {cause}. "
+        "It needs thousands of asteroids near enough to arrive in time, before their mass is burnt"
+    )
