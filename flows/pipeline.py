@@ -196,7 +196,8 @@ def sweep(
 ) -> list[int]:
     """Run a campaign for each combination of the varied settings, the rings and the seeds.
 
-    Each writes into a folder of `out`. On Dask they run side by side.
+    Each writes into a folder of `out`. They run side by side: one for each two threads, up to
+    eight.
     """
     changes = forms.all_changes(settings, scenario, common)
     if resume_sweep is None:
@@ -216,7 +217,8 @@ def sweep(
             partial(campaign, warehouse=store.path, resume_run=run_id, threads=threads, dask=dask)
             for run_id in runs.filter(status="unfinished")["run_id"]
         ]
-        errors = _side_by_side(jobs, _MAX_CAMPAIGNS if dask else 1)
+        at_once = _MAX_CAMPAIGNS if dask else max((threads or core_count()) // 2, 1)
+        errors = _side_by_side(jobs, min(at_once, _MAX_CAMPAIGNS))
     if len(errors) == len(runs):
         raise errors[0]
     write_study(store.path, sweep_id, Path(runs["out_folder"][0]).parent / STUDY_NAME)

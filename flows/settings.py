@@ -168,6 +168,13 @@ class ImproveSettings(_Section):
     rounds: int = _setting(
         0, 0, 1000, "Prices: rounds of searching again; each ends in a verified solution."
     )
+    starts: int = _setting(
+        1,
+        1,
+        256,
+        "Independent starts in a round, of which the better half goes on after every `steps`. "
+        "Raise it to spend a cluster.",
+    )
     steps: int = _setting(
         2,
         1,
@@ -175,7 +182,7 @@ class ImproveSettings(_Section):
         "Times in a round that the searches pool their graphs and take new plans to start from.",
     )
     searches: int = _setting(
-        2, 1, 200, "Searches side by side, in each step and for a fleet; raise it for a cluster."
+        2, 1, 200, "Searches side by side, for each start and in choosing a fleet."
     )
     beams: int = _setting(5, 1, 100, "Beams in each search of a step.")
     width: int = _setting(400, 1, 20_000, "Their width.")

@@ -31,7 +31,7 @@ def interruptibly(work: Callable[[], T], farewell: Callable[[], str]) -> T:
             telling = threading.Thread(target=cancel_all, daemon=True)
             telling.start()
             telling.join(_TELLING_SECONDS)
-        if closing := getattr(sys.modules.get("warehouse.connection"), "close_for_good", None):
+        if closing := getattr(sys.modules.get("warehouse.file.connection"), "close_for_good", None):
             closing(_CLOSING_SECONDS)
         say(farewell())
         sys.stderr.flush()

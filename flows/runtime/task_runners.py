@@ -7,18 +7,20 @@ import socket
 import threading
 from collections import deque
 from collections.abc import Callable, Iterator, Sequence
-from concurrent.futures import Future, ThreadPoolExecutor
+from concurrent.futures import Future, ThreadPoolExecutor, wait
 from contextlib import closing, contextmanager
 from contextvars import copy_context
+from functools import cache
 from typing import Any, Protocol
 from urllib.parse import urlsplit
+from weakref import WeakSet
 
 from prefect import task
 from prefect.cache_policies import NO_CACHE
 
 from flows.runtime.cancelling import stop_if_cancelled
 from flows.runtime.progress import Report
-from gtoc11.compiled.parallel import Runner, T, core_count
+from gtoc11.compiled.parallel import Runner, T, core_count, thread_pool
 from gtoc11.errors import InputError
 
 _CONNECT_SECONDS = 5.0
@@ -33,12 +35,21 @@ class _Workers(Protocol):
     def close(self) -> None: ...
 
 
+@cache
+def _shared_pool(threads: int) -> ThreadPoolExecutor:
+    """Campaigns that run side by side share their threads."""
+    return thread_pool(threads)
+
+
 class _Threads:
     def __init__(self, count: int) -> None:
-        self._pool = ThreadPoolExecutor(count)
+        self._pool = _shared_pool(count)
+        self._own: WeakSet[Future[Any]] = WeakSet()
 
     def submit(self, label: str, jobs: Sequence[Callable[[], Any]]) -> list[Future[Any]]:  # noqa: ARG002
-        return list(map(self._pool.submit, jobs))
+        futures = list(map(self._pool.submit, jobs))
+        self._own.update(futures)
+        return futures
 
     def result(self, future: Future[Any]) -> Any:
         return future.result()
@@ -47,7 +58,7 @@ class _Threads:
         """Threads cannot get lost."""
 
     def close(self) -> None:
-        self._pool.shutdown(cancel_futures=True)
+        wait([future for future in list(self._own) if not future.cancel()])
 
 
 @task(cache_policy=NO_CACHE, persist_result=False, task_run_name="{label}, {jobs} job(s)")

@@ -1,7 +1,9 @@
 """From the catalogue to opportunities."""
 
+import threading
 from collections.abc import Callable
 from functools import partial
+from pathlib import Path
 
 import numpy as np
 import polars as pl
@@ -22,6 +24,7 @@ from warehouse.tables.rankings import best_ids
 from warehouse.tables.samples import add_batch, lacking, sample_frame, with_flight_time
 
 _SAMPLE_BATCH, _MATCH_BATCH = 1000, 3000
+_turns: dict[tuple[Path, int], threading.Lock] = {}
 
 
 def _check_reach(context: Context, belt: Belt) -> None:
@@ -112,10 +115,16 @@ def visited_ids(context: Context) -> Ints:
     return context.ships("impulses")[1].ids
 
 
+def _turn_at(context: Context) -> threading.Lock:
+    """Of a sweep's runs on one ring, the first solves what all need, and the others wait."""
+    return _turns.setdefault((context.store.path, context.ring_id), threading.Lock())
+
+
 def phasing(context: Context, wanted: Callable[[Context], Ints]) -> None:
     """Solve sixteen minimum-time transfers to the ring for each asteroid."""
     ids = wanted(context)
-    solved = ensure_samples(context, context.ring_id, ids)
+    with _turn_at(context):
+        solved = ensure_samples(context, context.ring_id, ids)
     sql = statement("pipeline/sample_counts")
     count, failed = context.store.frame(sql, ids, ring=context.ring_id).row(0)
     context.notes.append(
@@ -127,7 +136,8 @@ def phasing(context: Context, wanted: Callable[[Context], Ints]) -> None:
 
 def opportunities(context: Context, wanted: Callable[[Context], Ints]) -> None:
     """Find the departures that meet a station."""
-    ensure_opportunities(context, context.ring_id, wanted(context))
+    with _turn_at(context):
+        ensure_opportunities(context, context.ring_id, wanted(context))
     count = context.store.frame(
         "SELECT count(*) FROM opportunities WHERE ring_id = $ring", ring=context.ring_id
     ).item()

@@ -31,7 +31,7 @@ from warehouse.tables.solutions import (
 
 SOLUTION_NAME = "Solution.txt"
 REPORT_NAME = "report.html"
-_VERIFYING_THREADS = 2  # About half of that work holds the GIL.
+_VERIFYING_THREADS = 4  # About half of that work holds the GIL.
 
 
 def rendezvous(context: Context) -> None:

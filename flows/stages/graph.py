@@ -13,8 +13,8 @@ from gtoc11.compiled.arrays import Floats, Ints
 from gtoc11.dispatch.annealing import AnnealingEffort
 from gtoc11.dispatch.arrivals import Sampled
 from gtoc11.dispatch.windows import date_grid
-from gtoc11.fleet.exploration import ExplorationEffort
 from gtoc11.fleet.graph import MOST_LEGS_PER_NODE, nodes_of
+from gtoc11.fleet.islands import ExplorationEffort
 from gtoc11.fleet.method import (
     ChoiceEffort,
     Effort,
@@ -67,6 +67,7 @@ def effort_of(settings: Settings) -> Effort:
         rounds=improve.rounds,
         exploration=ExplorationEffort(
             improve.width,
+            improve.starts,
             improve.steps,
             improve.searches,
             improve.beams,

@@ -3,6 +3,7 @@
 import functools
 import math
 import os
+import threading
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
@@ -51,14 +52,39 @@ def core_count() -> int:
     )
 
 
+_own = threading.local()
+
+
+def thread_pool(threads: int) -> ThreadPoolExecutor:
+    """Return a pool whose jobs can share their own parts with it, by `on_spare_threads`."""
+
+    def join() -> None:
+        _own.pool = pool
+
+    pool = ThreadPoolExecutor(threads, initializer=join)
+    return pool
+
+
 def on_threads(threads: int) -> Runner:
     """Return a runner with its own pool of threads. Kernels release the GIL."""
 
-    def runner(label: str, jobs: Sequence[Callable[[], T]]) -> Iterator[T]:
-        with ThreadPoolExecutor(threads, thread_name_prefix=label) as pool:
+    def runner(label: str, jobs: Sequence[Callable[[], T]]) -> Iterator[T]:  # noqa: ARG001
+        with thread_pool(threads) as pool:
             yield from pool.map(lambda job: job(), jobs)
 
     return runner
+
+
+def on_spare_threads(label: str, jobs: Sequence[Callable[[], T]]) -> list[T]:  # noqa: ARG001
+    """Run the parts of a job. Idle threads of its pool take some, and its own thread the rest.
+
+    On a Dask worker there is no such pool, so the parts' large results never travel.
+    """
+    if (pool := getattr(_own, "pool", None)) is None or len(jobs) < 2:
+        return [job() for job in jobs]
+    futures = [pool.submit(job) for job in jobs]
+    own = {n: job() for n, job in enumerate(jobs) if futures[n].cancel()}
+    return [own[n] if n in own else future.result() for n, future in enumerate(futures)]
 
 
 def batches(count: int, size: int) -> list[slice]:

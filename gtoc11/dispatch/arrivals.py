@@ -23,6 +23,7 @@ from gtoc11.transfers.shooting import GUESS_SIZE
 _FOR_FLEET = Continuation(days=260.0, stride_days=30.0, mass_share=0.6)
 # Planning flight times are good to a fraction of a day, so a plan leaves this much slack.
 SLACK_DAYS = 0.3
+_ASTEROIDS_PER_JOB = 24
 
 
 class Sampled(NamedTuple):
@@ -83,7 +84,7 @@ def fleet_arrivals(
     earliest_mjd = flyby_mjd + visited.scenario.activation_days + SLACK_DAYS
     jobs = [
         partial(_solve_batch, visited.take(part), dates_mjd, earliest_mjd[part], cap_kg)
-        for part in batches(len(flyby_mjd), 90)
+        for part in batches(len(flyby_mjd), _ASTEROIDS_PER_JOB)
     ]
     return pl.concat(runner("off-phase transfers", jobs))
 

@@ -13,7 +13,7 @@ from gtoc11.solution import Ship
 from gtoc11.transfers.rendezvous import Order, fly_as_planned
 
 ROUNDING_DAYS = 1e-7
-ORDERS_PER_JOB = 50
+ORDERS_PER_JOB = 22
 
 
 def orders_of(
@@ -37,7 +37,7 @@ def _failing(orders: list[Order], visited: Sampled) -> list[Order]:
     return [
         order
         for order in orders
-        if fly_as_planned(order, visited.belt, visited.ring, visited.scenario) is None
+        if fly_as_planned(order, visited.belt, visited.ring, visited.scenario, final=False) is None
     ]
 
 

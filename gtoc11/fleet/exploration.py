@@ -6,8 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from gtoc11.compiled.arrays import Singles
-from gtoc11.compiled.parallel import Runner, in_turn
-from gtoc11.fleet.frontier import Frontier, Start
+from gtoc11.compiled.parallel import Runner, on_spare_threads
 from gtoc11.fleet.graph import Graph, Nodes, merged, nodes_of
 from gtoc11.fleet.hops import hop_windows
 from gtoc11.fleet.network import Network, make_network
@@ -44,7 +43,11 @@ def worth_by_estimate(nodes: Nodes, space: SearchSpace, plan: Plan) -> Singles:
 
 
 def narrow_graph(
-    plan: Plan, graph: Graph, space: SearchSpace, scenario: Scenario, runner: Runner = in_turn
+    plan: Plan,
+    graph: Graph,
+    space: SearchSpace,
+    scenario: Scenario,
+    runner: Runner = on_spare_threads,
 ) -> tuple[Plan, Network, Nodes]:
     """Route any unused ships. Return the network to anneal on, and the nodes worth keeping."""
     worth = worth_by_estimate(graph.nodes, space, plan)
@@ -99,45 +102,11 @@ def explore(
     """
     rng = np.random.default_rng(seed)
     space = problem.space(plan)
-    found = [_search_for(ship, space, problem, plan, noise, rng) for ship in ships]
+    pairs = zip(ships, rng.spawn(len(ships)), strict=True)
+    jobs = [partial(_search_for, ship, space, problem, plan, noise, own) for ship, own in pairs]
+    found = on_spare_threads("beams", jobs)
     nodes = merged([nodes, problem.around(nodes_of(plan.chains), 2), *found])
     graph = problem.graph(nodes, plan.chains)
     plan, network, kept = narrow_graph(plan, graph, space, problem.sampled.scenario)
     table = problem.timetable(network.nodes)
     return hop_windows(score_plan(plan, table), network, table, hops, rng), kept
-
-
-class ExplorationEffort(NamedTuple):
-    width: int
-    steps: int
-    searches: int
-    beams: int
-    hops: int
-    noise: float
-
-
-def grow_graph(
-    problem: Problem,
-    plan: Plan,
-    nodes: Nodes,
-    effort: ExplorationEffort,
-    seed: list[int],
-    runner: Runner,
-) -> tuple[Plan, Nodes]:
-    """Explore side by side, step after step. Every ship has its turn."""
-    problem = problem._replace(beam=problem.beam._replace(width=effort.width))
-    rng = np.random.default_rng(seed)
-    shape = (effort.steps, effort.searches, effort.beams)
-    turns = np.resize(rng.permutation(len(plan.chains)), shape).tolist()
-    frontier = Frontier(problem.grid, Start(plan, nodes))
-    for step, ships_by_search in enumerate(turns):
-        jobs = []
-        for n, ships in enumerate(ships_by_search):
-            start = frontier.take()
-            known = merged([nodes, start.nodes])
-            own = (effort.hops, effort.noise, [*seed, step, n])
-            jobs.append(partial(explore, problem, start.plan, known, ships, *own))
-        results = list(runner(f"beams and hops, step {step + 1}", jobs))
-        frontier.add([Start(each, kept) for plans, kept in results for each in plans])
-        nodes = merged([kept for _, kept in results])
-    return frontier.best.plan, merged([nodes, frontier.best.nodes])

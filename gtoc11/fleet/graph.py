@@ -9,8 +9,9 @@ import numpy as np
 from gtoc11.compiled.arrays import Bools, Floats, Ints, Singles
 from gtoc11.compiled.jit import helper, kernel
 from gtoc11.compiled.parallel import Runner, batches
-from gtoc11.motherships.chains import Chain, leg_speeds_km_s, safe_arc
+from gtoc11.motherships.chains import Chain, leg_speeds_km_s
 from gtoc11.motherships.launches import COST_KM_S, LAUNCH_MJD, LaunchLimits, launches_at
+from gtoc11.motherships.rules import safe_arc
 from gtoc11.orbits.belt import EARTH, Belt
 from gtoc11.orbits.kepler import state_at, states_along
 from gtoc11.orbits.vectors import dot, mix, norm, read, sub, write
@@ -19,7 +20,7 @@ from gtoc11.scenario import DAY_S
 FROM_EARTH = -1
 _TRACK_DAYS = 10.0
 _SHORTEST_DAYS = 4.0
-_NODES_PER_JOB = 4000
+_NODES_PER_JOB = 1200
 MOST_LEGS_PER_NODE = 90  # on average; GTOC11's graphs have 30 to 70
 _PROBES = 200
 

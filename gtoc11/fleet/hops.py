@@ -1,10 +1,12 @@
 """Hops: disturb the windows or the ring, fit ships and windows again, and keep what is as good."""
 
 import math
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
+from gtoc11.compiled.parallel import batches, on_spare_threads
 from gtoc11.dispatch.annealing import PricedLayout, anneal
 from gtoc11.dispatch.arrivals import Sampled
 from gtoc11.dispatch.windows import ORDER, DateGrid
@@ -24,10 +26,12 @@ from gtoc11.transfers.dynamics import TIME_DAYS
 from gtoc11.transfers.phasing import sample_phasing
 
 MOVES = 25
-WINDOW_STEPS = 1000
+WINDOW_STEPS, _FRESH_STEPS = 1000, 20_000
+_SAMPLES_PER_JOB = 200
 
 
 class _Tuning(NamedTuple):
+    batch: int = 4  # of hops; more would use more cores, but follow fewer good outcomes up
     heat: float = 1.2e-3  # the share of J that a hop may lose
     swap_share: float = 0.5  # of the hops, in which two stations change places
     other_ships_share: float = 0.2  # in which the windows are planned for other ships
@@ -82,16 +86,36 @@ def _disturb_windows(
     return plan._replace(layout=found.layout)
 
 
+def replan_windows(plan: Plan, table: Timetable, rng: np.random.Generator) -> Plan:
+    """Anneal windows from nothing, for a random part of the fleet's flybys."""
+    masses = masses_by_date(nodes_of(plan.chains), table, plan.unit_kg)
+    masses *= rng.random(masses.shape[2]) < _TUNING.kept_flybys[1]
+    found = anneal(masses, table.grid.gap, _FRESH_STEPS, [int(rng.integers(2**62))])
+    return plan._replace(layout=found.layout, prices=np.ones(len(plan.prices)))
+
+
+def _hop_once(plan: Plan, network: Network, table: Timetable, rng: np.random.Generator) -> Plan:
+    disturbed = _disturb_windows(plan, network, table, rng)
+    return fit_ships_and_windows(disturbed, network, table, MOVES, WINDOW_STEPS, rng)
+
+
 def hop_windows(
     plan: Plan, network: Network, table: Timetable, hops: int, rng: np.random.Generator
 ) -> list[Plan]:
-    """Return the fitted plan and the outcome of every hop, from the best down."""
+    """Return the fitted plan and the outcome of every hop, from the best down.
+
+    Hops go in batches from one plan, and the best of a batch may take its place.
+    """
     met = [plan := fit_ships_and_windows(plan, network, table, 2 * MOVES, WINDOW_STEPS, rng)]
-    for _ in range(hops):
-        disturbed = _disturb_windows(plan, network, table, rng)
-        met.append(fit_ships_and_windows(disturbed, network, table, MOVES, WINDOW_STEPS, rng))
-        if met[-1].merit > plan.merit * (1.0 + _TUNING.heat * math.log(1.0 - rng.random())):
-            plan = met[-1]
+    for batch in batches(hops, _TUNING.batch):
+        jobs = [
+            partial(_hop_once, plan, network, table, each)
+            for each in rng.spawn(batch.stop - batch.start)
+        ]
+        met += (outcomes := on_spare_threads("hops", jobs))
+        best = max(outcomes, key=lambda each: each.merit)
+        if best.merit > plan.merit * (1.0 + _TUNING.heat * math.log(1.0 - rng.random())):
+            plan = best
     return sorted(met, key=lambda each: -each.merit)
 
 
@@ -127,8 +151,12 @@ def _hop_ring(
     first = plan, sampled.ring
     for _ in range(hops):
         ring = _move_ring(sampled.ring, sampled.scenario, rng)
+        jobs = [
+            partial(sample_phasing, sampled.belt.orbits[part], ring, sampled.scenario)
+            for part in batches(len(sampled.samples), _SAMPLES_PER_JOB)
+        ]
         moved = sampled._replace(
-            samples=sample_phasing(sampled.belt.orbits, ring, sampled.scenario), ring=ring
+            samples=np.concatenate(on_spare_threads("samples", jobs)), ring=ring
         )
         trial = fit_ships_and_windows(
             plan, network, estimate_timetable(moved, grid), MOVES, WINDOW_STEPS, rng

@@ -16,10 +16,12 @@ from gtoc11.dispatch.annealing import AnnealingEffort
 from gtoc11.dispatch.arrivals import Sampled
 from gtoc11.dispatch.dispatcher import Dispatcher, Schedule, finish_ships, fly_transfers
 from gtoc11.dispatch.windows import Windows
-from gtoc11.fleet.exploration import ExplorationEffort, grow_graph, narrow_graph
+from gtoc11.fleet.exploration import narrow_graph
 from gtoc11.fleet.first_fleet import first_plan, first_ships
 from gtoc11.fleet.graph import Graph, Nodes, merged, nodes_of
 from gtoc11.fleet.hops import hop
+from gtoc11.fleet.islands import ExplorationEffort, grow_graph
+from gtoc11.fleet.network import Network
 from gtoc11.fleet.plans import Plan, score_or_replan, with_chains
 from gtoc11.fleet.problem import Problem
 from gtoc11.fleet.selection import select_fleet
@@ -101,6 +103,10 @@ def plan_for(problem: Problem, fleet: Fleet) -> Plan:
     return score_or_replan(plan, problem.timetable(nodes_of(plan.chains)))
 
 
+def _narrow(problem: Problem, plan: Plan, legs: Graph) -> tuple[Plan, Network]:
+    return narrow_graph(plan, legs, problem.space(plan), problem.sampled.scenario)[:2]
+
+
 def choose_fleet(
     problem: Problem,
     plan: Plan,
@@ -119,7 +125,7 @@ def choose_fleet(
         sampled=problem.sampled.only(np.append(legs.nodes.asteroid_ids, visited_ids(pool))),
         launches=np.empty((0, 0)),
     )
-    plan, network, _ = narrow_graph(plan, legs, problem.space(plan), scenario, runner)
+    ((plan, network),) = runner("routes", [partial(_narrow, problem, plan, legs)])
     sampled = problem.sampled.only(network.nodes.asteroid_ids)
     search = partial(hop, plan, network, sampled, problem.grid, effort.hops, effort.ring_hops)
     jobs = [partial(search, [*seed, n]) for n in range(effort.searches)]

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from gtoc11.compiled.arrays import Floats
-from gtoc11.compiled.parallel import Runner, in_turn
+from gtoc11.compiled.parallel import Runner, on_spare_threads
 from gtoc11.dispatch.arrivals import Sampled
 from gtoc11.dispatch.windows import DateGrid
 from gtoc11.fleet.graph import Graph, Nodes, build_graph, limits_like, merged
@@ -45,7 +45,7 @@ class Problem(NamedTuple):
         values = coarse_values(line, plan.layout, plan.prices)
         return SearchSpace(self.sampled.belt, values.capped(plan.cap_kg), self.launches)
 
-    def graph(self, nodes: Nodes, chains: list[Chain], runner: Runner = in_turn) -> Graph:
+    def graph(self, nodes: Nodes, chains: list[Chain], runner: Runner = on_spare_threads) -> Graph:
         """Join the nodes by legs such as these chains fly."""
         belt = self.sampled.belt
         limits = limits_like(chains, belt, self.sampled.scenario.max_flyby_km_s)

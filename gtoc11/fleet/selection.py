@@ -36,7 +36,7 @@ _SPREADS = (0.04, 0.24)  # of the values, from a ship's first variant to its las
 _BANNING_SHARE, _TAKEN_VALUE = 0.6, 0.7  # Other ships' asteroids are banned, or else worth less.
 _FINE_LEGS = 12_000
 _FINE_MOVES = 100
-_ASTEROIDS_PER_JOB = 100
+_ASTEROIDS_PER_JOB, _CHAINS_PER_JOB = 25, 2
 _EARLIER_DAYS = 60.0  # than any flyby that is known, refinement may bring one
 
 
@@ -116,7 +116,7 @@ def _refine_epochs_of(
     values = window_values(table, plan.layout, plan.prices).capped(plan.cap_kg)
     jobs = [
         partial(_refine_all, chains[part], belt, table.scenario, values, plan.price_kg)
-        for part in batches(len(chains), (len(chains) + 1) // 2)
+        for part in batches(len(chains), _CHAINS_PER_JOB)
     ]
     return [chain for part in runner("epochs", jobs) for chain in part]
 

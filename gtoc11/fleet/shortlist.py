@@ -6,6 +6,7 @@ bound, let a route meet an asteroid again unless at once, and serve eight ships 
 
 import math
 from collections.abc import Sequence
+from copy import deepcopy
 from functools import partial
 from typing import NamedTuple
 
@@ -14,7 +15,7 @@ import numpy as np
 from gtoc11.compiled.arrays import Ints, Singles
 from gtoc11.compiled.jit import helper, inline, int64, kernel, uint32
 from gtoc11.compiled.lanes import WIDTH, load, positive_bits, store
-from gtoc11.compiled.parallel import Runner, batches, in_turn
+from gtoc11.compiled.parallel import Runner, batches, on_spare_threads
 from gtoc11.fleet.graph import FROM_EARTH, Graph, nodes_of, part_of
 from gtoc11.motherships.beam.coasting import load3
 from gtoc11.motherships.chains import Chain
@@ -118,8 +119,8 @@ def _sweep(
 def leg_regrets(graph: Graph, scenario: Scenario, values_by_ship: Sequence[Singles]) -> Singles:
     """Return how far the best route through each leg lags, for up to WIDTH ships' values."""
     values = np.ascontiguousarray(np.resize(values_by_ship, (WIDTH, len(graph.nodes.mjd))).T)
-    arrivals = _ends(graph, True, flyby_limit_km_s(scenario))
-    departures = _ends(graph, False, flyby_limit_km_s(scenario))
+    jobs = [partial(_ends, graph, way, flyby_limit_km_s(scenario)) for way in (True, False)]
+    arrivals, departures = on_spare_threads("ends", jobs)
     room = int(max(np.diff(arrivals.first).max(), np.diff(departures.first).max())) + WIDTH
     fastest_km_s = departures.table[:, _EXCESS].max(initial=0.0) + scenario.max_flyby_km_s
     ways = _Ways(
@@ -134,8 +135,11 @@ def leg_regrets(graph: Graph, scenario: Scenario, values_by_ship: Sequence[Singl
     after = np.empty_like(before)
     after[arrivals.legs] = -arrivals.table[:, _EXCESS, None]
     order = np.arange(len(values))
-    _sweep(ways, arrivals, departures, order, values, before)
-    _sweep(ways, departures, arrivals, order[::-1].copy(), values, after)
+    forward = partial(_sweep, ways, arrivals, departures, order, values, before)
+    backward = partial(
+        _sweep, deepcopy(ways), departures, arrivals, order[::-1].copy(), values, after
+    )
+    on_spare_threads("sweeps", [forward, backward])
     before += after
     before -= before[launches].max(axis=0, initial=0.0)
     while before.shape[1] > 1:  # Halving is many times faster than a maximum along short rows.
@@ -144,7 +148,11 @@ def leg_regrets(graph: Graph, scenario: Scenario, values_by_ship: Sequence[Singl
 
 
 def regrets_for(
-    graph: Graph, scenario: Scenario, worth: Singles, chains: list[Chain], runner: Runner = in_turn
+    graph: Graph,
+    scenario: Scenario,
+    worth: Singles,
+    chains: list[Chain],
+    runner: Runner = on_spare_threads,
 ) -> Singles:
     """Return how far the best route through each leg lags behind the best of some ship."""
     taken = [np.isin(graph.nodes.asteroid_ids, chain.asteroid_ids) for chain in chains]

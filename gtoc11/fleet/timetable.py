@@ -1,6 +1,7 @@
 """Flight times to every station on every date, so that new windows need no physics."""
 
 import math
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -8,6 +9,7 @@ import numpy as np
 from gtoc11.compiled.arrays import Floats, Ints, Singles
 from gtoc11.compiled.jit import kernel, uint32
 from gtoc11.compiled.lanes import WIDTH
+from gtoc11.compiled.parallel import batches, on_spare_threads
 from gtoc11.dispatch.arrivals import SLACK_DAYS, Sampled
 from gtoc11.dispatch.windows import CLOSE, ORDER, DateGrid
 from gtoc11.fleet.graph import Nodes
@@ -20,6 +22,7 @@ from gtoc11.transfers.off_phase import Continuation, fixed_arrivals
 # The flyby date is still open, so a transfer competes only with those that depart later.
 _FOR_GRAPH = Continuation(days=260.0, stride_days=30.0, mass_share=0.72, rivals_days=0.0)
 _MOST_STAIRS = 60
+_ESTIMATES_PER_JOB = 1500
 
 
 class Timetable(NamedTuple):
@@ -32,7 +35,19 @@ class Timetable(NamedTuple):
 
 def _estimated_days(sampled: Sampled, grid: DateGrid, stations: Ints) -> Singles:
     belt, samples, ring, scenario = sampled
-    return estimated_days(belt.orbits, samples, ring, scenario, grid.dates_mjd, stations)
+    jobs = [
+        partial(
+            estimated_days,
+            belt.orbits[part],
+            samples[part],
+            ring,
+            scenario,
+            grid.dates_mjd,
+            stations,
+        )
+        for part in batches(max(len(samples), 1), _ESTIMATES_PER_JOB)
+    ]
+    return np.concatenate(on_spare_threads("estimates", jobs))
 
 
 def estimate_timetable(sampled: Sampled, grid: DateGrid) -> Timetable:

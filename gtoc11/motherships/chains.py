@@ -6,18 +6,17 @@ from typing import NamedTuple
 import numpy as np
 
 from gtoc11.compiled.arrays import Floats, Ints, Vector
-from gtoc11.compiled.jit import helper, kernel
+from gtoc11.compiled.jit import kernel
 from gtoc11.motherships.impulses import (
     best_flyby_velocity,
     clipped,
-    flyby_limit_km_s,
-    launch_limit_km_s,
 )
+from gtoc11.motherships.rules import SUN_KM, FlightRules, arc_within, keeps_distance, rules_of
 from gtoc11.orbits.belt import EARTH, Belt
-from gtoc11.orbits.kepler import coast, perihelion_km, state_at, states_along
+from gtoc11.orbits.kepler import coast, states_along
 from gtoc11.orbits.lambert import solve_lambert
 from gtoc11.orbits.vectors import NAN, ZERO, add, read
-from gtoc11.scenario import AU_KM, DAY_S, MIN_SUN_AU, Scenario
+from gtoc11.scenario import DAY_S, Scenario
 from gtoc11.solution import DEPARTURE, IMPULSE, LAST, MJD, POSITION, PUSH, VELOCITY, Ship
 
 # A kick is a change (km/s) to the direct arc's first velocity, then the share of the leg after
@@ -40,6 +39,9 @@ class Chain(NamedTuple):
         """Return the orbit of each epoch's body."""
         return np.vstack([EARTH, belt.orbits[belt.rows_of(self.asteroid_ids)]])
 
+    def states(self, belt: Belt) -> Floats:
+        return states_along(self.bodies(belt), np.arange(len(self.epochs_mjd)), self.epochs_mjd)
+
 
 def chain_of(ship: Ship) -> Chain:
     return Chain(ship.asteroid_ids, np.append(ship.events[:1, 0], ship.flyby_mjd))
@@ -49,31 +51,20 @@ def visited_ids(chains: list[Chain]) -> Ints:
     return np.concatenate([np.empty(0, np.int64), *(chain.asteroid_ids for chain in chains)])
 
 
-@helper
-def _clears_sun(r_km: Vector, v_km_s: Vector) -> bool:
-    return perihelion_km(r_km, v_km_s) > (MIN_SUN_AU + 0.001) * AU_KM
-
-
-@helper
-def safe_arc(start_km: Vector, end_km: Vector, tof_days: float) -> tuple[Vector, Vector]:
-    """Return Lambert's velocities, or NaN if there are none or the orbit dips toward the Sun."""
-    leaving, arriving, _ = solve_lambert(start_km, end_km, tof_days * DAY_S)
-    return (leaving, arriving) if _clears_sun(start_km, leaving) else (NAN, NAN)
-
-
 @kernel
 def fly_leg(
-    start_km: Vector, end_km: Vector, tof_days: float, kick: Floats
+    start_km: Vector, end_km: Vector, tof_days: float, kick: Floats, sun_km: tuple[float, float]
 ) -> tuple[Vector, Vector, Vector, Vector, Vector]:
     """Return the first and last velocity, then the manoeuvre's place and two velocities."""
-    leaving, arriving = safe_arc(start_km, end_km, tof_days)
     if read(kick, 0) == ZERO:
+        leaving, arriving = arc_within(start_km, end_km, tof_days, sun_km)
         return leaving, arriving, start_km, leaving, leaving
-    leaving = add(leaving, read(kick, 0))
-    if not _clears_sun(start_km, leaving):
+    leaving = add(solve_lambert(start_km, end_km, tof_days * DAY_S)[0], read(kick, 0))
+    days = kick[SHARE] * tof_days
+    turn_km, before, _ = coast(start_km, leaving, days * DAY_S)
+    if not keeps_distance((start_km, leaving), (turn_km, before), days, sun_km):
         return NAN, NAN, NAN, NAN, NAN
-    turn_km, before, _ = coast(start_km, leaving, kick[SHARE] * tof_days * DAY_S)
-    after, arriving = safe_arc(turn_km, end_km, (1.0 - kick[SHARE]) * tof_days)
+    after, arriving = arc_within(turn_km, end_km, (1.0 - kick[SHARE]) * tof_days, sun_km)
     return leaving, arriving, turn_km, before, after
 
 
@@ -87,52 +78,61 @@ def _vector(array: Floats) -> Vector:
     return array[0], array[1], array[2]
 
 
-def build_ship(
-    chain: Chain, belt: Belt, scenario: Scenario, kicks: Floats | None = None, optimal: bool = True
-) -> Ship:
-    """Write out a chain's events. Unless `optimal`, a ship brakes no more than each flyby needs."""
-    count = len(chain.asteroid_ids)
-    epochs_mjd = chain.epochs_mjd
-    if count == 0:
-        return Ship.unused()
-    kicks = np.zeros((count, KICK_SIZE)) if kicks is None else kicks
-    states = [state_at(body, mjd) for body, mjd in zip(chain.bodies(belt), epochs_mjd, strict=True)]
+def fly_legs(
+    states: Floats, epochs_mjd: Floats, kicks: Floats, sun_km: tuple[float, float]
+) -> Floats:
+    """Return [leg, the five vectors of `fly_leg`, axis] between the bodies' states."""
+    places = list(map(_vector, states))
     days = np.diff(epochs_mjd)
-    legs = np.array(
-        [fly_leg(states[n][0], states[n + 1][0], days[n], kicks[n]) for n in range(count)]
+    return np.array(
+        [fly_leg(places[n], places[n + 1], days[n], kicks[n], sun_km) for n in range(len(days))]
     )
 
-    r_km, body_v = states[0]
-    excess = clipped(_vector(legs[0, 0] - body_v), launch_limit_km_s(scenario))
+
+def ship_along(
+    chain: Chain,
+    states: Floats,
+    legs: Floats,
+    shares: Floats,
+    rules: FlightRules,
+    optimal: bool = True,
+) -> Ship:
+    """Write out the events of solved legs. Unless `optimal`, each flyby gets the least braking."""
+    epochs_mjd, days = chain.epochs_mjd, np.diff(chain.epochs_mjd)
+    r_km, body_v = _vector(states[0]), states[0, 3:]
+    excess = clipped(_vector(legs[0, 0] - body_v), rules.launch_km_s)
     velocity = np.add(body_v, excess)
     rows = [[epochs_mjd[0], *r_km, *velocity, *excess, DEPARTURE]]
     for n, (leaving, arriving, turn_km, before, after) in enumerate(legs):
         rows += _impulse(epochs_mjd[n], r_km, velocity, leaving)
-        rows += _impulse(epochs_mjd[n] + kicks[n, SHARE] * days[n], turn_km, before, after)
-        r_km, body_v = states[n + 1]
+        rows += _impulse(epochs_mjd[n] + shares[n] * days[n], turn_km, before, after)
+        r_km, body_v = _vector(states[n + 1]), states[n + 1, 3:]
         relative = _vector(arriving - body_v)
-        if optimal and n + 1 < count:
-            relative = best_flyby_velocity(
-                relative, _vector(legs[n + 1, 0] - body_v), flyby_limit_km_s(scenario)
-            )
-        velocity = np.add(body_v, clipped(relative, flyby_limit_km_s(scenario)))
+        if optimal and n + 1 < len(legs):
+            onward = _vector(legs[n + 1, 0] - body_v)
+            relative = best_flyby_velocity(relative, onward, rules.flyby_km_s)
+        velocity = np.add(body_v, clipped(relative, rules.flyby_km_s))
         rows += _impulse(epochs_mjd[n + 1], r_km, arriving, velocity)
         rows.append([epochs_mjd[n + 1], *r_km, *velocity, *ZERO, chain.asteroid_ids[n]])
     return Ship(np.array(rows))
 
 
+def build_ship(
+    chain: Chain, belt: Belt, scenario: Scenario, kicks: Floats | None = None, optimal: bool = True
+) -> Ship:
+    if (count := len(chain.asteroid_ids)) == 0:
+        return Ship.unused()
+    kicks = np.zeros((count, KICK_SIZE)) if kicks is None else kicks
+    states = chain.states(belt)
+    legs = fly_legs(states, chain.epochs_mjd, kicks, SUN_KM)
+    return ship_along(chain, states, legs, kicks[:, SHARE], rules_of(scenario), optimal)
+
+
 def lambert_legs(chain: Chain, belt: Belt) -> Floats:
     """Return a row for each leg: both dates, then both velocities of its direct arc."""
-    epochs_mjd = chain.epochs_mjd
-    no_kick = np.zeros(KICK_SIZE)
-    places = [
-        state_at(body, mjd)[0] for body, mjd in zip(chain.bodies(belt), epochs_mjd, strict=True)
-    ]
-    arcs = [
-        fly_leg(places[n], places[n + 1], days, no_kick)[:2]
-        for n, days in enumerate(np.diff(epochs_mjd))
-    ]
-    return np.column_stack([epochs_mjd[:-1], epochs_mjd[1:], np.reshape(arcs, (-1, 6))])
+    mjd = chain.epochs_mjd
+    legs = fly_legs(chain.states(belt), mjd, np.zeros((len(mjd), KICK_SIZE)), SUN_KM)
+    return np.column_stack([mjd[:-1], mjd[1:], legs.reshape(-1, 15)[:, :6]])
 
 
 class Coast(NamedTuple):
@@ -171,7 +171,6 @@ def path_of(ship: Ship) -> Floats:
 
 def leg_speeds_km_s(chain: Chain, belt: Belt) -> Floats:
     """Return each direct arc's speed at both ends, relative to the body there."""
-    bodies = chain.bodies(belt)
-    body_km_s = states_along(bodies, np.arange(len(bodies)), chain.epochs_mjd)[:, 3:]
+    body_km_s = chain.states(belt)[:, 3:]
     ends_km_s = np.stack([body_km_s[:-1], body_km_s[1:]], axis=1)
     return np.linalg.norm(lambert_legs(chain, belt)[:, 2:].reshape(-1, 2, 3) - ends_km_s, axis=2)

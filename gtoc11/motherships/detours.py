@@ -8,8 +8,9 @@ import numpy as np
 
 from gtoc11.compiled.arrays import Floats, Ints
 from gtoc11.compiled.jit import kernel
-from gtoc11.motherships.chains import Chain, build_ship, safe_arc, visited_ids
+from gtoc11.motherships.chains import Chain, build_ship, visited_ids
 from gtoc11.motherships.impulses import excess_km_s, flyby_km_s, flyby_limit_km_s, launch_limit_km_s
+from gtoc11.motherships.rules import safe_arc
 from gtoc11.orbits.belt import Belt
 from gtoc11.orbits.kepler import state_at
 from gtoc11.orbits.vectors import ZERO, sub

@@ -4,14 +4,16 @@ A flyby's cost depends on three epochs in a row, so the state of the programme i
 """
 
 import math
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 
 from gtoc11.compiled.arrays import Floats, Ints
 from gtoc11.compiled.jit import helper, kernel
-from gtoc11.motherships.chains import Chain, safe_arc
-from gtoc11.motherships.impulses import excess_km_s, flyby_km_s, flyby_limit_km_s, launch_limit_km_s
+from gtoc11.motherships.chains import Chain
+from gtoc11.motherships.impulses import excess_km_s, flyby_km_s
+from gtoc11.motherships.rules import FlightRules, arc_within, rules_of
 from gtoc11.motherships.values import Values, value_at
 from gtoc11.orbits.belt import Belt
 from gtoc11.orbits.kepler import state_at
@@ -19,11 +21,12 @@ from gtoc11.orbits.vectors import norm, read, sub, write
 from gtoc11.scenario import Scenario
 
 POINTS = 7
+_NO_VALUES = Values(np.zeros(2, np.int64), np.empty(0), np.empty(0))
 _STEPS_DAYS = (12.0, 6.0, 4.0, 3.0, 2.0, 1.5, 1.0, 0.7, 0.5, 0.3, 0.2, 0.1)
 
 
 class _Grid(NamedTuple):
-    scenario: Scenario
+    rules: FlightRules
     dates_mjd: Floats  # [epoch, point]
     states: Floats  # [epoch, point, 6]
     arcs: Floats  # [leg, from, to, 6]: velocities relative to both bodies
@@ -37,7 +40,8 @@ def _solve_arcs(grid: _Grid, leg: int) -> None:
         for b in range(POINTS):
             start, end = grid.states[leg, a], grid.states[leg + 1, b]
             days = grid.dates_mjd[leg + 1, b] - grid.dates_mjd[leg, a]
-            leaving, arriving = safe_arc(read(start, 0), read(end, 0), days)
+            days = math.nan if leg and days < grid.rules.gap_days else days
+            leaving, arriving = arc_within(read(start, 0), read(end, 0), days, grid.rules.sun_km)
             write(grid.arcs[leg, a, b], 0, sub(leaving, read(start, 3)))
             write(grid.arcs[leg, a, b], 3, sub(arriving, read(end, 3)))
 
@@ -50,16 +54,13 @@ def _cost_before(grid: _Grid, leg: int, a: int, b: int) -> float:
     if math.isnan(leaving[0]):
         return best
     if leg == 0:
-        return (
-            excess_km_s(leaving, launch_limit_km_s(grid.scenario))
-            if grid.dates_mjd[0, a] >= grid.scenario.start_mjd
-            else best
-        )
+        allowed = grid.rules.first_launch_mjd <= grid.dates_mjd[0, a] <= grid.rules.last_launch_mjd
+        return excess_km_s(leaving, grid.rules.launch_km_s) if allowed else best
     for earlier in range(POINTS):
         arriving = read(grid.arcs[leg - 1, earlier, a], 3)
         so_far = grid.cost[leg - 1, earlier, a]
         if so_far + norm(sub(leaving, arriving)) < best:
-            cost = so_far + flyby_km_s(arriving, leaving, flyby_limit_km_s(grid.scenario), True)
+            cost = so_far + flyby_km_s(arriving, leaving, grid.rules.flyby_km_s, True)
             if cost < best:
                 best = cost
                 grid.came_from[leg, a, b] = earlier
@@ -83,11 +84,11 @@ def _best_path(
         _solve_arcs(grid, leg)
         for b in range(POINTS):
             value_km_s = value_at(values, rows[leg], grid.dates_mjd[leg + 1, b]) / price_kg
-            if grid.dates_mjd[leg + 1, b] > grid.scenario.end_mjd:
+            if grid.dates_mjd[leg + 1, b] > grid.rules.end_mjd:
                 value_km_s = -math.inf
             for a in range(POINTS):
                 cost = grid.cost[leg, a, b] = _cost_before(grid, leg, a, b) - value_km_s
-                cost += excess_km_s(read(grid.arcs[leg, a, b], 3), flyby_limit_km_s(grid.scenario))
+                cost += excess_km_s(read(grid.arcs[leg, a, b], 3), grid.rules.flyby_km_s)
                 if leg == last and cost < best:
                     best = cost
                     end = (a, b)
@@ -100,24 +101,41 @@ def _best_path(
     return best
 
 
-def refine_epochs(
-    chain: Chain, belt: Belt, scenario: Scenario, values: Values, price_kg: float
-) -> tuple[Chain, float]:
-    """Return the chain at its best epochs, and its value over the price less its delta-v (km/s)."""
-    rows = belt.rows_of(chain.asteroid_ids)
-    bodies = chain.bodies(belt)
-    epochs_mjd = chain.epochs_mjd.copy()
-    pairs = (len(rows), POINTS, POINTS)
+def best_epochs(
+    bodies: Floats,
+    epochs_mjd: Floats,
+    rules: FlightRules,
+    steps_days: Sequence[float],
+    worth: tuple[Ints, Values, float] | None = None,
+) -> tuple[Floats, float]:
+    """Return the best epochs, and their delta-v less their value (km/s); infinite if none fly.
+
+    `worth` holds the asteroids' rows, their values by date, and the price of delta-v.
+    """
+    epochs_mjd = epochs_mjd.copy()
+    pairs = (len(bodies) - 1, POINTS, POINTS)
     grid = _Grid(
-        scenario=scenario,
+        rules=rules,
         dates_mjd=np.empty((len(bodies), POINTS)),
         states=np.empty((len(bodies), POINTS, 6)),
         arcs=np.empty((*pairs, 6)),
         cost=np.empty(pairs),
         came_from=np.zeros(pairs, np.int64),
     )
+    worth = worth or (np.zeros(len(bodies) - 1, np.int64), _NO_VALUES, 1.0)
     cost_km_s = 0.0
-    for step_days in _STEPS_DAYS if len(rows) else ():
+    for step_days in steps_days if len(bodies) > 1 else ():
         grid.dates_mjd[:] = epochs_mjd[:, None] + step_days * (np.arange(POINTS) - POINTS // 2)
-        cost_km_s = _best_path(grid, bodies, rows, values, price_kg, epochs_mjd)
+        cost_km_s = _best_path(grid, bodies, *worth, epochs_mjd)
+    return epochs_mjd, cost_km_s
+
+
+def refine_epochs(
+    chain: Chain, belt: Belt, scenario: Scenario, values: Values, price_kg: float
+) -> tuple[Chain, float]:
+    """Return the chain at its best epochs, and its value over the price less its delta-v (km/s)."""
+    worth = belt.rows_of(chain.asteroid_ids), values, price_kg
+    epochs_mjd, cost_km_s = best_epochs(
+        chain.bodies(belt), chain.epochs_mjd, rules_of(scenario), _STEPS_DAYS, worth
+    )
     return Chain(chain.asteroid_ids, epochs_mjd), -cost_km_s

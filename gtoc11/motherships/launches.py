@@ -119,7 +119,7 @@ def all_launches(belt: Belt, slice_days: float, limits: LaunchLimits, runner: Ru
     slices = range(math.ceil(SHORTEST_DAYS / slice_days), last)
     jobs = [
         partial(_find, belt.orbits, slices[part], slice_days, limits)
-        for part in batches(len(slices), 24)
+        for part in batches(len(slices), 6)
     ]
     return np.concatenate(list(runner("launches", jobs)))
 

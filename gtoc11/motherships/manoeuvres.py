@@ -22,23 +22,31 @@ from gtoc11.motherships.chains import (
     fly_leg,
     lambert_legs,
 )
-from gtoc11.motherships.impulses import flyby_km_s, flyby_limit_km_s, launch_limit_km_s
+from gtoc11.motherships.impulses import flyby_km_s
+from gtoc11.motherships.rules import FlightRules, rules_of
 from gtoc11.orbits.belt import Belt
 from gtoc11.orbits.kepler import state_at
 from gtoc11.orbits.vectors import norm, read, sub, write
 from gtoc11.scenario import Scenario
 from gtoc11.solution import DEPARTURE, IMPULSE, LAST, MJD, PUSH, VELOCITY, Ship
 
-_EPOCH = (
-    KICK_SIZE  # A row of variables is the kick of the leg that starts at an epoch, then the epoch.
-)
-_SCALES = np.array([1.0, 1.0, 1.0, 3.0, 200.0])  # of like effect on delta-v
+# A row of variables is the kick of the leg that starts at an epoch, then the epoch.
+EPOCH = KICK_SIZE
 _NUDGE = 1e-7
 _UNFLYABLE_KM_S = 1e3
 
 
+class Descent(NamedTuple):
+    """How to optimise, for impulses of a given size. The defaults suit a campaign."""
+
+    scales: tuple[float, ...] = (1.0, 1.0, 1.0, 3.0, 200.0)  # of like effect on delta-v
+    roundings_km_s: tuple[float, ...] = (0.02, 0.004, 0.001, 1e-4)
+    idle_km_s: float = 0.003  # Before the last pass, a smaller kick is dropped.
+    steps: int = 300  # of each pass
+
+
 class _Flight(NamedTuple):
-    scenario: Scenario
+    rules: FlightRules
     bodies: Floats
     variables: Floats
     states: Floats  # by epoch
@@ -48,7 +56,7 @@ class _Flight(NamedTuple):
 
 @helper
 def _place(flight: _Flight, n: int) -> None:
-    r_km, v_km_s = state_at(flight.bodies[n], flight.variables[n, _EPOCH])
+    r_km, v_km_s = state_at(flight.bodies[n], flight.variables[n, EPOCH])
     write(flight.states[n], 0, r_km)
     write(flight.states[n], 3, v_km_s)
 
@@ -57,9 +65,9 @@ def _place(flight: _Flight, n: int) -> None:
 def _solve_legs(flight: _Flight, first: int, stop: int) -> None:
     for n in range(max(first, 0), min(stop, len(flight.legs))):
         start, end = flight.states[n], flight.states[n + 1]
-        days = flight.variables[n + 1, _EPOCH] - flight.variables[n, _EPOCH]
+        days = flight.variables[n + 1, EPOCH] - flight.variables[n, EPOCH]
         leaving, arriving, _, before, after = fly_leg(
-            read(start, 0), read(end, 0), days, flight.variables[n]
+            read(start, 0), read(end, 0), days, flight.variables[n], flight.rules.sun_km
         )
         write(flight.legs[n], 0, sub(leaving, read(start, 3)))
         write(flight.legs[n], 3, sub(arriving, read(end, 3)))
@@ -75,16 +83,14 @@ def _cost_km_s(flight: _Flight, first: int, stop: int) -> float:
     for n in range(max(first, 0), min(stop, len(legs) + 1)):
         if 0 < n < len(legs):
             cost += math.hypot(
-                flyby_km_s(
-                    read(legs[n - 1], 3), read(legs[n], 0), flyby_limit_km_s(flight.scenario), True
-                ),
+                flyby_km_s(read(legs[n - 1], 3), read(legs[n], 0), flight.rules.flyby_km_s, True),
                 rounding,
             )
         else:
             over = (
-                norm(read(legs[0], 0)) - launch_limit_km_s(flight.scenario)
+                norm(read(legs[0], 0)) - flight.rules.launch_km_s
                 if n == 0
-                else norm(read(legs[-1], 3)) - flyby_limit_km_s(flight.scenario)
+                else norm(read(legs[-1], 3)) - flight.rules.flyby_km_s
             )
             cost += 0.5 * (over + math.hypot(over, rounding))
         if n < len(legs):
@@ -101,12 +107,12 @@ def _cost_and_slope(flight: _Flight, scales: Floats, slope: Floats) -> float:
     _solve_legs(flight, int64(0), count)
     for n in range(count):
         base = _cost_km_s(flight, n - 1, n + 2)
-        for column in range(_EPOCH + 1):
+        for column in range(EPOCH + 1):
             kept = flight.variables[n, column]
             flight.variables[n, column] += _NUDGE * scales[column]
-            if column == _EPOCH:
+            if column == EPOCH:
                 _place(flight, n)
-            _solve_legs(flight, n - (column == _EPOCH), n + 1)
+            _solve_legs(flight, n - (column == EPOCH), n + 1)
             step = (flight.variables[n, column] - kept) / scales[column]
             slope[n, column] = (_cost_km_s(flight, n - 1, n + 2) - base) / step
             flight.variables[n, column] = kept
@@ -115,37 +121,46 @@ def _cost_and_slope(flight: _Flight, scales: Floats, slope: Floats) -> float:
     return _cost_km_s(flight, int64(0), count)
 
 
-def _descend(
-    scenario: Scenario,
-    bodies: Floats,
-    start: Floats,
-    bounds: tuple[Floats, Floats],
-    rounding_km_s: float,
-    steps: int,
-) -> Floats:
-    flight = _Flight(
-        scenario=scenario,
-        bodies=bodies,
-        variables=start.copy(),
-        states=np.empty((len(bodies), 6)),
-        legs=np.empty((len(bodies) - 1, 7)),
-        rounding_km_s=rounding_km_s,
-    )
+def _descend(flight: _Flight, scales: Floats, bounds: tuple[Floats, Floats], steps: int) -> Floats:
+    start = flight.variables.copy()
 
     def objective(moves: Floats) -> tuple[float, Floats]:
-        flight.variables[:] = start + moves.reshape(start.shape) * _SCALES
+        flight.variables[:] = start + moves.reshape(start.shape) * scales
         slope = np.empty_like(start)
-        cost = _cost_and_slope(flight, _SCALES, slope)
-        if not np.isfinite(cost + slope.sum()):
+        cost = _cost_and_slope(flight, scales, slope)
+        if not math.isfinite(cost + slope.sum()):
             return _UNFLYABLE_KM_S, np.zeros(start.size)
         return cost, slope.ravel()
 
-    limits = np.column_stack([((bound - start) / _SCALES).ravel() for bound in bounds])
+    limits = np.column_stack([((bound - start) / scales).ravel() for bound in bounds])
     options = {"maxiter": steps, "ftol": 2e-8, "maxcor": 20}
     best = minimize(
         objective, np.zeros(start.size), jac=True, method="L-BFGS-B", bounds=limits, options=options
     )
-    return np.asarray(np.clip(start + best.x.reshape(start.shape) * _SCALES, *bounds))
+    return np.asarray(np.clip(start + best.x.reshape(start.shape) * scales, *bounds))
+
+
+def best_variables(
+    bodies: Floats,
+    variables: Floats,
+    spans_mjd: tuple[Floats, Floats],
+    rules: FlightRules,
+    descent: Descent,
+) -> Floats:
+    """Return the kicks and epochs of least delta-v, with each epoch within its span."""
+    low, high = (
+        np.column_stack([np.tile(kick, (len(variables), 1)), mjd])
+        for kick, mjd in zip(([-9, -9, -9, 0.02], [9, 9, 9, 0.98]), spans_mjd, strict=True)
+    )
+    variables = np.clip(variables, low, high)
+    scratch = np.empty((len(bodies), 6)), np.empty((len(bodies) - 1, 7))
+    for rounding_km_s in descent.roundings_km_s:
+        if rounding_km_s == descent.roundings_km_s[-1]:
+            idle = np.linalg.norm(variables[:, :SHARE], axis=1) < descent.idle_km_s
+            variables[idle, :SHARE] = low[idle, :SHARE] = high[idle, :SHARE] = 0.0
+        flight = _Flight(rules, bodies, variables, *scratch, rounding_km_s)
+        variables = _descend(flight, np.array(descent.scales), (low, high), descent.steps)
+    return variables
 
 
 def _starting_kicks(ship: Ship, chain: Chain, belt: Belt) -> Floats:
@@ -169,25 +184,19 @@ def _optimise(
     ship: Ship, chain: Chain, belt: Belt, scenario: Scenario, latest_mjd: Floats | None
 ) -> Ship:
     variables = np.column_stack([_starting_kicks(ship, chain, belt), chain.epochs_mjd])
-    low, high = (
-        np.tile(row, (len(variables), 1))
-        for row in ([-9, -9, -9, 0.02, scenario.start_mjd], [9, 9, 9, 0.98, 0.0])
-    )
-    if latest_mjd is None:
-        low[:, _EPOCH] = high[:, _EPOCH] = chain.epochs_mjd
-    else:
-        high[:, _EPOCH] = np.append(latest_mjd[0], latest_mjd)
     if not np.isfinite(variables).all():
         return ship
-    variables = np.clip(variables, low, high)
-    bodies = chain.bodies(belt)
-    for rounding_km_s in (0.02, 0.004, 0.001):
-        variables = _descend(scenario, bodies, variables, (low, high), rounding_km_s, 300)
-    idle = np.linalg.norm(variables[:, :SHARE], axis=1) < 0.003
-    variables[idle, :SHARE] = low[idle, :SHARE] = high[idle, :SHARE] = 0.0
-    variables = _descend(scenario, bodies, variables, (low, high), 1e-4, 200)
+    spans_mjd = chain.epochs_mjd, chain.epochs_mjd
+    if latest_mjd is not None:
+        spans_mjd = (
+            np.full(len(variables), scenario.start_mjd),
+            np.append(latest_mjd[0], latest_mjd),
+        )
+    variables = best_variables(
+        chain.bodies(belt), variables, spans_mjd, rules_of(scenario), Descent()
+    )
     return build_ship(
-        Chain(chain.asteroid_ids, variables[:, _EPOCH].copy()), belt, scenario, variables[:-1]
+        Chain(chain.asteroid_ids, variables[:, EPOCH].copy()), belt, scenario, variables[:-1]
     )
 
 

@@ -9,13 +9,14 @@ import numpy as np
 from gtoc11.compiled.arrays import Floats, Ints, Vector
 from gtoc11.compiled.jit import helper, kernel
 from gtoc11.compiled.parallel import Runner
-from gtoc11.motherships.chains import Chain, safe_arc
+from gtoc11.motherships.chains import Chain
 from gtoc11.motherships.impulses import (
     clipped,
     flyby_limit_km_s,
     launch_limit_km_s,
     slower_flyby_km_s,
 )
+from gtoc11.motherships.rules import safe_arc
 from gtoc11.orbits.belt import EARTH, Belt
 from gtoc11.orbits.edelbaum import arrival_mass_kg, edelbaum_days
 from gtoc11.orbits.kepler import coast, state_at, states_at

@@ -6,8 +6,9 @@ import numpy as np
 
 from gtoc11.compiled.arrays import Floats
 from gtoc11.compiled.jit import kernel
-from gtoc11.motherships.chains import Chain, safe_arc
+from gtoc11.motherships.chains import Chain
 from gtoc11.motherships.impulses import excess_km_s, flyby_km_s, flyby_limit_km_s, launch_limit_km_s
+from gtoc11.motherships.rules import safe_arc
 from gtoc11.orbits.belt import Belt
 from gtoc11.orbits.edelbaum import arrival_mass_kg, edelbaum_days
 from gtoc11.orbits.kepler import state_at

@@ -29,6 +29,7 @@ from gtoc11.transfers.shooting import ARRIVAL, DEPARTURE, FIXED_ARRIVAL, make_sh
 from gtoc11.verify.transfers import flies
 
 _STEPS_DAYS = (0.9999, 0.5, 0.25, 0.1)
+_LONG_DAYS = 3000.0
 _MAX_MISS_KM = 4.0
 _COMPARED = 6
 _STARTS = 2000
@@ -109,9 +110,18 @@ def _interpolation_drift_km(rows: Floats) -> float:
 
 
 def solve_exactly(
-    asteroid: Belt, ring: Ring, scenario: Scenario, station: int, arrival_mjd: float, guess: Floats
+    asteroid: Belt,
+    ring: Ring,
+    scenario: Scenario,
+    station: int,
+    arrival_mjd: float,
+    guess: Floats,
+    final: bool = True,
 ) -> Transfer | None:
-    """Return the rendezvous near a guess, as it is written, or None if the verifier flies none."""
+    """Return the rendezvous near a guess, as it is written, or None if the verifier flies none.
+
+    A transfer that is not `final` will be solved again, so only a long one is flown now.
+    """
     shooter = make_shooter(ring, scenario, exact=True)
     guess = np.array(guess)
     orbit = asteroid.orbits[0]
@@ -131,7 +141,10 @@ def solve_exactly(
             return None
         miss_km = 2.0 * AU_KM * ring.a_au * np.linalg.norm(miss)
         if miss_km + _interpolation_drift_km(rows) < _MAX_MISS_KM:
-            transfer = shortened(Transfer(int(asteroid.ids[0]), station, rows))
+            transfer = Transfer(int(asteroid.ids[0]), station, rows)
+            if not final and days < _LONG_DAYS:
+                return transfer
+            transfer = shortened(transfer)
             # The estimate keeps a margin for other readers, but runs low on very long flights.
             if flies(transfer, ring, scenario):
                 return transfer
@@ -206,10 +219,12 @@ def shortest_in_window(
     return shortest_rendezvous(asteroid, ring, scenario, station, dates_mjd, earliest_mjd)
 
 
-def fly_as_planned(order: Order, belt: Belt, ring: Ring, scenario: Scenario) -> Transfer | None:
+def fly_as_planned(
+    order: Order, belt: Belt, ring: Ring, scenario: Scenario, final: bool = True
+) -> Transfer | None:
     asteroid = belt.only(np.array([order.asteroid_id]))
     transfer = solve_exactly(
-        asteroid, ring, scenario, order.station, order.arrival_mjd, order.guess
+        asteroid, ring, scenario, order.station, order.arrival_mjd, order.guess, final
     )
     return None if transfer is None or transfer.departure_mjd < order.earliest_mjd else transfer
 

@@ -51,7 +51,14 @@ def test_an_interrupted_improvement_of_anyones_file_keeps_its_best(
     assert f"{improved:.3f}" in gtoc11("verify", "out/Solution.txt", **options).stdout
 
 
-def test_chains_from_obeys_the_rounds_of_improvement(warehouse_copy, options, tmp_path):
-    (tmp_path / "small.toml").write_text(IMPROVING)
-    gtoc11("run", "--chains-from", 1, "--config", "small.toml", **options)
+def test_chains_from_obeys_the_rounds_and_their_starts_on_any_number_of_threads(
+    warehouse_copy, options, tmp_path
+):
+    (tmp_path / "small.toml").write_text(
+        IMPROVING.replace("rounds = 1", "rounds = 1, starts = 3, searches = 1")
+    )
+    for threads in (1, 5):
+        request = "--chains-from", 1, "--config", "small.toml", "--threads", threads
+        gtoc11("run", *request, "--out", threads, **options)
     assert Reader(warehouse_copy).sql("FROM rounds WHERE run_id = 2")["round"].to_list() == [0, 1]
+    assert digest(tmp_path / "1/Solution.txt") == digest(tmp_path / "5/Solution.txt")

@@ -52,7 +52,7 @@ def test_wishes_that_cannot_be_met_are_explained(warehouse_copy, options, tmp_pa
         .item()
     )
     for where, require, cause in (
-        ("true); DROP TABLE runs; --", [], "only reads"),
+        ("true); DROP TABLE runs; SELECT (1", [], "only reads"),
         ("asteroid_id IN (FROM 'private.csv')", [], "prune.where cannot be run"),
         ("inclination < 5", [], "inclination"),
         ("e > 1", [], "no asteroid meets"),

@@ -36,9 +36,11 @@ True})).get_columns("transfers")
 print(json.dumps([duckdb.__version__, counts, {each["name"]: each["comment"] for each in columns}]))
 """
 WATCH = """
-import sys, duckdb
+import sys, time, duckdb
+end_s = time.monotonic() + 400
 db, last = duckdb.connect(sys.argv[1], read_only=True), None
-while True:
+while time.monotonic() < end_s:
+    time.sleep(0.05)
     db.sql("SELECT count(*), max(x_km) FROM transfer_states JOIN runs USING (run_id)").fetchall()
     if (now := db.sql("SELECT list(run_id ORDER BY run_id) FROM run_scores").fetchone()[0]) != last:
         print(last := now, flush=True)

@@ -44,9 +44,12 @@ class BeltGrid(NamedTuple):
     row_of: Ints  # sorted
     tier_shares: Floats
     tier_km_s: Floats  # the most that a value in each tier may be
+    stagger: float
 
 
-def make_belt_grid(orbits: Floats, values: Values, spread: float) -> BeltGrid:
+def make_belt_grid(
+    orbits: Floats, values: Values, spread: float, stagger: float = _STAGGER
+) -> BeltGrid:
     """`spread` is 1 for values like GTOC11's, and more where a few tower over the rest."""
     count = len(orbits)
     return BeltGrid(
@@ -62,6 +65,7 @@ def make_belt_grid(orbits: Floats, values: Values, spread: float) -> BeltGrid:
         row_of=np.zeros(count + WIDTH, np.uint32),
         tier_shares=np.array(_TIER_SHARES) ** spread,
         tier_km_s=np.zeros(TIERS),
+        stagger=stagger,
     )
 
 
@@ -121,11 +125,20 @@ def _fill_table(grid: BeltGrid, step: int) -> None:
         source, target = grid.moving[axis], grid.table[axis]
         for column in range(count):
             target[column] = source[grid.row_of[column]]
-    stagger_km_s = _STAGGER * grid.tier_km_s[1]
+    stagger_km_s = grid.stagger * grid.tier_km_s[1]
     for column in range(count):
         row = grid.row_of[column]
         appeal_km_s = grid.value_km_s[row] - stagger_km_s * ((int64(row) + step) & 1)
         grid.table[APPEAL, column] = grid.table[MARGIN, column] = appeal_km_s
+
+
+@helper
+def sort_grid(grid: BeltGrid, step: int, mjd: float, price_kg: float) -> None:
+    """Sort the asteroids into cells, once their states are those of the slice."""
+    _revalue(grid, mjd, price_kg)
+    _find_cells(grid)
+    _sort(grid)
+    _fill_table(grid, step)
 
 
 @helper
@@ -137,7 +150,4 @@ def advance_grid(grid: BeltGrid, step: int, mjd: float, slice_days: float, price
             place(grid.moving, row, r_km, v_km_s)
     else:
         coast_asteroids(grid.moving, len(grid.orbits), slice_days)
-    _revalue(grid, mjd, price_kg)
-    _find_cells(grid)
-    _sort(grid)
-    _fill_table(grid, step)
+    sort_grid(grid, step, mjd, price_kg)

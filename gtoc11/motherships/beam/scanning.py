@@ -36,9 +36,9 @@ from gtoc11.motherships.beam.offers import NEEDLESS, Offers, beaten_slots, enter
 from gtoc11.orbits.vectors import add, dot, mix, norm, sub
 
 NO_ROW = 65535
-_SHIP, _FIRST, _STOP = 0, 1, 2
+SHIP, FIRST, STOP = 0, 1, 2
 _LEFT, _RIGHT, _BOTTOM, _TOP, _SIDES = 0, 1, 2, 3, 4
-_BATCH = 1024
+BATCH = 1024
 
 
 class Scanner(NamedTuple):
@@ -47,16 +47,20 @@ class Scanner(NamedTuple):
     scratch: Singles
     max_impulse_km_s: float
     flyby_km_s: float
+    drift_au: float  # how far an asteroid may move past a ship within a slice, if dates are free
 
 
-def make_scanner(asteroids: int, ships: int, max_impulse_km_s: float, flyby_km_s: float) -> Scanner:
-    room = _BATCH + asteroids // WIDTH + TIERS * CELLS_Y + 2  # for a ship that reaches them all
+def make_scanner(
+    asteroids: int, ships: int, max_impulse_km_s: float, flyby_km_s: float, drift_au: float = 0.0
+) -> Scanner:
+    room = BATCH + asteroids // WIDTH + TIERS * CELLS_Y + 2  # for a ship that reaches them all
     return Scanner(
         tests=np.zeros((room, 3), np.int32),
         boxes=np.zeros((_SIDES * TIERS, ships + WIDTH), np.float32),
         scratch=np.zeros((4, WIDTH), np.float32),
         max_impulse_km_s=max_impulse_km_s,
         flyby_km_s=flyby_km_s,
+        drift_au=drift_au,
     )
 
 
@@ -69,32 +73,38 @@ def _has_visited(history: Ints, ship: int, row: int) -> bool:
 
 
 @inline
-def _row3(ships: Singles, row: int, ship: int) -> Vector:
+def row3(ships: Singles, row: int, ship: int) -> Vector:
     return ships[row, ship], ships[row + 1, ship], ships[row + 2, ship]
 
 
 @inline
-def _impulse(grid: BeltGrid, ships: Singles, ship: int, first: int) -> tuple[Lanes, Lanes, Lanes]:
-    miss = sub(load3(grid.table, POSITION, first), _row3(ships, POSITION, ship))
+def mending_impulse(ships: Singles, ship: int, miss: Vector) -> tuple[Lanes, Lanes, Lanes]:
+    """Return the impulse at a ship's last flyby that moves it by so many AU now."""
     return (
-        dot(miss, _row3(ships, INVERSE, ship)),
-        dot(miss, _row3(ships, INVERSE + 3, ship)),
-        dot(miss, _row3(ships, INVERSE + 6, ship)),
+        dot(miss, row3(ships, INVERSE, ship)),
+        dot(miss, row3(ships, INVERSE + 3, ship)),
+        dot(miss, row3(ships, INVERSE + 6, ship)),
     )
+
+
+@inline
+def impulse_to(grid: BeltGrid, ships: Singles, ship: int, first: int) -> tuple[Lanes, Lanes, Lanes]:
+    miss = sub(load3(grid.table, POSITION, first), row3(ships, POSITION, ship))
+    return mending_impulse(ships, ship, miss)
 
 
 @inline
 def _arrival(ships: Singles, ship: int, impulse: tuple[Lanes, Lanes, Lanes]) -> Vector:
     by_xy = mix(
-        impulse[0], _row3(ships, RESPONSE + 3, ship), impulse[1], _row3(ships, RESPONSE + 9, ship)
+        impulse[0], row3(ships, RESPONSE + 3, ship), impulse[1], row3(ships, RESPONSE + 9, ship)
     )
     return add(
-        _row3(ships, VELOCITY, ship), mix(1.0, by_xy, impulse[2], _row3(ships, RESPONSE + 15, ship))
+        row3(ships, VELOCITY, ship), mix(1.0, by_xy, impulse[2], row3(ships, RESPONSE + 15, ship))
     )
 
 
 @helper
-def _find_boxes(scanner: Scanner, grid: BeltGrid, ships: Singles, first: int, stop: int) -> None:
+def find_boxes(scanner: Scanner, grid: BeltGrid, ships: Singles, first: int, stop: int) -> None:
     """Bound what each ship can afford to reach in each tier; nothing, if its top is negative."""
     for ship in range(first, stop, WIDTH):
         for tier in range(TIERS):
@@ -104,7 +114,7 @@ def _find_boxes(scanner: Scanner, grid: BeltGrid, ships: Singles, first: int, st
             impulse = math.sqrt(budget * (budget + 2.0 * load(ships, BRAKING, ship)))
             for axis, cells in enumerate((CELLS_X, CELLS_Y)):
                 middle = load(ships, POSITION + axis, ship)
-                reach = impulse * load(ships, SPREAD + axis, ship)
+                reach = impulse * load(ships, SPREAD + axis, ship) + scanner.drift_au
                 high = -max(-cell(middle + reach, cells), 1.0 - 1e9 * budget)
                 side = _SIDES * tier + 2 * axis
                 store(scanner.boxes, side, ship - first, cell(middle - reach, cells))
@@ -112,7 +122,7 @@ def _find_boxes(scanner: Scanner, grid: BeltGrid, ships: Singles, first: int, st
 
 
 @inline
-def _list_tests(scanner: Scanner, grid: BeltGrid, ship: int, box: int, count: int) -> int:
+def list_tests(scanner: Scanner, grid: BeltGrid, ship: int, box: int, count: int) -> int:
     """Add the asteroids in a ship's boxes."""
     tests, boxes = scanner.tests, scanner.boxes
     for tier in range(TIERS):
@@ -124,10 +134,10 @@ def _list_tests(scanner: Scanner, grid: BeltGrid, ship: int, box: int, count: in
             stop = int64(grid.starts[uint32(line + right)])
             for start in (first, first + WIDTH):  # Most runs are this short.
                 at = uint32(count)
-                tests[at, _SHIP], tests[at, _FIRST], tests[at, _STOP] = ship, start, stop
+                tests[at, SHIP], tests[at, FIRST], tests[at, STOP] = ship, start, stop
                 count += start < stop
             for start in range(first + 2 * WIDTH, stop, WIDTH):
-                tests[count, _SHIP], tests[count, _FIRST], tests[count, _STOP] = ship, start, stop
+                tests[count, SHIP], tests[count, FIRST], tests[count, STOP] = ship, start, stop
                 count += 1
     return count
 
@@ -138,26 +148,27 @@ def _keep_near(scanner: Scanner, grid: BeltGrid, ships: Singles, count: int) -> 
     tests = scanner.tests
     kept = uint32(0)
     for test in range(uint32(count)):
-        ship, first = uint32(tests[test, _SHIP]), tests[test, _FIRST]
-        turn = sub(_impulse(grid, ships, ship, first), _row3(ships, BRAKED, ship))
+        ship, first = uint32(tests[test, SHIP]), tests[test, FIRST]
+        turn = sub(impulse_to(grid, ships, ship, first), row3(ships, BRAKED, ship))
         budget = max(load(grid.table, MARGIN, first) + ships[SLACK, ship], 0.0)
         budget = budget + ships[BRAKING, ship]
-        inside = (1 << min(tests[test, _STOP] - first, WIDTH)) - 1
+        inside = (1 << min(tests[test, STOP] - first, WIDTH)) - 1
         bits = positive_bits(budget * budget - dot(turn, turn)) & inside
-        tests[kept, _SHIP], tests[kept, _FIRST], tests[kept, _STOP] = ship, first, bits
+        tests[kept, SHIP], tests[kept, FIRST], tests[kept, STOP] = ship, first, bits
         kept = uint32(kept + (bits != 0))
     return int64(kept)
 
 
 @inline
-def _gain(scanner: Scanner, grid: BeltGrid, ships: Singles, ship: int, first: int) -> Lanes:
+def leg_gain(
+    scanner: Scanner, grid: BeltGrid, ships: Singles, ship: int, first: int, impulse: Vector
+) -> Lanes:
     """Return the ranks before the asteroids' values, and leave them and the arrivals in scratch."""
-    impulse = _impulse(grid, ships, ship, first)
     velocity = _arrival(ships, ship, impulse)
     # Both are lower bounds on the optimal pair of impulses, and one is nearly always met.
     cost = max(
-        norm(sub(impulse, _row3(ships, BRAKED, ship))) - ships[BRAKING, ship],
-        norm(add(impulse, _row3(ships, FLYBY, ship))) - scanner.flyby_km_s,
+        norm(sub(impulse, row3(ships, BRAKED, ship))) - ships[BRAKING, ship],
+        norm(add(impulse, row3(ships, FLYBY, ship))) - scanner.flyby_km_s,
     )
     braking = max(norm(sub(velocity, load3(grid.table, VELOCITY, first))) - scanner.flyby_km_s, 0.0)
     gain = ships[SLACK, ship] - cost - braking
@@ -173,10 +184,10 @@ def _keep_cheap(scanner: Scanner, grid: BeltGrid, ships: Singles, count: int) ->
     tests = scanner.tests
     kept = uint32(0)
     for test in range(uint32(count)):
-        ship, first = uint32(tests[test, _SHIP]), tests[test, _FIRST]
-        gain = _gain(scanner, grid, ships, ship, first)
-        bits = tests[test, _STOP] & positive_bits(gain + load(grid.table, MARGIN, first))
-        tests[kept, _SHIP], tests[kept, _FIRST], tests[kept, _STOP] = ship, first, bits
+        ship, first = uint32(tests[test, SHIP]), tests[test, FIRST]
+        gain = leg_gain(scanner, grid, ships, ship, first, impulse_to(grid, ships, ship, first))
+        bits = tests[test, STOP] & positive_bits(gain + load(grid.table, MARGIN, first))
+        tests[kept, SHIP], tests[kept, FIRST], tests[kept, STOP] = ship, first, bits
         kept = uint32(kept + (bits != 0))
     return int64(kept)
 
@@ -188,9 +199,9 @@ def _offer_all(
     count = _keep_cheap(scanner, grid, ships, _keep_near(scanner, grid, ships, count))
     scratch = scanner.scratch
     for test in range(count):
-        ship, first = uint32(scanner.tests[test, _SHIP]), scanner.tests[test, _FIRST]
-        bits = int64(scanner.tests[test, _STOP])
-        _gain(scanner, grid, ships, ship, first)
+        ship, first = uint32(scanner.tests[test, SHIP]), scanner.tests[test, FIRST]
+        bits = int64(scanner.tests[test, STOP])
+        leg_gain(scanner, grid, ships, ship, first, impulse_to(grid, ships, ship, first))
         while bits:
             lane = lowest_bit(bits)
             bits &= bits - 1
@@ -218,10 +229,10 @@ def scan_ships(
     stop: int,
 ) -> None:
     """Offer every flyby by which one of these ships stays above the floor."""
-    _find_boxes(scanner, grid, ships, first, stop)
+    find_boxes(scanner, grid, ships, first, stop)
     count = int64(0)
     for ship in range(uint32(first), uint32(stop)):
-        count = _list_tests(scanner, grid, ship, uint32(ship - first), count)
-        if count >= _BATCH or ship + 1 == stop:
+        count = list_tests(scanner, grid, ship, uint32(ship - first), count)
+        if count >= BATCH or ship + 1 == stop:
             _offer_all(scanner, offers, grid, ships, history, count)
             count = 0

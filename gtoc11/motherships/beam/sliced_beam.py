@@ -27,7 +27,7 @@ from gtoc11.motherships.beam.offers import (
     make_offers,
 )
 from gtoc11.motherships.beam.scanning import NO_ROW, Scanner, make_scanner, scan_ships
-from gtoc11.motherships.chains import Chain, safe_arc
+from gtoc11.motherships.chains import Chain
 from gtoc11.motherships.impulses import (
     excess_km_s,
     flyby_km_s,
@@ -35,6 +35,7 @@ from gtoc11.motherships.impulses import (
     slower_flyby_km_s,
 )
 from gtoc11.motherships.launches import COST_KM_S, LAUNCH_MJD, ROW, SLICE, VELOCITY
+from gtoc11.motherships.rules import safe_arc
 from gtoc11.motherships.values import Values
 from gtoc11.orbits.belt import Belt
 from gtoc11.orbits.kepler import state_at
