@@ -4,7 +4,7 @@ import argparse
 from pathlib import Path
 
 import flows  # noqa: F401  (it sets the environment that runs have)
-from benchmarks import files, kernels, scenarios, search
+from benchmarks import files, kernels, missions, scenarios, search
 from benchmarks.inputs import Inputs
 
 BENCHMARKS = {
@@ -16,6 +16,9 @@ BENCHMARKS = {
     "scaling": search.scaling,
     "graph": search.graph,
     "scenarios": scenarios.scenarios,
+    "planets": missions.planets,
+    "tours": missions.tours,
+    "mirror": files.mirror,
     "legs": files.legs,
     "real-catalogues": files.real_catalogues,
     "queries": files.queries,

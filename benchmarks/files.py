@@ -1,5 +1,6 @@
 """Whole commands: start-up, named queries, ingest and verify."""
 
+import shutil
 import subprocess
 import sys
 import tempfile
@@ -11,8 +12,12 @@ from benchmarks.made_up import write_jpl, write_mpcorb
 from gtoc11.formats.solution_file import write_solution
 from gtoc11.formats.synthetic import synthetic_catalogue
 from warehouse import Reader
+from warehouse.dashboard.snapshot import Snapshot
 from warehouse.file.definitions import named_queries
 from warehouse.file.locations import to_read
+from warehouse.file.mirror import renew_mirror
+from warehouse.file.parts import run_tables
+from warehouse.tables.runs import copy_rows
 from warehouse.tables.solutions import read_solution
 from warehouse.tables.store import Store
 
@@ -113,3 +118,31 @@ def verify(inputs: Inputs) -> None:
                 f"  {copies * len(solution.transfers):,} transfers, "
                 f"{path.stat().st_size / 1e6:.0f} MB: {seconds:.1f} s, {mib:.0f} MiB"
             )
+
+
+def mirror(inputs: Inputs) -> None:
+    """What one more run costs the mirror and the dashboard's copy, among 5 runs and among 50."""
+    if (found := _warehouse(inputs)) is None:
+        return
+    with tempfile.TemporaryDirectory() as name:
+        store = Store(Path(shutil.copy(found[0], Path(name) / "many.duckdb")))
+        snapshot = Snapshot(store.path, Path(name))
+        for count in (5, 50):
+            while len(store.frame("FROM runs")) < count - 1:
+                _copy_run(store, found[1])
+            whole_s = timed(partial(renew_mirror, store.path, afresh=True))[1]
+            snapshot.reader(fresh=True)
+            _copy_run(store, found[1])
+            print(
+                f"  {count} runs, {store.path.stat().st_size / 1e6:.0f} MB: the whole "
+                f"mirror {whole_s:.1f} s, "
+                f"one more run {timed(partial(renew_mirror, store.path))[1]:.2f} s, "
+                f"the dashboard's copy {timed(partial(snapshot.reader, fresh=True))[1]:.2f} s"
+            )
+
+
+def _copy_run(store: Store, run_id: int) -> None:
+    with store.change() as change:
+        ((new_id,),) = change.execute("SELECT max(run_id) + 1 FROM runs")
+        for table in (*run_tables(), "runs"):
+            copy_rows(change, run_id, new_id, table)

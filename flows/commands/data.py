@@ -213,18 +213,30 @@ def export(
     run: Annotated[
         int | None, Option(min=1, max=2**31 - 1, help="The run of that path. [default: the latest]")
     ] = None,
+    tour: Annotated[
+        int | None,
+        Option(
+            min=1,
+            max=2**31 - 1,
+            help="Write this tour: its itinerary as .csv or .parquet, or else its path.",
+        ),
+    ] = None,
 ) -> None:
-    """Write a table or a query as Parquet or CSV, a run's solution file, or a path.
+    """Write a table or a query as Parquet or CSV, a run's solution file, a path or a tour.
 
     Example: gtoc11 export opportunities --out opportunities.parquet
     """
-    if sum(each is not None for each in (source, solution, ship, asteroid)) != 1:
-        raise InputError("give one of: a table, query or SQL, --solution, --ship and --asteroid")
+    if sum(each is not None for each in (source, solution, ship, asteroid, tour)) != 1:
+        raise InputError(
+            "give one of: a table, query or SQL, --solution, --ship, --asteroid and --tour"
+        )
     if (params and source is None) or (run and not (ship or asteroid)):
         raise InputError("--param applies to a query, and --run to --ship and --asteroid")
     path = _checked(warehouse)
     if out.exists() and out.samefile(path):
         raise InputError(f"{out} is the warehouse itself")
+    if tour and out.suffix.lower() in (".csv", ".parquet"):
+        source, params = "tour_itinerary", [f"tour={tour}"]
     if solution is not None:
         _export_solution(path, solution, out)
     elif source is not None:
@@ -237,6 +249,11 @@ def export(
         with answer(path, text, _parameters(params), named) as result:
             output.export(result, out)
         _remark(*(each.text for each in result.remarks))
+    elif tour:
+        from flows.stages.tours import write_tour_path
+        from warehouse import Reader
+
+        write_tour_path(Reader(path), tour, out)
     else:
         _export_path(path, run, ship, asteroid, out)
     print(f"Wrote {out}")

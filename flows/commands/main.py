@@ -9,7 +9,7 @@ from typing import Any, TextIO
 
 import typer
 
-from flows.commands import data, solve, tools, upkeep
+from flows.commands import data, missions, solve, tools, upkeep
 from gtoc11 import __version__
 from gtoc11.errors import InputError, NoSolutionError
 
@@ -22,6 +22,7 @@ app = typer.Typer(
 
 for _command in (
     solve.run, solve.improve, solve.sweep, solve.stage, solve.tune, solve.serve,
+    missions.tour, missions.encounters, missions.propagate,
     data.ingest, data.sql, data.query, data.check, data.export, data.dashboard,
     upkeep.sizes, upkeep.delete, upkeep.compact, upkeep.mirror,
     tools.verify, tools.transfer, tools.legs, tools.fetch_catalogue,
@@ -41,7 +42,7 @@ def _group(
         False, "--version", callback=_show_version, help="Show the version."
     ),
 ) -> None:
-    """Solve the GTOC11 Dyson ring problem, and query what was found."""
+    """Solve the GTOC11 Dyson ring problem, plan flyby tours, and query what was found."""
 
 
 class _Pipe(io.FileIO):

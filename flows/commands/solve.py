@@ -1,14 +1,11 @@
 """Commands that run flows."""
 
-import logging
-import os
 import re
 import shlex
 import sys
 import time
-from collections.abc import Callable
 from pathlib import Path
-from typing import Annotated, Any, TypeVar
+from typing import Annotated, Any
 
 from typer import Argument, Option
 
@@ -23,23 +20,8 @@ from flows.commands.options import (
     Warehouse,
     WithoutShip,
 )
+from flows.commands.terminal import in_terminal, require_scheduler
 from gtoc11.errors import InputError
-
-T = TypeVar("T")
-
-
-def _in_terminal(work: Callable[[], T], farewell: Callable[[], str] = lambda: "Stopped.") -> T:
-    from flows.runtime.compiling import compile_ahead
-    from flows.runtime.interrupts import interruptibly
-    from flows.runtime.progress import Messages
-    from flows.runtime.server import start_early
-
-    start_early()
-    compile_ahead()
-    # Our own messages say what went wrong; Prefect's would repeat it as tracebacks.
-    os.environ.setdefault("PREFECT_LOGGING_HANDLERS_CONSOLE_LEVEL", "CRITICAL")
-    logging.getLogger("gtoc11").handlers = [Messages()]
-    return interruptibly(work, farewell)
 
 
 def _changes(
@@ -49,13 +31,6 @@ def _changes(
 
     flags = {"chains_from_run": chains_from, "without_ships": without_ship}
     return (read_config(config) if config else {}) | {k: v for k, v in flags.items() if v}
-
-
-def _require(dask: str | None) -> None:
-    if dask is not None:
-        from flows.runtime.task_runners import require_dask
-
-        require_dask(dask)
 
 
 def run(
@@ -93,7 +68,7 @@ def run(
         check_seed(seed or 0)
         if out or not resume:
             ensure_writable(out or Path("out"))
-        _require(dask)
+        require_scheduler(dask)
         from flows import planning
         from warehouse.tables.runs import summary
 
@@ -136,7 +111,7 @@ def run(
         command = shlex.join([*sys.argv, *["--resume"] * (bool(started) and not resume)])
         return f"Stopped; all finished work is stored. To go on:\n  {command}"
 
-    _in_terminal(work, farewell)
+    in_terminal(work, farewell)
 
 
 def sweep(
@@ -185,7 +160,7 @@ def sweep(
                 numbers,
             )
             ensure_writable(out or Path("out"))
-        _require(dask)
+        require_scheduler(dask)
         store = planning.open_for_work(warehouse, catalogue, create=not resume)
         with store.claimed():
             if not resume:
@@ -202,7 +177,7 @@ def sweep(
         study = Reader(store.path).query("trade_study", sweep=sweep_id)
         write_table(study.columns, study.rows(), sys.stdout)
 
-    _in_terminal(
+    in_terminal(
         work, lambda: "Stopped; all finished work is stored. `gtoc11 sweep --resume` goes on."
     )
 
@@ -238,7 +213,7 @@ def improve(
         from warehouse.tables.store import Store
 
         ensure_writable(out)
-        _require(dask)
+        require_scheduler(dask)
         with (store := Store(to_read(warehouse))).claimed():
             own = planning.start_improvement(
                 store, run, minutes, rounds, _changes(config, None, without_ship), seed
@@ -275,7 +250,7 @@ def improve(
         if minutes:
             print("To repeat it: gtoc11 improve", shlex.join(map(str, again)))
 
-    _in_terminal(
+    in_terminal(
         work,
         lambda: (
             f"Stopped; every verified gain is stored, and in {out}. `gtoc11 run --resume` goes on."
@@ -314,7 +289,7 @@ def stage(
                 *summary(store, STAGE_FLOWS[name](store.path, run_id, out, threads, dask)), sep="\n"
             )
 
-    _in_terminal(work, lambda: "Stopped; the same command does this stage again.")
+    in_terminal(work, lambda: "Stopped; the same command does this stage again.")
 
 
 def tune(
@@ -367,7 +342,7 @@ def tune(
         )
         print(f"To use it: gtoc11 run --preset paper --config {shlex.quote(str(out))}")
 
-    _in_terminal(work)
+    in_terminal(work)
 
 
 def serve(warehouse: Warehouse = None) -> None:

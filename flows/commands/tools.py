@@ -16,6 +16,11 @@ from gtoc11.scenario import MIN_RING_AU, Ring
 _FAULTS_SHOWN = 200
 
 
+_TWO_BODY = (
+    "These are two-body orbits, with the competition's Earth. For the real sky, add --planets."
+)
+
+
 def verify(
     solution: Annotated[Path, Argument(help="The solution file.")],
     catalogue: Catalogue = None,
@@ -164,6 +169,9 @@ def legs(
     config: Rules = None,
     style: AsFormat = Format.table,
     plot: Annotated[Path | None, Option(metavar="F.html", help="Write the porkchop too.")] = None,
+    planets: Annotated[
+        bool, Option("--planets", help="Let the planets pull the bodies, and be bodies themselves.")
+    ] = False,
     catalogue: Catalogue = None,
     warehouse: Warehouse = None,
 ) -> None:
@@ -177,7 +185,7 @@ def legs(
     from warehouse import Reader
     from warehouse.questions.bodies import in_short
     from warehouse.questions.output import WRITERS
-    from warehouse.tables.catalogues import any_catalogue
+    from warehouse.tables.catalogues import any_catalogue, is_real_sky
 
     if plot and (target is None or plot.suffix.lower() not in (".html", ".htm")):
         raise InputError("--plot needs --to, and a file that ends in .html")
@@ -192,8 +200,11 @@ def legs(
             revolutions=revolutions,
             max_launch_km_s=(rules := scenario_in(config)).max_launch_km_s,
             max_flyby_km_s=rules.max_flyby_km_s,
+            planets=planets,
         )
         rows = find(top=top, order=order)
+        if not planets and is_real_sky(store, rows["arrival_mjd"].to_numpy()):
+            print(_TWO_BODY, file=sys.stderr)
         if plot:
             from warehouse.figures.legs import for_people, porkchop
             from warehouse.figures.report import write_figures

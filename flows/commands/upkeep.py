@@ -3,9 +3,10 @@
 import sys
 from typing import Annotated
 
-from typer import Argument
+from typer import Argument, Option
 
 from flows.commands.options import AsFormat, Format, Warehouse
+from gtoc11.errors import InputError
 
 
 def sizes(warehouse: Warehouse = None, style: AsFormat = Format.table) -> None:
@@ -23,18 +24,32 @@ def sizes(warehouse: Warehouse = None, style: AsFormat = Format.table) -> None:
 
 
 def delete(
-    runs: Annotated[list[int], Argument(help="The ids of the runs.")], warehouse: Warehouse = None
+    runs: Annotated[list[int] | None, Argument(help="The ids of the runs.")] = None,
+    warehouse: Warehouse = None,
+    tour: Annotated[list[int] | None, Option(help="A tour instead. Repeatable.")] = None,
+    search: Annotated[list[int] | None, Option(help="All tours of a search. Repeatable.")] = None,
+    orbits: Annotated[bool, Option("--orbits", help="All orbits under the planets.")] = False,
 ) -> None:
-    """Delete runs, with the samples and opportunities that only they used.
+    """Delete runs, with the samples and opportunities that only they used; or else tours.
 
     Example: gtoc11 delete 2 3
     """
+    from warehouse.file import upkeep
     from warehouse.file.locations import to_read
-    from warehouse.file.upkeep import delete_runs
     from warehouse.tables.store import Store
 
-    delete_runs(Store(to_read(warehouse)), runs)
-    print(f"Deleted {len(set(runs))} run(s). `gtoc11 compact` gives the space back.")
+    if bool(runs) + bool(tour or search) + orbits != 1:
+        raise InputError("give one of: the ids of runs, --tour or --search, and --orbits")
+    store = Store(to_read(warehouse))
+    if runs:
+        upkeep.delete_runs(store, runs)
+        what = f"{len(set(runs))} run(s)"
+    elif orbits:
+        upkeep.delete_pulled_orbits(store)
+        what = "the orbits under the planets"
+    else:
+        what = f"{upkeep.delete_tours(store, tour or [], search or [])} tour(s)"
+    print(f"Deleted {what}. `gtoc11 compact` gives the space back.")
 
 
 def compact(warehouse: Warehouse = None) -> None:

@@ -6,6 +6,7 @@ from typing import Any
 from prefect import Flow, serve
 from prefect.types.entrypoint import EntrypointType
 
+from flows.missions import propagate, tour
 from flows.pipeline import STAGE_FLOWS, campaign, improve, sweep
 from flows.runtime.server import users_server
 from flows.settings import PRESETS
@@ -18,7 +19,7 @@ _POLL_SECONDS = 3
 def _deployment(served: Flow[..., Any], name: str, parameters: dict[str, str]) -> Any:
     deployment: Any = served.to_deployment(
         name,
-        parameters=parameters,
+        parameters={k: v for k, v in parameters.items() if k in served.parameters.properties},
         description=served.description,
         tags=["stage" if served in STAGE_FLOWS.values() else "solver"],
         version=__version__,
@@ -40,7 +41,14 @@ def serve_all(warehouse: Path | None) -> None:
     parameters = {"out": str(Path("out").absolute())} | (
         {"warehouse": str(warehouse.absolute())} if warehouse else {}
     )
-    served: list[Flow[..., Any]] = [campaign, improve, sweep, *STAGE_FLOWS.values()]
+    served: list[Flow[..., Any]] = [
+        campaign,
+        improve,
+        sweep,
+        tour,
+        propagate,
+        *STAGE_FLOWS.values(),
+    ]
     deployments = [_deployment(each, "gtoc11", parameters) for each in served]
     deployments += [_deployment(campaign, name, parameters | {"preset": name}) for name in PRESETS]
     serve(*deployments, limit=1, query_seconds=_POLL_SECONDS)

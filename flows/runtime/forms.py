@@ -12,7 +12,11 @@ from gtoc11.errors import InputError
 F = TypeVar("F", bound=Flow[..., Any])
 
 _FIELDS = {
-    "preset": "quick takes under a minute, standard a few minutes, record half an hour.",
+    "request": "The dates, the delta-v and the other rules of the tours.",
+    "first": "The first date: a year, an ISO date or an MJD.",
+    "last": "The last date.",
+    "targets": "A query that gives asteroid_id; all asteroids if left empty.",
+    "preset": "How long to search: quick takes about a minute, and standard several.",
     "seed": "The seed of every random choice; 1 if left empty.",
     "label": "A name for the run.",
     "run_id": "The run to work on; the latest if left empty.",
@@ -27,7 +31,7 @@ _FIELDS = {
     "settings": 'Any other settings, such as {"dispatch": {"restarts": 8}}.',
     "catalogue": "A catalogue file on the serving machine; not needed once the warehouse has one.",
     "warehouse": "The DuckDB file.",
-    "out": "The folder for the solution file and the report.",
+    "out": "The folder for the files and the report.",
     "until": "Stop after this stage.",
     "resume_run": "Go on with this unfinished run instead of starting one.",
     "resume_sweep": "Go on with this unfinished sweep instead of starting one.",
@@ -111,6 +115,6 @@ def with_form(made: F) -> F:
         fields = model.get("properties", {})
         for position, name in enumerate(fields):
             fields[name] = _without_null(fields[name]) | {"title": name, "position": position}
-        for name in {"start", "end"} & set(fields):
+        for name in ("start", "end") if "end" in fields else ():
             fields[name] = _as_date_text(fields[name])
     return made

@@ -117,3 +117,8 @@ def attach_summary(store: Store, run_id: int, out: Path) -> None:
 def attach_sweep(runs: pl.DataFrame, sweep_id: int) -> None:
     description = f"Sweep {sweep_id}; resume_sweep={sweep_id} goes on with it."
     create_table_artifact(runs.to_dicts(), key="gtoc11-sweep", description=description)
+
+
+def attach_front(store: Store, search_id: int) -> None:
+    front = _markdown(PatientReader(store.path).query("tour_front", search=search_id))
+    create_markdown_artifact(f"## Search {search_id}\n\n{front}", key="gtoc11-tours")

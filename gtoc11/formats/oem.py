@@ -1,21 +1,16 @@
 """A path as a CCSDS Orbit Ephemeris Message (version 2.0, in keywords and values)."""
 
-import math
 import re
 import textwrap
 from collections.abc import Sequence
 from datetime import UTC, datetime
 from pathlib import Path
 
-import numpy as np
-
 from gtoc11.atomic import replacing
 from gtoc11.compiled.arrays import Floats
 from gtoc11.dates import moment_of
+from gtoc11.orbits.frames import to_equator
 
-_OBLIQUITY_RAD = math.radians(84381.448 / 3600.0)  # of the J2000 ecliptic
-_COS, _SIN = math.cos(_OBLIQUITY_RAD), math.sin(_OBLIQUITY_RAD)
-_TO_EQUATOR = np.array([[1.0, 0.0, 0.0], [0.0, _COS, -_SIN], [0.0, _SIN, _COS]])
 _DEGREE = 7
 
 
@@ -40,7 +35,7 @@ def _segment(name: str, rows: Floats) -> list[str]:
         "INTERPOLATION": "LAGRANGE",
         "INTERPOLATION_DEGREE": min(_DEGREE, len(rows) - 1),
     }
-    states = (rows[:, 1:7].reshape(-1, 3) @ _TO_EQUATOR.T).reshape(-1, 6)
+    states = to_equator(rows[:, 1:7])
     lines = [
         "{} {:.6f} {:.6f} {:.6f} {:.12f} {:.12f} {:.12f}".format(_epoch(mjd), *state)
         for mjd, state in zip(rows[:, 0], states, strict=True)

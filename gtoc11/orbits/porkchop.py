@@ -1,6 +1,7 @@
 """Lambert legs from one body to others, on a grid of departures and flight times."""
 
 import math
+from collections.abc import Iterable
 from functools import partial
 from typing import NamedTuple
 
@@ -10,7 +11,8 @@ from gtoc11.compiled.arrays import Floats
 from gtoc11.compiled.jit import kernel
 from gtoc11.compiled.parallel import Runner, batches
 from gtoc11.errors import InputError
-from gtoc11.orbits.kepler import OK, state_at, states_along
+from gtoc11.orbits.ephemeris import Ephemeris, state_on
+from gtoc11.orbits.kepler import OK
 from gtoc11.orbits.revolutions import solve_arc
 from gtoc11.orbits.vectors import norm, read, sub
 from gtoc11.scenario import DAY_S, MU_KM3_S2
@@ -84,7 +86,7 @@ def leg_grid(
 
 @kernel
 def _solve(
-    homes: Floats, orbits: Floats, grid: LegGrid, first: int, stop: int, legs: Floats
+    homes: Floats, targets: Ephemeris, grid: LegGrid, first: int, stop: int, legs: Floats
 ) -> int:
     """Solve a span of all (target, departure, flight time), and return how many arcs it has."""
     count = 0
@@ -92,7 +94,7 @@ def _solve(
         rest, flight = divmod(index, len(grid.tofs_days))
         target, departure = divmod(rest, len(grid.departures_mjd))
         days = grid.tofs_days[flight]
-        r_km, v_km_s = state_at(orbits[target], grid.departures_mjd[departure] + days)
+        r_km, v_km_s = state_on(targets, target, grid.departures_mjd[departure] + days)
         for kind in range(1, 2 * grid.revolutions + 2):
             turns, right = kind // 2, kind > 1 and kind % 2 == 1
             leaving, arriving, status = solve_arc(
@@ -117,26 +119,32 @@ def _cheapest(legs: Floats, ranking: Ranking) -> Floats:
 
 
 def _solve_part(
-    homes: Floats, orbits: Floats, grid: LegGrid, part: slice, ranking: Ranking
+    homes: Floats, targets: Ephemeris, grid: LegGrid, part: slice, ranking: Ranking
 ) -> Floats:
     legs = np.empty(((part.stop - part.start) * (2 * grid.revolutions + 1), _SIZE))
-    return _cheapest(legs[: _solve(homes, orbits, grid, part.start, part.stop, legs)], ranking)
+    return _cheapest(legs[: _solve(homes, targets, grid, part.start, part.stop, legs)], ranking)
+
+
+def _legs_to(
+    homes: Floats, targets: Ephemeris, grid: LegGrid, ranking: Ranking, runner: Runner
+) -> Iterable[Floats]:
+    cells = targets.orbits.shape[1] * len(grid.departures_mjd) * len(grid.tofs_days)
+    parts = batches(cells, _ARCS_PER_JOB // (2 * grid.revolutions + 1))
+    return runner(
+        "legs", [partial(_solve_part, homes, targets, grid, part, ranking) for part in parts]
+    )
 
 
 def cheapest_legs(
-    origin: Floats, orbits: Floats, grid: LegGrid, ranking: Ranking, runner: Runner
+    homes: Floats, groups: Iterable[Ephemeris], grid: LegGrid, ranking: Ranking, runner: Runner
 ) -> Floats:
-    """Return the legs, cheapest first."""
-    homes = states_along(
-        origin[None], np.zeros(len(grid.departures_mjd), np.int64), grid.departures_mjd
-    )
-    cells = len(orbits) * len(grid.departures_mjd) * len(grid.tofs_days)
-    parts = batches(cells, _ARCS_PER_JOB // (2 * grid.revolutions + 1))
-    found = [np.empty((0, _SIZE))]
-    for legs in runner(
-        "legs", [partial(_solve_part, homes, orbits, grid, part, ranking) for part in parts]
-    ):
-        found.append(legs)
-        if sum(map(len, found)) > 2 * MAX_ROWS:
-            found = [_cheapest(np.concatenate(found), ranking)]
+    """Return the legs from each departure's state, cheapest first. Targets count across groups."""
+    found, first = [np.empty((0, _SIZE))], 0
+    for targets in groups:
+        for legs in _legs_to(homes, targets, grid, ranking, runner):
+            legs[:, TARGET] += first
+            found.append(legs)
+            if sum(map(len, found)) > 2 * MAX_ROWS:
+                found = [_cheapest(np.concatenate(found), ranking)]
+        first += targets.orbits.shape[1]
     return _cheapest(np.concatenate(found), ranking)

@@ -11,4 +11,7 @@ UNION ALL SELECT 'flybys', [run_id, asteroid_id] FROM flybys SEMI JOIN (FROM run
 UNION ALL SELECT 'impulses', [run_id, ship, event] FROM impulses GROUP BY run_id, step, ship, event HAVING count(*) > 1
 UNION ALL SELECT 'station_windows', [run_id, station] FROM station_windows GROUP BY ALL HAVING count(*) > 1
 UNION ALL SELECT 'assignments', [run_id, asteroid_id] FROM assignments GROUP BY ALL HAVING count(*) > 1
+UNION ALL SELECT 'tours', [tour_id] FROM tours GROUP BY ALL HAVING count(*) > 1
+UNION ALL SELECT 'tour_searches', [search_id] FROM tour_searches GROUP BY ALL HAVING count(*) > 1
+UNION ALL SELECT 'pulled_orbits', [asteroid_id] FROM pulled_orbits GROUP BY asteroid_id, epoch_mjd HAVING count(*) > 1
 UNION ALL SELECT 'transfers', [run_id, asteroid_id] FROM transfers GROUP BY ALL HAVING count(*) > 1;

@@ -50,8 +50,6 @@ CREATE OR REPLACE MACRO asteroid_name(id) AS (
 );
 COMMENT ON MACRO asteroid_name IS 'What a real asteroid is called, as in (433) Eros; NULL if the catalogue has no names.';
 
--- Kepler's equation is convex on [0, pi], so Newton falls steadily from a start above the root.
--- No SELECT uses an alias of its own: DuckDB 1 cannot bind that in a lateral join.
 CREATE OR REPLACE MACRO body_state(id, mjd) AS TABLE
 WITH _bodies(_id, _epoch, _a_au, _e, _i, _node, _argp, _anomaly) AS NOT MATERIALIZED (
     SELECT asteroid_id, epoch_mjd, a_au, e, i_deg, raan_deg, argp_deg, mean_anomaly_deg FROM asteroids
@@ -59,34 +57,7 @@ WITH _bodies(_id, _epoch, _a_au, _e, _i, _node, _argp, _anomaly) AS NOT MATERIAL
     SELECT 0, 59396e0, 0.9998012770769207e0, 0.01693309475505424e0, 0.003049485258137714e0,
         166.2869706216879e0, 297.8214889887391e0, 175.7352290983351e0
 ),
-_sized AS (
-    SELECT *, _a_au * 1.49597870691e8 AS _a, sqrt(1.32712440018e11 / (_a_au * 1.49597870691e8) ** 3) AS _n
-    FROM _bodies
-    WHERE _id = (id)
-),
-_unwrapped AS (SELECT *, radians(_anomaly) + _n * (checked_mjd(mjd) - _epoch) * 86400 AS _turned FROM _sized),
-_timed AS (SELECT *, _turned - 2 * pi() * round(_turned / (2 * pi())) AS _m FROM _unwrapped),
-_solved AS (
-    SELECT *, sign(_m) * list_reduce(
-        [0e0 FOR _step IN range(9)],
-        lambda _x, _unused: _x - (_x - _e * sin(_x) - abs(_m)) / (1 - _e * cos(_x)),
-        least(abs(_m) + _e, abs(_m) / (1 - _e), cbrt(10 * abs(_m) / greatest(_e, 1e-9)), pi())
-    ) AS _big_e
-    FROM _timed
-),
-_in_plane AS (
-    SELECT
-        _a * (cos(_big_e) - _e) AS _x, _a * sqrt(1 - _e * _e) * sin(_big_e) AS _y,
-        -_a * _n * sin(_big_e) / (1 - _e * cos(_big_e)) AS _u, _a * _n * sqrt(1 - _e * _e) * cos(_big_e) / (1 - _e * cos(_big_e)) AS _v,
-        cos(radians(_argp)) AS _cw, sin(radians(_argp)) AS _sw, cos(radians(_node)) AS _cn, sin(radians(_node)) AS _sn,
-        cos(radians(_i)) AS _ci, sin(radians(_i)) AS _si
-    FROM _solved
-),
-_from_node AS (
-    SELECT *, _x * _cw - _y * _sw AS _p, _x * _sw + _y * _cw AS _q, _u * _cw - _v * _sw AS _dp, _u * _sw + _v * _cw AS _dq FROM _in_plane
-)
-SELECT
-    _p * _cn - _q * _ci * _sn AS x_km, _p * _sn + _q * _ci * _cn AS y_km, _q * _si AS z_km,
-    _dp * _cn - _dq * _ci * _sn AS vx_km_s, _dp * _sn + _dq * _ci * _cn AS vy_km_s, _dq * _si AS vz_km_s
-FROM _from_node;
+_orbits AS (FROM _bodies WHERE _id = (id)),
+{kepler}
+SELECT _x_km AS x_km, _y_km AS y_km, _z_km AS z_km, _vx_km_s AS vx_km_s, _vy_km_s AS vy_km_s, _vz_km_s AS vz_km_s FROM _states;
 COMMENT ON MACRO TABLE body_state IS 'A row of x_km, y_km, z_km, vx_km_s, vy_km_s and vz_km_s for an asteroid, or for Earth as body 0; none for an unknown id.';

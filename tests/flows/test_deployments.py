@@ -47,7 +47,7 @@ def test_a_served_sweep_runs_when_triggered_and_attaches_its_summary(
 
     with background(command("serve", "--warehouse", warehouse_copy), cwd=tmp_path, env=with_server):
         wait_until(
-            lambda: len(listed(with_server, "deployments")) >= len(STAGES) + 7, "the deployments"
+            lambda: len(listed(with_server, "deployments")) >= len(STAGES) + 9, "the deployments"
         )
         schemas = {
             d["entrypoint"].rpartition(".")[2]: d["parameter_openapi_schema"]
@@ -138,7 +138,7 @@ def test_cancelling_a_sweep_or_its_stage_ends_all_of_it_as_cancelled(with_server
         wait_until(
             lambda: (
                 sum(str(tmp_path) in str(d) for d in listed(with_server, "deployments"))
-                >= len(STAGES) + 7
+                >= len(STAGES) + 9
             ),
             "the deployments",
         )
@@ -207,7 +207,8 @@ def test_a_run_is_triggered_watched_and_cancelled_in_prefects_ui(with_server, pa
         (last,) = wait_until(lambda: [line for line in log() if "Finished" in line], "the log")
         assert "Running" not in last
         page.reload()
-        page.get_by_role("button", name="Retry").first.click()
+        page.get_by_role("button", name="Open menu").first.click()
+        page.get_by_role("menuitem", name="Retry").click()
         page.get_by_role("alertdialog").or_(page.get_by_role("dialog")).get_by_role(
             "button", name="Retry"
         ).click()

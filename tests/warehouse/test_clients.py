@@ -99,6 +99,7 @@ def test_the_long_term_release_reads_everything(warehouse_copy, old_client, tmp_
         path = mirror_of(path) / VIEWS_NAME
     asked = [sql for *_, sql in calls(reader)]
     asked.append("SELECT s.* FROM transfers, LATERAL body_state(asteroid_id, departure_mjd) AS s")
+    asked.append("SELECT s.* FROM transfers, LATERAL pulled_state(asteroid_id, 62502) AS s")
     shown = subprocess.check_output(
         [sys.executable, "-c", ASK, path, json.dumps(asked)], env=old_client
     )

@@ -40,8 +40,12 @@ def test_a_plain_client_reads_every_table_and_view_and_all_have_comments(finishe
     assert empty == {
         "exclusions",
         "first_allocations",
+        "pulled_orbits",
         "rebalancing",
         "sweep_runs",
+        "tour_events",
+        "tour_searches",
+        "tours",
         "tuning_trials",
     }
     assert all(about and comment for _, _, about, _, _, comment in columns)
@@ -90,8 +94,17 @@ def test_macros(reader, catalogue):
     )
 
 
+EMPTY_OR_TESTED_ELSEWHERE = (
+    "unused_asteroids",
+    "trade_study",
+    "searches",
+    "tour_front",
+    "tour_itinerary",
+)
+
+
 @pytest.mark.parametrize(
-    "name", [name for name in named_queries() if name not in ("unused_asteroids", "trade_study")]
+    "name", [name for name in named_queries() if name not in EMPTY_OR_TESTED_ELSEWHERE]
 )
 def test_every_named_query_answers(reader, name):
     known = {

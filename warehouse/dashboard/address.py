@@ -29,12 +29,18 @@ def _parsed(text: str, like: Any, options: Collection[Any] | None) -> Any:
         return tuple(_parsed(*pair, None) for pair in zip(text.split(","), like, strict=True))
     if options is not None:
         return {str(each): each for each in options}[text]
+    if isinstance(like, bool):
+        return {"true": True, "false": False}[text.lower()]
     return date.fromisoformat(text) if isinstance(like, date) else type(like)(text)
+
+
+def choose(name: str, value: Any) -> None:
+    _texts()[name] = _as_text(value)
 
 
 def remember(*names: str) -> None:
     for name in names:
-        _texts()[name] = _as_text(st.session_state[_key(name)])
+        choose(name, st.session_state[_key(name)])
 
 
 def _starting_value(name: str, default: Any, given: dict[str, Any], strict: bool) -> Any:

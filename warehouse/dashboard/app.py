@@ -8,7 +8,7 @@ from typing import TypeAlias
 
 import streamlit as st
 
-from warehouse.dashboard import console, explorers, pages, studies
+from warehouse.dashboard import console, explorers, pages, studies, tours
 from warehouse.dashboard.address import write_address
 from warehouse.dashboard.snapshot import Snapshot
 from warehouse.dashboard.view import NothingYetError, View
@@ -29,6 +29,7 @@ SECTIONS: dict[str, dict[str, Page]] = {
         "Dispatcher": pages.dispatcher,
     },
     "Questions": {
+        "Tours": tours.tours,
         "Asteroid": explorers.asteroid,
         "Porkchop": explorers.porkchop,
         "Opportunities": explorers.opportunities,
@@ -39,7 +40,7 @@ SECTIONS: dict[str, dict[str, Page]] = {
 }
 
 
-_WITHOUT_A_RUN = ("Live", "Trade studies", "SQL")
+_WITHOUT_A_RUN = ("Live", "Trade studies", "Tours", "SQL")
 _STYLE = '[data-testid="stMainBlockContainer"] { padding: 2.6rem 2.5rem 4rem }'
 
 

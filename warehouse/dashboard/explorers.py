@@ -149,7 +149,9 @@ def _porkchop_form(start: date, usual: int) -> dict[str, Any]:
                 int: place.number_input,
             }
             asked[name] = kept(widgets[type(default)], label, name, default, in_form=True, **limits)
-        st.form_submit_button("Draw", on_click=partial(remember, *fields))
+        label = "Real sky: the planets pull, and are bodies by name (1900 to 2099)"
+        asked["planets"] = kept(st.checkbox, label, "planets", False, in_form=True)
+        st.form_submit_button("Draw", on_click=partial(remember, *asked))
     return asked
 
 
@@ -167,6 +169,7 @@ def porkchop(view: View) -> None:
         order="cost",
         max_launch_km_s=rules.max_launch_km_s,
         max_flyby_km_s=rules.max_flyby_km_s,
+        planets=asked["planets"],
     )
     chart(legs.porkchop(found, target is not None))
     table(legs.for_people(found.head(100)))

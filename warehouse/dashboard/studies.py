@@ -74,7 +74,9 @@ def live(view: View) -> None:
         return
     stages = now.stages + [now.stage] * (now.stage not in now.stages)  # such as one more round
     place = stages.index(now.stage)
-    st.subheader(f"Run {now.run_id}: {now.stage}", anchor=False)
+    st.subheader(
+        f"Run {now.run_id}: {now.stage}" if now.run_id else now.stage.title(), anchor=False
+    )
     st.progress(
         place / len(stages),
         f"Stage {place + 1} of {len(stages)}, for {time.time() - now.since_s:.0f} s",

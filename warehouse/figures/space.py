@@ -23,7 +23,7 @@ _MARKS = {
 }
 
 
-def _plan_view(reader: Reader, run: int | None, title: str) -> go.Figure:
+def plan_view(reader: Reader, run: int | None, title: str) -> go.Figure:
     figure = blank(title, "x (AU)", "y (AU)", 560)
     figure.add_scatter(x=[0], y=[0], mode="markers", marker=SUN, name="Sun")
     earth = rows(reader, "orbit", asteroid=0)
@@ -43,7 +43,7 @@ def _plan_view(reader: Reader, run: int | None, title: str) -> go.Figure:
 
 
 def ship_trajectories(reader: Reader, run: int, ship: int | None = None) -> go.Figure:
-    figure = _plan_view(reader, run, "Ship trajectories, seen from ecliptic north")
+    figure = plan_view(reader, run, "Ship trajectories, seen from ecliptic north")
     for path in rows(reader, "ship_paths", run=run).partition_by("ship"):
         if ship in (None, number := path["ship"][0]):
             figure.add_scatter(
@@ -70,7 +70,7 @@ def ship_trajectories(reader: Reader, run: int, ship: int | None = None) -> go.F
 
 def asteroid_orbit(reader: Reader, run: int | None, asteroid: int) -> go.Figure:
     """Draw an orbit, with the transfer from it if the run flies one."""
-    figure = _plan_view(reader, run, f"The orbit of {asteroid_title(reader, asteroid)}")
+    figure = plan_view(reader, run, f"The orbit of {asteroid_title(reader, asteroid)}")
     orbit = rows(reader, "orbit", asteroid=asteroid)
     figure.add_scatter(x=orbit["x_au"], y=orbit["y_au"], line_color=GREY, name="its orbit")
     if len(path := rows(reader, "transfer_path", run=run, asteroid=asteroid)):

@@ -6,19 +6,23 @@ A query's first comment describes it, and each `-- $name kind [= default]` decla
 import re
 from typing import NamedTuple
 
-from warehouse.statements import literal, quoted, statements
+from warehouse.statements import literal, quoted, statement, statements
 
 # The kinds whose default is looked up.
 LATEST = {
     "run": "SELECT max(run_id) FROM chains WHERE step = 'final'",
     "ring": "SELECT arg_max(ring_id, run_id) FROM runs SEMI JOIN opportunities USING (ring_id)",
     "sweep": "SELECT max(sweep_id) FROM sweep_runs",
+    "search": "SELECT max(search_id) FROM tours",
+    "tour": "SELECT max(tour_id) FROM tours",
 }
 # The kinds that must exist: their keys, and where to find the known ones.
 KEYS = {
     "run": ("SELECT run_id FROM runs", "`gtoc11 query runs` lists the runs"),
     "ring": ("SELECT ring_id FROM rings", "the table rings lists them"),
     "sweep": ("SELECT sweep_id FROM sweep_runs", "the table sweep_runs lists them"),
+    "search": ("SELECT search_id FROM tours", "`gtoc11 query searches` lists them"),
+    "tour": ("SELECT tour_id FROM tours", "`gtoc11 query tour_front` lists the latest"),
 }
 
 
@@ -88,4 +92,6 @@ def _macro(query: NamedQuery) -> str:
 
 def definitions() -> list[str]:
     """Return the scripts that define all views and macros anew."""
-    return [*statements("views").values(), *map(_macro, named_queries().values())]
+    kepler = statement("pipeline/kepler")
+    views = [script.replace("{kepler}", kepler) for script in statements("views").values()]
+    return [*views, *map(_macro, named_queries().values())]

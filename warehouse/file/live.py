@@ -8,6 +8,8 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import NamedTuple, TypeVar
 
+NO_RUN = 0  # for the steps of a search for tours
+
 
 class Live(NamedTuple):
     run_id: int

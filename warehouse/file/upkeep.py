@@ -1,4 +1,4 @@
-"""Deleting runs, giving the space back, and seeing where it goes."""
+"""Deleting runs and tours, giving the space back, and seeing where it goes."""
 
 import logging
 import os
@@ -33,6 +33,32 @@ def delete_runs(store: Store, run_ids: list[int]) -> None:
         unused = f"SELECT ring_id FROM rings EXCEPT ({statement('pipeline/used_rings')})"
         for table, (ring_id,) in product(RING_TABLES, change.execute(unused)):
             change.delete(table, ring_id=ring_id)
+    store.update_mirror(shrink=True)
+
+
+def delete_tours(store: Store, tour_ids: list[int], search_ids: list[int]) -> int:
+    """Delete tours, and whole searches. A search goes with its last tour."""
+    with store.claimed(), store.change() as change:
+        known = dict(change.execute("SELECT tour_id, search_id FROM tours"))
+        for kind, unknown in (
+            ("tour", set(tour_ids) - set(known)),
+            ("search", set(search_ids) - set(known.values())),
+        ):
+            if unknown:
+                raise InputError(f"there is no {kind} {min(unknown)}; nothing was deleted")
+        doomed = {id_ for id_, search in known.items() if id_ in tour_ids or search in search_ids}
+        for table, tour_id in product(("tours", "tour_events"), doomed):
+            change.delete(table, tour_id=tour_id)
+        for search_id in set(known.values()) - {known[id_] for id_ in set(known) - doomed}:
+            change.delete("tour_searches", search_id=search_id)
+    store.update_mirror(shrink=True)
+    return len(doomed)
+
+
+def delete_pulled_orbits(store: Store) -> None:
+    with store.claimed(), store.change() as change:
+        change.touch("pulled_orbits")
+        change.execute("DELETE FROM pulled_orbits")
     store.update_mirror(shrink=True)
 
 

@@ -13,14 +13,13 @@ from gtoc11.dates import mjd_of
 from gtoc11.errors import InputError
 from gtoc11.formats.header import COLUMNS
 from gtoc11.orbits import porkchop
-from gtoc11.orbits.belt import Belt, make_belt
-from gtoc11.orbits.kepler import states_along
+from gtoc11.orbits.bodies import EARTH_ID, PLANET_IDS, Bodies
+from gtoc11.orbits.planets import require_known
 from gtoc11.scenario import EARTH_ELEMENTS
 from gtoc11.units import without_units
 from warehouse.file.connection import Connection
 from warehouse.questions.names import find_asteroid
 
-EARTH_ID = 0
 _UNIX_EPOCH_MJD = 40587
 MAX_STATES = 20_000_000
 DEFAULT_TOP = 100  # of the legs to the whole catalogue
@@ -33,12 +32,20 @@ def _listed(given: Any) -> list[Any]:
     return [given] if alone or getattr(given, "shape", None) == () else list(given)
 
 
-def body_id(connection: Connection, body: object) -> int:
-    text = re.sub(r"^(\d+)\.0$", r"\1", str(body).strip())
-    return EARTH_ID if text.lower() in ("0", "earth") else find_asteroid(connection, text)
+def body_id(connection: Connection, body: object, planets: bool) -> int:
+    text = re.sub(r"^(-?\d+)\.0$", r"\1", str(body).strip())
+    for name, id_ in PLANET_IDS.items():
+        if text.lower() in (name.lower(), str(id_)) and (planets or id_ == EARTH_ID):
+            return id_
+    try:
+        return find_asteroid(connection, text)
+    except InputError:
+        if text.title() not in PLANET_IDS:
+            raise
+        raise InputError(f"{text.title()} is a body only with --planets, or planets=True") from None
 
 
-def _body_ids(connection: Connection, bodies: list[Any]) -> Ints:
+def _body_ids(connection: Connection, bodies: list[Any], planets: bool) -> Ints:
     """Like `body_id`, but whole numbers are looked up together."""
     whole = {
         int(each) for each in bodies if isinstance(each, int | np.integer) and 0 < each < 2**63
@@ -52,35 +59,40 @@ def _body_ids(connection: Connection, bodies: list[Any]) -> Ints:
     known = dict(connection.execute(sql, [sorted(whole)]).fetchall()) if whole else {}
     found = (known.get(each) if isinstance(each, int | np.integer) else None for each in bodies)
     pairs = zip(found, bodies, strict=True)
-    return np.array([id_ or body_id(connection, each) for id_, each in pairs], np.int64)
+    return np.array([id_ or body_id(connection, each, planets) for id_, each in pairs], np.int64)
 
 
-def _belt(connection: Connection, ids: Ints | None) -> Belt:
-    """Return Earth and these asteroids, or all."""
-    sql = f"SELECT {', '.join(COLUMNS[:-1])}, 0 AS mass_kg FROM asteroids"
+def _bodies(connection: Connection, ids: Ints | None, planets: bool) -> Bodies:
+    """Return these bodies in their order, or else all asteroids."""
+    sql = f"SELECT {', '.join(COLUMNS[:-1])} FROM asteroids"
     few = ids is not None and len(ids) < 1000
     parameters = [ids.tolist()] if ids is not None and few else []
-    columns = connection.execute(sql + " WHERE asteroid_id IN ?" * few, parameters).fetchnumpy()
-    table = np.vstack([[EARTH_ID, *EARTH_ELEMENTS, 0.0], np.column_stack(list(columns.values()))])
-    return make_belt(table[:, 0], table[:, 1:])
+    sql += " WHERE asteroid_id IN ?" * few + " ORDER BY asteroid_id"
+    columns = connection.execute(sql, parameters).fetchnumpy()
+    table = np.vstack([[EARTH_ID, *EARTH_ELEMENTS], np.column_stack(list(columns.values()))])
+    ids = table[1:, 0].astype(np.int64) if ids is None else ids
+    return Bodies(ids, table[np.searchsorted(table[:, 0], ids), 1:], planets)
 
 
 def _dates_mjd(dates: Any) -> Floats:
     return np.array([mjd_of(date) for date in _listed(dates)])
 
 
-def states(connection: Connection, bodies: Any, dates: Any) -> pl.DataFrame:
-    ids = _body_ids(connection, [] if bodies is None else _listed(bodies))
-    belt = _belt(connection, None if bodies is None else ids)
-    rows = np.arange(1, len(belt.ids)) if bodies is None else belt.rows_of(ids)
-    mjd = _dates_mjd(dates)
-    if len(rows) * len(mjd) > MAX_STATES:
-        raise InputError(
-            f"{len(rows) * len(mjd):,} states are more than the limit of {MAX_STATES:,}"
-        )
-    rows, mjd = rows.repeat(len(mjd)), np.tile(mjd, len(rows))
-    keys = pl.DataFrame({"body_id": belt.ids[rows], "mjd": mjd})
-    return keys.hstack(pl.from_numpy(states_along(belt.orbits, rows, mjd), _STATE, orient="row"))
+def states(connection: Connection, given: Any, dates: Any, planets: bool) -> pl.DataFrame:
+    ids = None if given is None else _body_ids(connection, _listed(given), planets)
+    bodies, mjd = _bodies(connection, ids, planets), _dates_mjd(dates)
+    if (count := len(bodies.ids) * len(mjd)) > MAX_STATES:
+        raise InputError(f"{count:,} states are more than the limit of {MAX_STATES:,}")
+    if planets:
+        require_known(mjd, "a date is")
+    found = bodies.states(mjd, on_threads(core_count()))
+    rows = pl.DataFrame(
+        {"body_id": bodies.ids.repeat(len(mjd)), "mjd": np.tile(mjd, len(bodies.ids))}
+    )
+    rows = rows.hstack(
+        pl.from_numpy(found.states.swapaxes(0, 1).reshape(-1, 6), _STATE, orient="row")
+    )
+    return rows.with_columns(reliable=~found.near_planet.T.ravel()) if planets else rows
 
 
 def _pair(values: Floats, name: str) -> tuple[float, float]:
@@ -95,7 +107,7 @@ def _speed_km_s(given: Any, name: str) -> float:
     return speed_km_s
 
 
-def _date(mjd: str) -> pl.Expr:
+def date_of(mjd: str) -> pl.Expr:
     return (pl.col(mjd).floor().cast(pl.Int32) - _UNIX_EPOCH_MJD).cast(pl.Date)
 
 
@@ -112,6 +124,7 @@ def legs(
     order: str,
     max_launch_km_s: float,
     max_flyby_km_s: float,
+    planets: bool,
 ) -> pl.DataFrame:
     if order not in ("speed", "cost"):
         raise InputError(f"order must be speed or cost, not {order!r}")
@@ -122,7 +135,9 @@ def legs(
         tofs_days = np.array(_listed(days), float)
     except (TypeError, ValueError):
         raise InputError(f"days takes numbers, not {days!r}") from None
-    ids = np.array([body_id(connection, each) for each in (origin, target) if each is not None])
+    ids = np.array(
+        [body_id(connection, each, planets) for each in (origin, target) if each is not None]
+    )
     count = (
         connection.execute("SELECT count(*) FROM asteroids").fetchall()[0][0]
         if target is None
@@ -137,15 +152,17 @@ def legs(
         count,
         top,
     )
-    belt = _belt(connection, None if target is None else ids)
-    targets = (
-        belt.take(~np.isin(belt.ids, [EARTH_ID, ids[0]])) if target is None else belt.only(ids[1:])
-    )
+    targets = _bodies(connection, None if target is None else ids[1:], planets)
+    targets = targets.take(np.flatnonzero(targets.ids != ids[0])) if target is None else targets
+    first_mjd, last_mjd = grid.departures_mjd[[0, -1]] + grid.tofs_days[[0, -1]]
+    if planets:
+        require_known([grid.departures_mjd[0], last_mjd], "the legs reach")
+    runner = on_threads(core_count())
+    homes = _bodies(connection, ids[:1], planets).states(grid.departures_mjd, runner).states[:, 0]
     free_km_s = launch_km_s if ids[0] == EARTH_ID else flyby_km_s, flyby_km_s
     ranking = porkchop.Ranking(top, free_km_s if order == "cost" else (0.0, 0.0))
-    found = porkchop.cheapest_legs(
-        belt.only(ids[:1]).orbits[0], targets.orbits, grid, ranking, on_threads(core_count())
-    )
+    groups = targets.ephemerides(first_mjd, last_mjd, runner)
+    found = porkchop.cheapest_legs(homes.copy(), groups, grid, ranking, runner)
     turns = found[:, porkchop.REVOLUTIONS].astype(np.int64)
     rows = pl.DataFrame(
         {
@@ -166,12 +183,13 @@ def legs(
     )
     named = [int(ids[0]), *rows["asteroid_id"].unique()]
     sql = "FROM asteroid_names WHERE asteroid_id IN ?"
-    names = dict(connection.execute(sql, [named]).fetchall()) | {EARTH_ID: "Earth"}
+    names = dict(connection.execute(sql, [named]).fetchall())
+    names |= {id_: name for name, id_ in PLANET_IDS.items()}
     return rows.with_columns(
         name=pl.col("asteroid_id").replace_strict(names, default=None, return_dtype=pl.String),
         from_name=pl.lit(names[int(ids[0])], pl.String),
-        departure_date=_date("departure_mjd"),
-        arrival_date=_date("arrival_mjd"),
+        departure_date=date_of("departure_mjd"),
+        arrival_date=date_of("arrival_mjd"),
         cost_km_s=pl.Series(porkchop.costs_km_s(found, free_km_s)),
     )
 

@@ -35,7 +35,7 @@ def _value(parameter: Parameter, given: object, connection: Connection) -> float
     if given is None and default == "latest":
         given = connection.execute(LATEST[kind]).fetchall()[0][0]
         if given is None:
-            maker = "sweep" if kind == "sweep" else "run"
+            maker = {"ring": "run", "search": "tour"}.get(kind, kind)
             raise InputError(
                 f"this warehouse has no {kind} with results yet; `gtoc11 {maker}` makes one"
             )

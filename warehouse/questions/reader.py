@@ -184,16 +184,17 @@ class Reader:
                     logging.getLogger("gtoc11").warning("%s", remark.text)
             return result.frame()
 
-    def states(self, bodies: Any, dates: Any) -> pl.DataFrame:
+    def states(self, bodies: Any, dates: Any, planets: bool = False) -> pl.DataFrame:
         """Return position and velocity for each body on each date, in the J2000 ecliptic frame.
 
         A body is an id or a name, with 0 for Earth; None means all asteroids. A date is an MJD,
         ISO text, a datetime or an astropy Time. Either argument may be one value or many.
+        With `planets` they pull, and are bodies too, by name; Earth is then the real one.
         """
         from warehouse.questions.bodies import states
 
         with reading(self._path, self._patience_s) as connection:
-            return states(connection, bodies, dates)
+            return states(connection, bodies, dates, planets)
 
     def legs(
         self,
@@ -208,11 +209,13 @@ class Reader:
         order: str = "speed",
         max_launch_km_s: float = GTOC11.max_launch_km_s,
         max_flyby_km_s: float = GTOC11.max_flyby_km_s,
+        planets: bool = False,
     ) -> pl.DataFrame:
         """Return Lambert legs, cheapest first: all to one body, or the top 100 to any asteroid.
 
         `depart` and `days` are (first, last), with both ends included. `order` is "speed" for the
         sum of the speeds at both ends, or "cost" for what is left of it beyond the two free speeds.
+        With `planets` the bodies at both ends move as in `states`.
         """
         from warehouse.questions.bodies import legs
 
@@ -229,7 +232,24 @@ class Reader:
                 order=order,
                 max_launch_km_s=max_launch_km_s,
                 max_flyby_km_s=max_flyby_km_s,
+                planets=planets,
             )
+
+    def encounters(
+        self,
+        path: str | os.PathLike[str],
+        within_au: float,
+        *,
+        targets: str | None = None,
+        planets: bool = True,
+    ) -> pl.DataFrame:
+        """Return each pass of an asteroid near the path in a CCSDS OEM file, in order of date.
+
+        `targets` is a query that gives `asteroid_id`; without it all asteroids count.
+        """
+        from warehouse.questions.encounters import encounters
+
+        return encounters(self._path, Path(path), within_au, targets, planets)
 
 
 class PatientReader(Reader):

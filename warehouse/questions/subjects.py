@@ -54,7 +54,7 @@ def remarks_on(
         if kind in ("run", "ring"):
             remark = (about_run if kind == "run" else _about_ring)(connection, values[name], named)
             yield remark._replace(text=f"About {remark.text}")
-        elif kind == "sweep":
+        elif kind in ("sweep", "search", "tour"):
             yield Remark(f"About {kind} {values[name]}.", False)
     runs = [values[name] for name, kind, _ in query.parameters if kind == "run"]
     if len({_run_row(connection, run_id)[4] for run_id in runs}) > 1:

@@ -1,0 +1,84 @@
+"""Orbits under the planets beside REBOUND, and tours with ten times the work."""
+
+from functools import partial
+
+import numpy as np
+
+from benchmarks.inputs import Inputs, require, timed
+from benchmarks.peer_integrator import rebound_states
+from gtoc11.compiled.arrays import Floats
+from gtoc11.compiled.parallel import batches, on_threads
+from gtoc11.orbits.belt import orbit_rows
+from gtoc11.orbits.ephemeris import unchanging
+from gtoc11.orbits.kepler import states_at
+from gtoc11.orbits.pull import TOLERANCE_KM, pulled_states
+from gtoc11.tour import YEAR_DAYS, TourRules
+from gtoc11.tours.method import EFFORTS, find_tours
+from gtoc11.tours.sky import Sky, Targets
+from gtoc11.tours.targets import reachable
+
+_COMPARED, _JUDGED = 4000, 200
+_YEAR_2030_MJD = 62502.0
+
+
+def _elements(inputs: Inputs, count: int) -> Floats:
+    table = inputs.catalogue.to_numpy()[:, 1:8]
+    return np.ascontiguousarray(table[np.linspace(0, len(table) - 1, count).astype(int)])
+
+
+def _pull(elements: Floats, last_mjd: float, tolerance_km: float = TOLERANCE_KM) -> Floats:
+    work = partial(pulled_states, dates_mjd=np.array([last_mjd]), tolerance_km=tolerance_km)
+    jobs = [partial(work, elements[part]) for part in batches(len(elements), 1000)]
+    return np.concatenate([each.states[0] for each in on_threads(2)("orbits", jobs)])
+
+
+def _median_km(a: Floats, b: Floats) -> float:
+    return float(np.median(np.linalg.norm(a[:_JUDGED, :3] - b[:_JUDGED, :3], axis=1)))
+
+
+def planets(inputs: Inputs) -> None:
+    """Each side's error is against its own converged answer, as their planets differ."""
+    elements = _elements(inputs, _COMPARED)
+    first_mjd = float(elements[0, 0])
+    last_mjd, starts = first_mjd + 16 * YEAR_DAYS, states_at(orbit_rows(elements), first_mjd)
+    pulled_states(elements[:1], np.array([first_mjd + 1.0]))  # to load the kernels
+    ours, seconds = timed(partial(_pull, elements, last_mjd))
+    exact = _pull(elements[:_JUDGED], last_mjd, 1e-4)
+    print(
+        f"  ours, two cores, with the planets' table: {seconds:.2f} s, "
+        f"{_median_km(ours, exact):.0f} km"
+    )
+    theirs, seconds = timed(
+        partial(rebound_states, starts[:_JUDGED], first_mjd, last_mjd, moon=False)
+    )
+    print(
+        f"  IAS15, one core: {seconds:.2f} s for {_JUDGED}; "
+        f"{_median_km(exact, theirs):.0f} km from ours"
+    )
+    require(_median_km(exact, theirs) < 1e5, "REBOUND's asteroids are elsewhere")
+    for step_days in (40.0, 20.0, 10.0, 5.0):
+        found, seconds = timed(
+            partial(rebound_states, starts, first_mjd, last_mjd, step_days, False)
+        )
+        print(
+            f"  WHFast, {step_days:g} days, one core: {seconds:.2f} s, "
+            f"{_median_km(found, theirs):.0f} km"
+        )
+    for count, years in ((8000, 16), (80_000, 16), (80_000, 1.6)):
+        work = partial(_pull, _elements(inputs, count), first_mjd + years * YEAR_DAYS)
+        print(f"  {count:,} asteroids over {years} years: {timed(work)[1]:.2f} s")
+
+
+def tours(inputs: Inputs) -> None:
+    for count, launch_years in ((8000, 0.25), (80_000, 0.25), (8000, 2.5)):
+        rules = TourRules(
+            _YEAR_2030_MJD, _YEAR_2030_MJD + launch_years * YEAR_DAYS, 7 * YEAR_DAYS, 2.0
+        )
+        listed = Targets(np.arange(1, count + 1), _elements(inputs, count), np.ones(count))
+        targets = reachable(listed, rules, None, count)
+        sky = Sky(rules, targets, unchanging(orbit_rows(targets.elements)))
+        front, seconds = timed(partial(find_tours, sky, EFFORTS["quick"], 1, on_threads(2)))
+        print(
+            f"  {count:,} asteroids, {launch_years} launch years: {seconds:.0f} s, "
+            f"{len(front[-1].flybys)} flybys"
+        )

@@ -1,0 +1,238 @@
+"""Commands for real missions."""
+
+import sys
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+from typer import Argument, Option
+
+from flows.commands.options import (
+    AsFormat,
+    Catalogue,
+    Dask,
+    Format,
+    OptionalCatalogue,
+    Threads,
+    Warehouse,
+)
+from flows.commands.terminal import in_terminal, require_scheduler
+from gtoc11.errors import InputError
+
+if TYPE_CHECKING:
+    import polars as pl
+
+TargetsSql = Annotated[
+    str | None,
+    Option(metavar="SQL", help="A query that gives asteroid_id. [default: all asteroids]"),
+]
+NoPlanets = Annotated[bool, Option("--no-planets", help="Two-body motion about the Sun.")]
+_FLAGS = {
+    "years": "--years",
+    "dv_km_s": "--dv",
+    "max_launch_km_s": "--max-launch",
+    "max_flyby_km_s": "--max-flyby",
+    "min_gap_days": "--min-gap",
+    "least_sun_au": "the first of --sun-au",
+    "most_sun_au": "the second of --sun-au",
+}
+
+
+def _ends(text: str, flag: str) -> tuple[str, str]:
+    if len(parts := text.split(",")) > 2:
+        raise InputError(f"{flag} takes two values with a comma between them, not {text!r}")
+    return parts[0].strip(), parts[-1].strip()
+
+
+def _require_query(targets: str | None) -> None:
+    if targets is not None and not targets.strip():
+        raise InputError("--targets is empty")
+
+
+def _print_rounded(rows: "pl.DataFrame") -> None:
+    import polars as pl
+
+    from warehouse.questions.output import write_table
+
+    digits = {"km_s": 3, "au": 2, "deg": 0, "km": 0, "mjd": 3}
+    rows = rows.with_columns(
+        pl.col(f"^(.*_)?{unit}$").round(count) for unit, count in digits.items()
+    )
+    names = [column.name for column in rows if column.null_count() < len(rows) or not len(rows)]
+    write_table(names, rows.select(names).iter_rows(), sys.stdout)
+
+
+def _show_front(warehouse: Path, search_id: int) -> None:
+    import polars as pl
+
+    from warehouse.questions.reader import PatientReader
+
+    reader = PatientReader(warehouse)
+    front = reader.query("tour_front", search=search_id)
+    best = front.row(-1, named=True)
+    itinerary = reader.query("tour_itinerary", tour=best["tour_id"])
+    needless = ["value"] * bool((front["value"] == front["flybys"]).all())
+    value = pl.col("value").round_sig_figs(5)
+    print(f"The front of search {search_id}:")
+    _print_rounded(front.with_columns(value).drop(needless))
+    print(f"\nTour {best['tour_id']}: {best['flybys']} flybys for {best['dv_km_s']:.3f} km/s")
+    _print_rounded(itinerary.with_columns(value).drop("tour_id", "event", "mjd", *needless))
+
+
+def tour(
+    launch: Annotated[
+        str, Option(metavar="FIRST,LAST", help="Years, ISO dates or MJD, up to 30 years apart.")
+    ],
+    years: Annotated[float, Option(metavar="Y", help="From launch to last flyby: 0.05 to 30.")],
+    dv: Annotated[float, Option(metavar="KM_S", help="The most delta-v: 0 to 100.")],
+    max_launch: Annotated[
+        float | None,
+        Option(metavar="KM_S", help="Free excess speed at Earth: 0 to 15. [default: 6]"),
+    ] = None,
+    max_flyby: Annotated[
+        float | None, Option(metavar="KM_S", help="Limit on a flyby's speed: 0.1 to 100.")
+    ] = None,
+    min_gap: Annotated[
+        float, Option(metavar="DAYS", help="Least time between flybys: 0 to 2000.")
+    ] = 0.0,
+    sun_au: Annotated[
+        str, Option(metavar="LEAST,MOST", help="From the Sun: 0.1 to 10, and 0.2 to 100 or empty.")
+    ] = "0.4,",
+    targets: Annotated[
+        str | None, Option(metavar="SQL", help="A query that gives asteroid_id, and perhaps value.")
+    ] = None,
+    require: Annotated[
+        list[str] | None,
+        Option(metavar="ID,...", help="Up to 20 asteroids that every tour passes."),
+    ] = None,
+    start: Annotated[
+        Path | None, Option(metavar="F.oem", help="Leave this path instead of Earth.")
+    ] = None,
+    no_planets: NoPlanets = False,
+    preset: Annotated[str, Option(help="quick or standard.")] = "quick",
+    seed: Annotated[int, Option(help="The seed of every random choice.")] = 1,
+    label: Annotated[str, Option(help="A name for the search.")] = "",
+    catalogue: OptionalCatalogue = None,
+    warehouse: Warehouse = None,
+    out: Annotated[Path, Option(help="The folder for tours.csv, tour.oem and tours.html.")] = Path(
+        "out"
+    ),
+    threads: Threads = None,
+    dask: Dask = None,
+) -> None:
+    """Find the tours of one ship that pass the most asteroids, or the most valuable.
+
+    Example: gtoc11 tour --launch 2030-01-01,2030-12-31 --years 7 --dv 2
+    """
+
+    def work() -> None:
+        from flows.settings import check_seed
+        from flows.tour_request import make_request
+        from gtoc11.atomic import ensure_writable
+
+        if "," not in sun_au:
+            raise InputError("--sun-au takes LEAST,MOST, as in 0.7,3 or 0.7,")
+        (first, last), (least_au, most_au) = _ends(launch, "--launch"), _ends(sun_au, "--sun-au")
+        request = make_request(
+            _FLAGS,
+            first_launch=first,
+            last_launch=last,
+            years=years,
+            dv_km_s=dv,
+            max_launch_km_s=max_launch,
+            max_flyby_km_s=max_flyby,
+            min_gap_days=min_gap,
+            least_sun_au=least_au or 0.4,
+            most_sun_au=most_au or None,
+            targets=targets,
+            require=[each for given in require or [] for each in given.split(",")],
+            start=start,
+            planets=not no_planets,
+        )
+        request.rules()
+        check_seed(seed)
+        _require_query(targets)
+        ensure_writable(out)
+        require_scheduler(dask)
+        from flows import planning
+        from flows.runtime.progress import say
+        from flows.stages.tours import FILE_NAMES, resolve
+
+        store = planning.open_with_catalogue(warehouse, catalogue)
+        resolve(store, request, preset)
+        say(f"Tours in {store.path}" + ", on the synthetic belt" * bool(store.is_synthetic()))
+        from flows import missions
+        from flows.runtime.server import prefect_server
+
+        with prefect_server():
+            chosen: Any = preset
+            search_id = missions.tour(
+                request, chosen, seed, label, None, store.path, out, threads, dask
+            )
+        _show_front(store.path, search_id)
+        print("Wrote", ", ".join(str(out / name) for name in FILE_NAMES))
+
+    in_terminal(
+        work,
+        lambda: "Stopped. The orbits done so far are stored, and nothing else has changed.",
+        compiling=False,
+    )
+
+
+def propagate(
+    dates: Annotated[
+        str, Option(metavar="FIRST,LAST", help="Years, ISO dates or MJD, from 1900 to 2099.")
+    ],
+    targets: TargetsSql = None,
+    catalogue: OptionalCatalogue = None,
+    warehouse: Warehouse = None,
+    threads: Threads = None,
+    dask: Dask = None,
+) -> None:
+    """Store orbits under the planets' pull, for the SQL macro pulled_state and for tours.
+
+    Example: gtoc11 propagate --dates 2030,2037
+    """
+
+    def work() -> None:
+        from flows.tour_request import span_mjd
+        from gtoc11.orbits.planets import require_known
+
+        first, last = _ends(dates, "--dates")
+        require_known(span_mjd(first, last), "the dates reach")
+        _require_query(targets)
+        require_scheduler(dask)
+        from flows import missions
+        from flows.runtime.server import prefect_server
+
+        with prefect_server():
+            count = missions.propagate(first, last, targets, catalogue, warehouse, threads, dask)
+        print(f"pulled_orbits covers these dates for {count:,} asteroids.")
+
+    in_terminal(
+        work, lambda: "Stopped. The same command goes on from what is stored.", compiling=False
+    )
+
+
+def encounters(
+    path: Annotated[Path, Argument(metavar="F.oem", help="A path, as a CCSDS OEM file.")],
+    within: Annotated[float, Option(metavar="AU", help="The most distance: above 0, up to 10.")],
+    targets: TargetsSql = None,
+    no_planets: NoPlanets = False,
+    style: AsFormat = Format.table,
+    catalogue: Catalogue = None,
+    warehouse: Warehouse = None,
+) -> None:
+    """List the asteroids that pass near a path, in order of date.
+
+    Example: gtoc11 encounters out/tour.oem --within 0.02
+    """
+    from warehouse import Reader
+    from warehouse.questions.output import WRITERS
+    from warehouse.tables.catalogues import any_catalogue
+
+    with any_catalogue(catalogue, warehouse) as store:
+        rows = Reader(store.path).encounters(path, within, targets=targets, planets=not no_planets)
+    if style == Format.table:
+        _print_rounded(rows.drop("mjd", *["reliable"] * bool(rows["reliable"].all())))
+    else:
+        WRITERS[style](rows.columns, rows.iter_rows(), sys.stdout)

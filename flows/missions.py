@@ -1,0 +1,107 @@
+"""The Prefect flows for real missions: flyby tours, and orbits under the planets."""
+
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+from prefect import flow
+
+from flows import planning
+from flows.runtime import forms, telling
+from flows.runtime.cancelling import cancellable
+from flows.runtime.task_runners import task_runner
+from flows.settings import check_seed
+from flows.stages import tours
+from flows.tour_request import TourPreset, TourRequest, span_mjd
+from gtoc11.atomic import ensure_writable
+from gtoc11.compiled.parallel import Runner
+from gtoc11.errors import InputError
+from gtoc11.orbits.ephemeris import knots_mjd
+from gtoc11.orbits.planets import require_known
+from gtoc11.orbits.pull import KNOT_DAYS
+from gtoc11.tours.method import EFFORTS, find_tours
+from warehouse.file.connection import lingering, printable
+from warehouse.file.live import NO_RUN
+from warehouse.questions.targets import read_targets
+from warehouse.tables.pulled import ensure_pulled, reliable_over
+from warehouse.tables.store import Store
+from warehouse.tables.tours import store_search
+
+__all__ = ["TourRequest", "propagate", "tour"]
+_STEPS = ["orbits", "tours", "files"]
+_MOST_ORBITS = 200_000_000
+
+
+@contextmanager
+def _step(
+    store: Store, name: str, threads: int | None, dask: str | None
+) -> Iterator[tuple[Runner, list[str]]]:
+    notes: list[str] = []
+    with (
+        lingering(store.path),
+        telling.watched_stage(store.path, NO_RUN, name, _STEPS, notes) as report,
+        task_runner(threads, dask, report) as runner,
+    ):
+        yield runner, notes
+
+
+@forms.with_form
+@flow(flow_run_name="tour")
+def tour(
+    request: TourRequest,
+    preset: TourPreset = "quick",
+    seed: int = 1,
+    label: str = "",
+    catalogue: Path | None = None,
+    warehouse: Path | None = None,
+    out: Path = Path("out"),
+    threads: int | None = None,
+    dask: str | None = None,
+) -> int:
+    """Find the front of flyby tours of one ship, store it, and return the search's id."""
+    started_s = time.monotonic()
+    check_seed(seed)
+    request.rules()
+    ensure_writable(out)
+    store = planning.open_with_catalogue(warehouse, catalogue)
+    with cancellable(), store.claimed():
+        quest = tours.resolve(store, request, preset)
+        with _step(store, "orbits", threads, dask) as (runner, notes):
+            sky = tours.make_sky(store, quest, runner, notes)
+        with _step(store, "tours", threads, dask) as (runner, notes):
+            front = find_tours(sky, EFFORTS[preset], seed, runner)
+            about = {"label": printable(label), "preset": preset, "seed": seed}
+            own = tours.described(request, quest, sky) | {"seconds": time.monotonic() - started_s}
+            search_id = store_search(store, about | own, sky, front)
+            notes.append(f"{len(front)} tours, all verified")
+        telling.name_flow_run(f"tour search {search_id}: {label[:80] or preset}")
+        with _step(store, "files", threads, None):
+            tours.write_tour_files(store, search_id, out)
+    telling.attach_front(store, search_id)
+    return search_id
+
+
+@forms.with_form
+@flow(flow_run_name="orbits under the planets")
+def propagate(
+    first: str,
+    last: str,
+    targets: str | None = None,
+    catalogue: Path | None = None,
+    warehouse: Path | None = None,
+    threads: int | None = None,
+    dask: str | None = None,
+) -> int:
+    """Fill the table pulled_orbits between two dates, and return for how many asteroids."""
+    require_known(span := span_mjd(first, last), "the dates reach")
+    store = planning.open_with_catalogue(warehouse, catalogue)
+    with cancellable(), store.claimed(), _step(store, "orbits", threads, dask) as (runner, notes):
+        wanted, knots = read_targets(store.path, targets or None), knots_mjd(*span, KNOT_DAYS)
+        if (rows := len(wanted.ids) * len(knots)) > _MOST_ORBITS:
+            raise InputError(f"{rows:,} orbits are more than the limit of {_MOST_ORBITS:,}")
+        reused = len(wanted.ids) - ensure_pulled(store, wanted, knots, runner)
+        unreliable = int((~reliable_over(store, wanted, knots)).sum())
+        notes.append(f"{len(wanted.ids):,} asteroids, {reused:,} reused, {unreliable:,} unreliable")
+    store.update_mirror()
+    return len(wanted.ids)

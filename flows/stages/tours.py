@@ -1,0 +1,148 @@
+"""The steps of a search for tours that read and write: its targets, its sky and its files."""
+
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+import polars as pl
+
+from flows.tour_request import TourRequest
+from gtoc11.atomic import replacing
+from gtoc11.compiled.parallel import Runner
+from gtoc11.dates import moment_of
+from gtoc11.errors import InputError
+from gtoc11.formats.oem import write_oem
+from gtoc11.formats.oem_path import read_path
+from gtoc11.orbits.belt import orbit_rows
+from gtoc11.orbits.ephemeris import knots_mjd, unchanging
+from gtoc11.orbits.flown_path import Stretch
+from gtoc11.orbits.planets import require_known
+from gtoc11.orbits.pull import KNOT_DAYS
+from gtoc11.tour import TourRules
+from gtoc11.tours.geometry import segments_of
+from gtoc11.tours.method import EFFORTS
+from gtoc11.tours.sky import Sky, Targets
+from gtoc11.tours.targets import reachable
+from warehouse.figures.tours import write_tour_report
+from warehouse.file.connection import printable
+from warehouse.questions.output import write_csv
+from warehouse.questions.reader import PatientReader, Reader
+from warehouse.questions.targets import read_targets
+from warehouse.tables.pulled import ensure_pulled, read_pulled, reliable_over
+from warehouse.tables.store import Store
+from warehouse.tables.tours import read_tour
+
+FILE_NAMES = ("tours.csv", "tour.oem", "tours.html")
+_MOST_PULLED_ORBITS = 8_000_000  # They take 0.7 GB.
+_ROUNDING_DAYS = 1e-4
+
+
+class Quest(NamedTuple):
+    """A request, resolved against a warehouse."""
+
+    rules: TourRules
+    path: Stretch | None
+    targets: Targets  # that will be searched
+    listed: int
+
+
+def _stretch_for(file: Path, rules: TourRules) -> Stretch:
+    stretches = read_path(file)
+    for each in stretches:
+        if (
+            each.mjd[0] - _ROUNDING_DAYS
+            <= rules.first_launch_mjd
+            <= rules.last_launch_mjd
+            <= each.mjd[-1] + _ROUNDING_DAYS
+        ):
+            return each
+    spans = (
+        " to ".join(f"{moment_of(mjd):%Y-%m-%dT%H:%M}" for mjd in each.mjd[[0, -1]])
+        for each in stretches[:5]
+    )
+    raise InputError(
+        f"{file} does not cover all the launch dates; it runs from {' and from '.join(spans)}"
+    )
+
+
+def resolve(store: Store, request: TourRequest, preset: str) -> Quest:
+    """Refuse what cannot be met, before any long work."""
+    if preset not in EFFORTS:
+        raise InputError(
+            f"there is no preset {preset!r} for tours; choose from {', '.join(EFFORTS)}"
+        )
+    rules = request.rules(tuple(sorted({store.asteroid_id(each) for each in request.require})))
+    most = EFFORTS[preset].targets
+    if rules.planets:
+        require_known([rules.first_launch_mjd, rules.end_mjd], "a tour could reach")
+        most = min(
+            most,
+            _MOST_PULLED_ORBITS // len(knots_mjd(rules.first_launch_mjd, rules.end_mjd, KNOT_DAYS)),
+        )
+    path = _stretch_for(request.start, rules) if request.start else None
+    listed = read_targets(store.path, request.targets or None, rules.required_ids)
+    return Quest(rules, path, reachable(listed, rules, path, most), len(listed.ids))
+
+
+def make_sky(store: Store, quest: Quest, runner: Runner, notes: list[str]) -> Sky:
+    rules, path, targets, listed = quest
+    notes.append(f"{len(targets.ids):,} of {listed:,} targets")
+    if not rules.planets:
+        return Sky(rules, targets, unchanging(orbit_rows(targets.elements)), path)
+    knots = knots_mjd(rules.first_launch_mjd, rules.end_mjd, KNOT_DAYS)
+    reused = len(targets.ids) - ensure_pulled(store, targets, knots, runner)
+    reliable = reliable_over(store, targets, knots)
+    lost = set(targets.ids[~reliable].tolist())
+    if lost & set(rules.required_ids) or not reliable.any():
+        raise InputError(
+            f"asteroid {min(lost & set(rules.required_ids) or lost)} passes so close to a planet, "
+            "between its epoch and the tour's last date, that its orbit is unreliable"
+        )
+    notes += [f"{reused:,} reused"] * bool(reused) + [
+        f"{len(lost):,} left out as unreliable"
+    ] * bool(lost)
+    targets = targets.take(np.flatnonzero(reliable))
+    return Sky(rules, targets, read_pulled(store, targets, knots), path)
+
+
+def described(request: TourRequest, quest: Quest, sky: Sky) -> dict[str, object]:
+    """Return the columns of `tour_searches` that come from the request."""
+    return {
+        "first_launch_mjd": quest.rules.first_launch_mjd,
+        "last_launch_mjd": quest.rules.last_launch_mjd,
+        "max_dv_km_s": request.dv_km_s,
+        "max_launch_km_s": quest.rules.max_launch_km_s,
+        "targets_sql": printable(request.targets) if request.targets else None,
+        "required_ids": list(quest.rules.required_ids),
+        "start_file": printable(request.start.name) if request.start else None,
+        "targets": quest.listed,
+        "searched_targets": len(sky.targets.ids),
+    } | request.model_dump(
+        include={
+            "years",
+            "max_flyby_km_s",
+            "min_gap_days",
+            "least_sun_au",
+            "most_sun_au",
+            "planets",
+        }
+    )
+
+
+def write_tour_path(reader: Reader, tour_id: int, file: Path) -> None:
+    tour, planets = read_tour(reader, tour_id)
+    about = (
+        "Under the pull of the Sun, the planets and the Moon." if planets else "Two-body motion."
+    )
+    write_oem(f"TOUR {tour_id}", segments_of(tour, planets), file, [about])
+
+
+def write_tour_files(store: Store, search_id: int, out: Path) -> None:
+    reader = PatientReader(store.path)
+    ids = reader.query("tour_front", search=search_id)["tour_id"]
+    rows = pl.concat(reader.query("tour_itinerary", tour=id_) for id_ in ids)
+    table, path, report = (out / name for name in FILE_NAMES)
+    with replacing(table) as draft, draft.open("w", encoding="utf-8", newline="") as file:
+        write_csv(rows.columns, rows.iter_rows(), file)
+    write_tour_path(reader, ids[-1], path)
+    write_tour_report(reader, search_id, report)

@@ -1,0 +1,59 @@
+"""Asteroids and planets as one kind of body, in two-body motion or under the planets."""
+
+from collections.abc import Iterator
+from functools import partial
+from typing import NamedTuple
+
+import numpy as np
+
+from gtoc11.compiled.arrays import Floats, Ints
+from gtoc11.compiled.parallel import Runner, batches
+from gtoc11.orbits.belt import orbit_rows
+from gtoc11.orbits.ephemeris import Ephemeris, ephemeris_of, knots_mjd, unchanging
+from gtoc11.orbits.kepler import states_along
+from gtoc11.orbits.planets import NAMES, planet_states, require_known
+from gtoc11.orbits.pull import Pulled, pulled_states
+
+EARTH_ID = 0
+# The others count outward from -1, and the Moon comes last.
+PLANET_IDS = dict(zip(NAMES, (-1, -2, EARTH_ID, -9, -4, -5, -6, -7, -8), strict=True))
+_ORBITS_PER_GROUP, _BODIES_PER_JOB = 1_000_000, 2000
+_FINE_KNOT_DAYS, _COARSE_KNOT_DAYS = 0.5, 32.0
+
+
+class Bodies(NamedTuple):
+    ids: Ints
+    elements: Floats  # Those of a planet under `planets` mean nothing.
+    planets: bool
+
+    def take(self, rows: Ints | slice) -> "Bodies":
+        return self._replace(ids=self.ids[rows], elements=self.elements[rows])
+
+    def states(self, mjd: Floats, runner: Runner) -> Pulled:
+        shape = len(mjd), len(self.ids)
+        if not self.planets:
+            rows = np.tile(np.arange(shape[1]), shape[0])
+            states = states_along(orbit_rows(self.elements), rows, mjd.repeat(shape[1]))
+            return Pulled(states.reshape(*shape, 6), np.zeros(shape, bool))
+        found = Pulled(np.empty((*shape, 6)), np.zeros(shape, bool))
+        for index, id_ in enumerate(PLANET_IDS.values()):
+            if id_ in self.ids:
+                found.states[:, self.ids == id_] = planet_states(index, mjd)[:, None]
+        rows = np.flatnonzero(self.ids > EARTH_ID)
+        require_known(self.elements[rows, 0], "an asteroid's elements are of")
+        parts = [rows[part] for part in batches(len(rows), _BODIES_PER_JOB)]
+        jobs = [partial(pulled_states, self.elements[part], mjd) for part in parts]
+        for part, own in zip(parts, runner("orbits", jobs), strict=True):
+            found.states[:, part], found.near_planet[:, part] = own
+        return found
+
+    def ephemerides(self, first_mjd: float, last_mjd: float, runner: Runner) -> Iterator[Ephemeris]:
+        """Yield the bodies in groups that fit into memory. A single one is followed closely."""
+        if not self.planets:
+            yield unchanging(orbit_rows(self.elements))
+            return
+        mjd = knots_mjd(
+            first_mjd, last_mjd, _COARSE_KNOT_DAYS if len(self.ids) > 1 else _FINE_KNOT_DAYS
+        )
+        for part in batches(len(self.ids), _ORBITS_PER_GROUP // len(mjd)):
+            yield ephemeris_of(self.take(part).states(mjd, runner).states, mjd)

@@ -1,0 +1,1 @@
+"""Flyby tours of one ship. Start reading at `method.find_tours`."""

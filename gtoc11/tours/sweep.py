@@ -1,0 +1,264 @@
+"""The kernel of a tour's beam: the campaign's sweep through slices, with dates free within them."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from gtoc11.compiled.arrays import Bools, Floats, Ints, Singles, Vector
+from gtoc11.compiled.jit import helper, int64, kernel
+from gtoc11.compiled.lanes import WIDTH
+from gtoc11.motherships.beam.belt_grid import BeltGrid, sort_grid
+from gtoc11.motherships.beam.coasting import (
+    AU_PER_KM_S_DAY,
+    BRAKED,
+    FLYBY,
+    RESPONSE,
+    SLACK,
+    coast_asteroids,
+    coast_ships,
+    place,
+    place_ship,
+)
+from gtoc11.motherships.beam.offers import EMPTY, RANK, Offers, best_slots, clear_offers
+from gtoc11.motherships.beam.scanning import mending_impulse, row3
+from gtoc11.motherships.impulses import clipped, excess_km_s, flyby_km_s
+from gtoc11.motherships.rules import FlightRules, arc_within
+from gtoc11.orbits.ephemeris import Ephemeris, state_on
+from gtoc11.orbits.kepler import coast
+from gtoc11.orbits.vectors import add, dot, norm, read, scale, sub, write
+from gtoc11.scenario import DAY_S, MU_KM3_S2
+from gtoc11.tours.passes import Lookout, best_offset_days, offer_passes
+
+# A ship's exact record begins like a launch: the date, its body's state, and the velocity relative
+# to that. Then come its score, its delta-v, and the last dates of this leg and of the tour.
+_MJD, _POSITION, _BODY_VELOCITY, _RELATIVE = 0, 1, 4, 7
+_SCORE, _DV, _LEG_END, _TOUR_END, RECORD_SIZE = range(10, 15)
+_EXACT_EVERY, _EXACT_WITHIN_AU = 16, 1.3
+_SHIP_STEP_DAYS, _ASTEROID_STEP_DAYS = 2.0, 4.0
+_MOST_TURNS = 0.97  # Lambert's arcs make no full revolution.
+_FLOOR_STEP, _MAX_LAG = 0.03, 3.0  # in flybys
+
+
+class Sweep(NamedTuple):
+    rules: FlightRules
+    days: float
+    most_km_s: float
+    slice_days: float
+    slices: int
+    width: int
+    worth_km_s: float  # of a usual flyby
+
+
+class Tree(NamedTuple):
+    """Every kept flyby, at index slice * width + place."""
+
+    row: Ints
+    parent: Ints  # a flyby, or -1 - the index of a launch
+    mjd: Floats
+    dv_km_s: Singles  # infinite if the place is empty
+    value: Floats
+    required: Ints  # how many such asteroids it has passed
+
+
+class Crowd(NamedTuple):
+    """Ships that coast, with their exact records."""
+
+    lookout: Lookout
+    records: Floats
+
+
+class Search(NamedTuple):
+    sweep: Sweep
+    ephemeris: Ephemeris
+    values: Floats
+    required: Bools
+    grid: BeltGrid
+    offers: Offers
+    tree: Tree
+    trials: Crowd
+    flying: Crowd  # in a ring of slices
+    alive: Ints  # how many, by place in the ring
+
+
+@helper
+def _advance_belt(search: Search, index: int, mjd: float) -> None:
+    grid, days = search.grid, search.sweep.slice_days
+    steps = math.ceil(days / _ASTEROID_STEP_DAYS)
+    for _ in range(steps):
+        coast_asteroids(grid.moving, len(grid.orbits), days / steps)
+    for row in range(len(grid.orbits)):
+        r_au = row3(grid.moving, 0, row)
+        if index % _EXACT_EVERY == 0 or dot(r_au, r_au) < _EXACT_WITHIN_AU**2:
+            r_km, v_km_s = state_on(search.ephemeris, row, mjd)
+            place(grid.moving, row, r_km, v_km_s)
+    sort_grid(grid, index, mjd, 1.0)
+
+
+@helper
+def _start_coast(crowd: Crowd, ship: int, limit_km_s: float, middle_mjd: float) -> None:
+    """Put a ship where it is in the middle of the slice, which may be before it starts."""
+    record, ships = crowd.records[ship], crowd.lookout.ships
+    r_km, body_km_s = read(record, _POSITION), read(record, _BODY_VELOCITY)
+    place_ship(ships, ship, r_km, body_km_s, read(record, _RELATIVE), limit_km_s)
+    v_km_s = add(body_km_s, clipped(read(record, _RELATIVE), limit_km_s))
+    days = middle_mjd - record[_MJD]
+    way = math.copysign(1.0, days)
+    then_km, then_km_s, _ = coast(r_km, scale(way, v_km_s), abs(days) * DAY_S)
+    place(ships, ship, then_km, scale(way, then_km_s))
+    for axis in range(3):
+        ships[RESPONSE + 7 * axis, ship] = days * AU_PER_KM_S_DAY
+    over_a = max(2.0 / norm(r_km) - dot(v_km_s, v_km_s) / MU_KM3_S2, 1e-12)
+    period_days = math.tau / math.sqrt(MU_KM3_S2 * over_a**3) / DAY_S
+    record[_LEG_END] = min(record[_MJD] + _MOST_TURNS * period_days, record[_TOUR_END])
+
+
+@helper
+def _look_out(search: Search, crowd: Crowd, first: int, stop: int, mjd: float, floor: float) -> int:
+    """Let ships coast to a slice and make offers. Return the stop of those that still matter."""
+    ships, half_days = crowd.lookout.ships, crowd.lookout.half_slice_days
+    last = first
+    for ship in range(first, stop):
+        record = crowd.records[ship]
+        slack = record[_SCORE] - floor if mjd - half_days < record[_LEG_END] else EMPTY
+        last = ship + 1 if slack + search.grid.tier_km_s[0] > 0.0 else last
+        if crowd.lookout.free_km_s >= 0.0:  # A trial looks as far as the next one.
+            slack += crowd.lookout.scanner.max_impulse_km_s
+        elif mjd + half_days < record[_MJD] + search.sweep.rules.gap_days:
+            slack = EMPTY
+        ships[SLACK, ship] = slack
+    steps = math.ceil(search.sweep.slice_days / _SHIP_STEP_DAYS)
+    for _ in range(steps):
+        coast_ships(ships, first, last - first, search.sweep.slice_days / steps)
+    offer_passes(crowd.lookout, search.offers, search.grid, first, last)
+    return last
+
+
+@helper
+def _solve_leg(
+    search: Search, record: Floats, row: int, mjd: float
+) -> tuple[Vector, Vector, Vector, Vector]:
+    """Return the asteroid's state, and the velocities relative to the bodies at both ends."""
+    r_km, v_km_s = state_on(search.ephemeris, row, mjd)
+    leaving, arriving = arc_within(
+        read(record, _POSITION), r_km, mjd - record[_MJD], search.sweep.rules.sun_km
+    )
+    return r_km, v_km_s, sub(leaving, read(record, _BODY_VELOCITY)), sub(arriving, v_km_s)
+
+
+@helper
+def _flyby_date(search: Search, crowd: Crowd, ship: int, column: int, middle_mjd: float) -> float:
+    """Take the estimate's date, and mend it once by the exact leg."""
+    record, ships, half_days = (
+        crowd.records[ship],
+        crowd.lookout.ships,
+        crowd.lookout.half_slice_days,
+    )
+    mjd = middle_mjd + best_offset_days(crowd.lookout, search.grid, ship, column)
+    if crowd.lookout.free_km_s > 0.0:
+        return min(mjd, record[_TOUR_END])
+    _, _, leaving, arrival = _solve_leg(search, record, int64(search.grid.row_of[column]), mjd)
+    turn = sub(sub(leaving, row3(ships, FLYBY, ship)), row3(ships, BRAKED, ship))
+    rate = mending_impulse(ships, ship, scale(-AU_PER_KM_S_DAY, arrival))
+    mjd -= dot(turn, rate) / (dot(rate, rate) + 1e-20)
+    mjd = min(max(mjd, middle_mjd - half_days), middle_mjd + half_days, record[_TOUR_END])
+    return max(mjd, record[_MJD] + search.sweep.rules.gap_days * (crowd.lookout.free_km_s < 0.0))
+
+
+@helper
+def _leg_km_s(
+    search: Search, crowd: Crowd, ship: int, leaving: Vector, arrival: Vector
+) -> tuple[float, float]:
+    """Return what a leg costs, and what it counts as. Braking is charged on arrival."""
+    rules = search.sweep.rules
+    braking = excess_km_s(arrival, rules.flyby_km_s)
+    if crowd.lookout.free_km_s >= 0.0:
+        counted = braking + excess_km_s(leaving, crowd.lookout.free_km_s)
+        return braking + excess_km_s(leaving, rules.launch_km_s), counted
+    before = read(crowd.records[ship], _RELATIVE)
+    turn = flyby_km_s(before, leaving, rules.flyby_km_s, True) - excess_km_s(
+        before, rules.flyby_km_s
+    )
+    return braking + turn, braking + turn
+
+
+@helper
+def _keep(
+    search: Search, crowd: Crowd, source: int, column: int, index: int, middle_mjd: float
+) -> None:
+    """Turn an offer into a flyby of the tree and a coasting ship."""
+    sweep, tree, before = search.sweep, search.tree, crowd.records[source]
+    row = int64(search.grid.row_of[column])
+    mjd = _flyby_date(search, crowd, source, column, middle_mjd)
+    r_km, v_km_s, leaving, arrival = _solve_leg(search, before, row, mjd)
+    cost_km_s, counted_km_s = _leg_km_s(search, crowd, source, leaving, arrival)
+    if math.isnan(arrival[0]) or not (
+        before[_DV] + cost_km_s <= sweep.most_km_s and mjd <= before[_TOUR_END]
+    ):
+        return
+    ring_place = index % len(search.alive)
+    node = index * sweep.width + search.alive[ring_place]
+    ship = ring_place * sweep.width + search.alive[ring_place]
+    search.alive[ring_place] += 1
+    parent = crowd.lookout.node[source]
+    tree.row[node], tree.mjd[node] = row, mjd
+    tree.parent[node] = parent if parent >= 0 else -1 - source
+    tree.value[node] = search.values[row] + (tree.value[parent] if parent >= 0 else 0.0)
+    tree.required[node] = search.required[row] + (tree.required[parent] if parent >= 0 else 0)
+    record = search.flying.records[ship]
+    record[_MJD], record[_TOUR_END] = mjd, before[_TOUR_END]
+    record[_SCORE] = before[_SCORE] + search.grid.value_km_s[row] - counted_km_s
+    tree.dv_km_s[node] = record[_DV] = before[_DV] + cost_km_s
+    write(record, _POSITION, r_km)
+    write(record, _BODY_VELOCITY, v_km_s)
+    write(record, _RELATIVE, arrival)
+    search.flying.lookout.node[ship] = node
+    _start_coast(search.flying, ship, sweep.rules.flyby_km_s, middle_mjd)
+
+
+@helper
+def _keep_best(search: Search, chosen: Ints, index: int, mjd: float) -> int:
+    offers = search.offers
+    count = best_slots(offers, chosen)
+    search.alive[index % len(search.alive)] = 0
+    for slot in chosen[:count]:
+        source, column = int64(offers.source[slot]), int64(offers.column_at[slot // WIDTH])
+        crowd = search.trials if source < 0 else search.flying
+        _keep(search, crowd, -1 - source if source < 0 else source, column, index, mjd)
+    return count
+
+
+@helper
+def _launch(search: Search, first: int, mjd: float) -> int:
+    """Start the trials of a slice, and return the first of the next."""
+    records = search.trials.records
+    while first < len(records) and records[first, _MJD] < mjd + 0.5 * search.sweep.slice_days:
+        records[first, _TOUR_END] = records[first, _MJD] + search.sweep.days
+        _start_coast(search.trials, first, math.inf, mjd)
+        first += 1
+    return first
+
+
+@kernel
+def grow_tree(search: Search, chosen: Ints) -> None:
+    sweep, ring = search.sweep, len(search.alive)
+    best_km_s, floor = -math.inf, -sweep.most_km_s
+    launched = trying = int64(0)
+    for index in range(sweep.slices):
+        mjd = sweep.rules.first_launch_mjd + index * sweep.slice_days
+        _advance_belt(search, index, mjd)
+        clear_offers(search.offers)
+        for age in range(1, ring):
+            first = (index - age) % ring * sweep.width
+            stop = first + search.alive[(index - age) % ring]
+            stop = _look_out(search, search.flying, first, stop, mjd, floor)
+            search.alive[(index - age) % ring] = stop - first
+        trying = _look_out(search, search.trials, int64(0), trying, mjd, floor)
+        count = _keep_best(search, chosen, index, mjd)
+        if launched < len(search.trials.records):
+            launched = trying = _launch(search, launched, mjd)
+        if count:
+            best_km_s = max(best_km_s, floor + search.offers.slots[RANK, chosen[0]])
+        floor += search.offers.slots[RANK, chosen[-1]] if count == sweep.width else 0.0
+        lag_km_s = _MAX_LAG * max(sweep.worth_km_s, np.float64(search.grid.tier_km_s[1]))
+        floor = max(floor - _FLOOR_STEP * sweep.worth_km_s, best_km_s - lag_km_s)

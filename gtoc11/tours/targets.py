@@ -1,0 +1,87 @@
+"""Which asteroids are worth a search, and which rules no tour can meet."""
+
+import math
+
+import numpy as np
+
+from gtoc11.compiled.arrays import Floats
+from gtoc11.errors import InputError
+from gtoc11.orbits.flown_path import Stretch
+from gtoc11.scenario import AU_KM, DAY_S, MU_KM3_S2
+from gtoc11.tour import TourRules
+from gtoc11.tours.sky import Targets, home_states
+
+_MARGIN = 1.05  # The planets change orbits a little.
+
+
+def _reach_au(rules: TourRules, homes: Floats) -> tuple[float, float]:
+    """Bound the distances from the Sun, by spending all where it changes the orbit most."""
+    r_km, v_km_s = np.linalg.norm(homes.reshape(-1, 2, 3), axis=2).T
+    momentum = np.linalg.norm(np.cross(homes[:, :3], homes[:, 3:]), axis=1)
+    over_a = 2.0 / r_km - v_km_s**2 / MU_KM3_S2
+    e = np.sqrt(np.maximum(1.0 - momentum**2 * over_a / MU_KM3_S2, 0.0))
+    near_km, far_km = (1.0 - e) / over_a, (1.0 + e) / over_a
+    budget_km_s = rules.max_launch_km_s + rules.dv_km_s
+
+    def other_apsis_au(apsis_km: Floats, change_km_s: float) -> Floats:
+        speed_km_s = np.maximum(momentum / apsis_km + change_km_s, 0.0)
+        share = np.minimum(apsis_km * speed_km_s**2 / (2.0 * MU_KM3_S2), 1.0 - 1e-12)
+        return np.asarray(apsis_km * share / (1.0 - share) / AU_KM)
+
+    least_au = float(other_apsis_au(far_km, -budget_km_s).min()) / _MARGIN
+    most_au = float(other_apsis_au(near_km, budget_km_s).max()) * _MARGIN
+    return max(least_au, rules.sun_au[0]), min(most_au, rules.sun_au[1])
+
+
+def _checked_homes(rules: TourRules, path: Stretch | None) -> Floats:
+    homes = home_states(
+        rules, path, np.linspace(rules.first_launch_mjd, rules.last_launch_mjd, 400)
+    )
+    r_km, v_km_s = np.linalg.norm(homes.reshape(-1, 2, 3), axis=2).T
+    if np.any(v_km_s**2 * r_km >= 2.0 * MU_KM3_S2):
+        raise InputError("on some of the launch dates the path is not bound to the Sun")
+    if not np.any((rules.sun_au[0] * AU_KM < r_km) & (r_km < rules.sun_au[1] * AU_KM)):
+        raise InputError(
+            f"the ship starts {r_km.min() / AU_KM:.3f} to {r_km.max() / AU_KM:.3f} AU "
+            f"from the Sun, "
+            "outside the distances that are allowed"
+        )
+    return homes
+
+
+def _ease(elements: Floats) -> Floats:
+    """Return a guess of how often an asteroid comes by: low, flat orbits do most."""
+    _, a_au, e, i_deg = elements[:, :4].T
+    return np.asarray(1.0 / (np.maximum(a_au * (1.0 - e), 1.0) ** 6 * (i_deg + 4.0)))
+
+
+def reachable(targets: Targets, rules: TourRules, path: Stretch | None, most: int) -> Targets:
+    """Return the best targets within reach, or explain why there can be no tour."""
+    if missing := sorted(set(rules.required_ids) - set(targets.ids.tolist())):
+        raise InputError(f"the required asteroid {missing[0]} is not among the targets")
+    if (len(rules.required_ids) - 1) * rules.gap_days >= rules.days:
+        raise InputError(
+            f"{len(rules.required_ids)} required flybys, {rules.gap_days:g} days apart, do not fit "
+            f"into {rules.days:g} days"
+        )
+    homes = _checked_homes(rules, path)
+    least_au, most_au = _reach_au(rules, homes)
+    radius_km = float(np.linalg.norm(homes[:, :3], axis=1).max())
+    outward_km_s = math.sqrt(2.0 * MU_KM3_S2 / radius_km) + rules.max_launch_km_s + rules.dv_km_s
+    most_au = min(most_au, (radius_km + outward_km_s * rules.days * DAY_S) / AU_KM)
+    _, a_au, e = targets.elements[:, :3].T
+    near_au, far_au = a_au * (1.0 - e), a_au * (1.0 + e)
+    within = (near_au <= most_au) & (far_au >= least_au)
+    required = np.isin(targets.ids, rules.required_ids)
+    reach = (
+        f"under these rules the ship stays between {least_au:.2f} and {most_au:.2f} AU from the Sun"
+    )
+    for row in np.flatnonzero(required & ~within)[:1]:
+        raise InputError(
+            f"the required asteroid {targets.ids[row]} lies between {near_au[row]:.2f} and "
+            f"{far_au[row]:.2f} AU, but {reach}"
+        )
+    if not len(rows := np.flatnonzero(within & (required | (targets.values > 0.0)))):
+        raise InputError(f"no target with a value can be reached: {reach}")
+    promise = np.where(required, np.inf, targets.values * _ease(targets.elements))[rows]
+    return targets.take(np.sort(rows[np.argsort(-promise, kind="stable")[:most]]))

@@ -1,0 +1,174 @@
+"""Flight under the planets for the verifier: Dormand and Prince's order 8, about the Sun.
+
+Only ERFA's positions are common to this and the solver's integrator.
+"""
+
+import functools
+import math
+from typing import NamedTuple
+
+import numpy as np
+from erfa import ufunc
+from scipy.integrate import DOP853
+
+from gtoc11.compiled.arrays import Floats
+from gtoc11.compiled.jit import helper, kernel
+from gtoc11.scenario import AU_KM, DAY_S, MU_KM3_S2
+
+NAMES = ("Mercury", "Venus", "Earth", "Mars", "Jupiter", "Saturn", "Uranus", "Neptune", "Moon")
+EARTH, MOON = 2, 8
+# The Sun's mass over each body's, from JPL's DE440.
+_RATIOS = np.array([
+    6023657.945, 408523.7187, 332946.0487, 3098703.547, 1047.348631, 3497.901801, 22902.95078,
+    19412.25978, 27068702.95,
+])  # fmt: skip
+_TILT_RAD = math.radians(84381.448 / 3600.0)
+_BLOCK_DAYS, _POINTS = 500, 6
+_STEP_SHARE, _LONGEST_STEP_DAYS, _MOST_STEPS = 0.08, 10.0, 1_000_000
+_PASSING_KM_S = 25.0
+
+
+class Flight(NamedTuple):
+    end: Floats
+    sun_km: Floats  # the least and the most distance
+    spheres: Floats  # the least distance from each planet, in radii of its sphere of influence
+
+
+class _Model(NamedTuple):
+    first_mjd: float
+    places_km: Floats  # [day, body, axis]
+    gm_km3_s2: Floats
+    sphere_shares: Floats  # of the distance from the Sun
+    now_km: Floats  # [body, axis]
+    stages: Floats  # the method's matrix, with its weights as a last row
+    times: Floats
+
+
+def _ecliptic_km(vectors_au: Floats) -> Floats:
+    x, y, z = np.moveaxis(vectors_au, -1, 0) * AU_KM
+    cos, sin = math.cos(_TILT_RAD), math.sin(_TILT_RAD)
+    return np.stack([x, cos * y + sin * z, cos * z - sin * y], axis=-1)
+
+
+def earth_state(mjd: float) -> Floats:
+    earth = ufunc.epv00(2400000.5, mjd)[0]
+    return np.append(_ecliptic_km(earth["p"]), _ecliptic_km(earth["v"]) / DAY_S)
+
+
+@functools.cache
+def _block(number: int) -> Floats:
+    mjd = number * _BLOCK_DAYS + np.arange(float(_BLOCK_DAYS))
+    places = np.empty((_BLOCK_DAYS, len(NAMES), 3))
+    places[:, :MOON] = ufunc.plan94(2400000.5, mjd[:, None], np.arange(1, 9, dtype=np.int32))[0][
+        "p"
+    ]
+    places[:, EARTH] = ufunc.epv00(2400000.5, mjd)[0]["p"]
+    places[:, MOON] = places[:, EARTH] + ufunc.moon98(2400000.5, mjd)["p"]
+    return _ecliptic_km(places)
+
+
+@helper
+def _place_bodies(model: _Model, mjd: float) -> None:
+    first = int(mjd - model.first_mjd) - _POINTS // 2 + 1
+    model.now_km.fill(0.0)
+    for point in range(_POINTS):
+        weight = 1.0
+        for other in range(_POINTS):
+            if other != point:
+                weight *= (mjd - model.first_mjd - first - other) / (point - other)
+        for body in range(len(model.now_km)):
+            for axis in range(3):
+                model.now_km[body, axis] += weight * model.places_km[first + point, body, axis]
+
+
+@helper
+def _apart_km(a: Floats, b: Floats) -> float:
+    return math.sqrt((a[0] - b[0]) ** 2 + (a[1] - b[1]) ** 2 + (a[2] - b[2]) ** 2)
+
+
+@helper
+def _size(a: Floats) -> float:
+    return math.sqrt(a[0] ** 2 + a[1] ** 2 + a[2] ** 2)
+
+
+@helper
+def _rates(model: _Model, mjd: float, state: Floats, rates: Floats) -> None:
+    _place_bodies(model, mjd)
+    for axis in range(3):
+        rates[axis] = state[3 + axis]
+        rates[3 + axis] = -MU_KM3_S2 * state[axis] / _size(state) ** 3
+    for body, place in enumerate(model.now_km):
+        if model.gm_km3_s2[body] > 0.0:
+            on_us = model.gm_km3_s2[body] / _apart_km(place, state) ** 3
+            on_sun = model.gm_km3_s2[body] / _size(place) ** 3
+            for axis in range(3):
+                rates[3 + axis] += on_us * (place[axis] - state[axis]) - on_sun * place[axis]
+
+
+@helper
+def _look_around(model: _Model, flight: Flight, leaving: bool) -> tuple[float, bool]:
+    """Note the distances. Return the step that they allow, and if a launch is still near Earth."""
+    r_km = _size(flight.end)
+    flight.sun_km[0], flight.sun_km[1] = min(flight.sun_km[0], r_km), max(flight.sun_km[1], r_km)
+    seconds = _STEP_SHARE * math.sqrt(r_km**3 / MU_KM3_S2)
+    for body, place in enumerate(model.now_km):
+        apart_km = _apart_km(place, flight.end)
+        seconds = min(seconds, 2.0 * _STEP_SHARE * max(apart_km, 5000.0) / _PASSING_KM_S)
+        if body != MOON:
+            spheres = apart_km / (model.sphere_shares[body] * _size(place))
+            leaving = leaving and not (body == EARTH and spheres > 1.0)
+            if not (body == EARTH and leaving):
+                flight.spheres[body] = min(flight.spheres[body], spheres)
+    return seconds / DAY_S, leaving
+
+
+@kernel
+def _fly(model: _Model, flight: Flight, mjd: float, last_mjd: float, longest_days: float) -> None:
+    count = len(model.times)
+    rates, trial = np.empty((count, 6)), np.empty(6)
+    leaving = model.gm_km3_s2[EARTH] == 0.0
+    for _ in range(_MOST_STEPS):
+        _place_bodies(model, mjd)
+        days, leaving = _look_around(model, flight, leaving)
+        if mjd == last_mjd or not math.isfinite(flight.end[0]):
+            return
+        days = min(days, longest_days)
+        next_mjd = min(mjd + days, last_mjd) if last_mjd > mjd else max(mjd - days, last_mjd)
+        for stage in range(count + 1):
+            for axis in range(6):
+                change = 0.0
+                for earlier in range(stage):
+                    change += model.stages[stage, earlier] * rates[earlier, axis]
+                trial[axis] = flight.end[axis] + (next_mjd - mjd) * DAY_S * change
+            if stage < count:
+                _rates(model, mjd + model.times[stage] * (next_mjd - mjd), trial, rates[stage])
+        for axis in range(6):
+            flight.end[axis] = trial[axis]
+        mjd = next_mjd
+    flight.end.fill(math.nan)
+
+
+def fly_pulled(
+    state: Floats,
+    first_mjd: float,
+    last_mjd: float,
+    from_earth: bool = False,
+    longest_step_days: float = _LONGEST_STEP_DAYS,
+) -> Flight:
+    """Fly forward or back. A launch starts at Earth's centre, so Earth and Moon do not pull it."""
+    low, high = sorted((first_mjd, last_mjd))
+    blocks = range(int(low - _POINTS) // _BLOCK_DAYS, int(high + _POINTS) // _BLOCK_DAYS + 1)
+    gm_km3_s2 = MU_KM3_S2 / _RATIOS
+    gm_km3_s2[[EARTH, MOON]] *= not from_earth
+    model = _Model(
+        first_mjd=float(blocks[0] * _BLOCK_DAYS),
+        places_km=np.concatenate(list(map(_block, blocks))),
+        gm_km3_s2=gm_km3_s2,
+        sphere_shares=_RATIOS**-0.4,
+        now_km=np.empty((len(NAMES), 3)),
+        stages=np.vstack([DOP853.A, DOP853.B]),
+        times=np.array(DOP853.C),
+    )
+    flight = Flight(np.array(state, float), np.array([math.inf, 0.0]), np.full(MOON, math.inf))
+    _fly(model, flight, float(first_mjd), float(last_mjd), longest_step_days)
+    return flight

@@ -1,0 +1,68 @@
+"""The page of flyby tours."""
+
+import streamlit as st
+
+from warehouse.dashboard.address import choose, kept
+from warehouse.dashboard.view import View, chart, table
+from warehouse.figures import tours as figures
+from warehouse.figures.style import TOOLBAR
+
+
+def _pick_clicked(key: str) -> None:
+    for point in st.session_state[key]["selection"]["points"][:1]:
+        data = point["customdata"]
+        choose("tour", data["0"] if isinstance(data, dict) else data[0])
+
+
+def tours(view: View) -> None:
+    searches = {
+        row["search_id"]: row
+        for row in view.reader.sql("FROM tour_searches ORDER BY ALL").to_dicts()
+    }
+    if not searches:
+        st.info("There is no tour yet. Search for some with `gtoc11 tour`, then press Refresh.")
+        return
+    left, right = st.columns(2)
+    titles = {
+        id_: f"Search {id_}: {row['label'] or row['preset']}" for id_, row in searches.items()
+    }
+    search = kept(
+        left.selectbox,
+        "Search",
+        "search",
+        max(titles),
+        options=titles,
+        format_func=titles.__getitem__,
+    )
+    front = view.reader.query("tour_front", search=search)
+    names = {
+        id_: f"Tour {id_}: {flybys} flybys, {dv_km_s:.3f} km/s"
+        for id_, flybys, dv_km_s in front.select("tour_id", "flybys", "dv_km_s").rows()[::-1]
+    }
+    label = "Tour (or click the front)"
+    tour = kept(
+        right.selectbox,
+        label,
+        "tour",
+        max(names),
+        strict=False,
+        options=names,
+        format_func=names.__getitem__,
+    )
+    st.text(figures.rules_in_words(searches[search]))
+    itinerary = view.reader.query("tour_itinerary", tour=tour)
+    left, right = st.columns(2)
+    with left:
+        key = f"front {tour}"
+        st.plotly_chart(
+            figures.front(front, tour).update_layout(height=280),
+            theme=None,
+            config=TOOLBAR,
+            key=key,
+            selection_mode="points",
+            on_select=lambda: _pick_clicked(key),
+        )
+        chart(figures.timeline(itinerary).update_layout(height=280))
+    with right:
+        chart(figures.path(view.reader, itinerary))
+    table(itinerary.drop("tour_id", "mjd"))

@@ -1,0 +1,56 @@
+"""The catalogue's asteroids that come near anyone's path."""
+
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import polars as pl
+
+from gtoc11.compiled.parallel import core_count, on_threads
+from gtoc11.errors import InputError
+from gtoc11.formats.oem_path import read_path
+from gtoc11.orbits.planets import require_known
+from gtoc11.scenario import AU_KM
+from gtoc11.tours import encounters as search
+from gtoc11.tours.geometry import angles_deg
+from gtoc11.units import without_units
+from warehouse.questions.bodies import date_of
+from warehouse.questions.conditions import users_rows
+from warehouse.questions.targets import read_targets
+
+MOST_AU = 10.0
+
+
+def encounters(
+    warehouse: Path, oem: Path, within_au: Any, sql: str | None, planets: bool
+) -> pl.DataFrame:
+    if not 0.0 < (within_au := float(without_units(within_au, "within_au"))) <= MOST_AU:
+        raise InputError(
+            f"the distance must be above 0 and at most {MOST_AU:g} AU, not {within_au:g}"
+        )
+    path, targets = read_path(oem), read_targets(warehouse, sql)
+    if planets:
+        require_known([path[0].mjd[0], path[-1].mjd[-1]], "the path reaches")
+        require_known(targets.elements[:, 0], "an asteroid's elements are of")
+    found = search.find_encounters(
+        path, targets.elements, within_au * AU_KM, planets, on_threads(core_count())
+    )
+    r_km, _, miss_km, passing_km_s = np.split(found[:, search.ASTEROID : search.DV_KM_S], 4, axis=1)
+    rows = pl.DataFrame(
+        {
+            "asteroid_id": targets.ids[found[:, search.ROW].astype(np.int64)],
+            "mjd": found[:, search.MJD],
+            "distance_km": np.linalg.norm(miss_km, axis=1),
+            "speed_km_s": np.linalg.norm(passing_km_s, axis=1),
+            "phase_deg": angles_deg(-r_km, miss_km),
+            "approach_phase_deg": angles_deg(r_km, passing_km_s),
+            "dv_km_s": found[:, search.DV_KM_S],
+            "dv_mjd": found[:, search.DV_MJD],
+            "reliable": found[:, search.RELIABLE] > 0.0,
+        },
+        nan_to_null=True,
+    )
+    sql = "SELECT asteroid_id, asteroid_name AS name FROM asteroid_names WHERE name IS NOT NULL"
+    names = users_rows(warehouse, sql, "the catalogue")
+    named = rows.join(names, on="asteroid_id", how="left", maintain_order="left")
+    return named.select("asteroid_id", "name", date_of("mjd").alias("date"), *rows.columns[1:])
