@@ -1,5 +1,6 @@
 """The command `gtoc11` with every preset shrunk, so that the docs' examples run in seconds."""
 
+import sys
 import tomllib
 
 from flows import settings
@@ -21,4 +22,8 @@ if __name__ == "__main__":
     for name, preset in settings.PRESETS.items():
         shrunk = tomllib.loads(SHRUNK_PAPER if name == "paper" else SHRUNK)
         settings.PRESETS[name] = settings.overlaid(preset, shrunk)
+    if "tour" in sys.argv:
+        from gtoc11.tours.method import EFFORTS, TourEffort
+
+        EFFORTS["quick"] = TourEffort(3000, 400.0, 48, 48, 1, 20, 1, 5)
     main()

@@ -26,7 +26,7 @@ OVERSPEND = 1.4  # Polishing takes this much off, at best.
 _UNLIMITED_KM_S, _MARGIN_KM_S, _PULLED_MARGIN_KM_S = 1000.0, 1e-8, 0.002
 _DRIFT_AU = 0.045
 _LONGEST_IMPULSE = 2.0  # in flybys
-_DRAFTS_PER_LEVEL = 12
+_DRAFTS_PER_LEVEL = 40
 
 
 class Job(NamedTuple):

@@ -22,8 +22,10 @@ Window = tuple[float, float]
 _PILOT_WORTHS = (0.01, 0.03, 0.09, 0.27, 0.8)  # of a flyby, as shares of all the delta-v
 _PILOT_PAID = 0.4
 _PILOT_WIDTH, _PILOT_WINDOWS = 48, 2
-_SCOUT_WORTHS = (1.0, 0.35)  # as shares of the worth that served the top of the front
-_WORTHS = (1.3, 1.0, 0.75, 0.55, 0.36, 0.22, 0.1)
+_SCOUT_WORTHS = (0.85, 0.35)  # as shares of the worth that served the top of the front
+_WORTHS = (1.0, 0.8, 0.62, 0.45, 0.32, 0.21, 0.11)
+_MOST_DATED = 300
+_FULL_WIDTH_TARGETS = 20_000  # Among fewer, a narrower beam finds the same.
 _ELASTICITY = 0.75  # The worth grows as this power of the delta-v that is spent.
 _POLISHED = 0.8  # what polishing usually leaves of a draft's delta-v
 
@@ -34,14 +36,14 @@ class TourEffort(NamedTuple):
     scout_width: int
     width: int
     windows: int  # of the wide beams, for each price
-    drafts: int  # of each level, that get better dates
+    dated: int  # flybys of each level that get better dates; short tours vary most in their gain
     steered: int  # of those, that get manoeuvres
     steps: int  # of each descent
 
 
 EFFORTS = {
-    "quick": TourEffort(100_000, 92.0, 96, 640, 2, 12, 1, 100),
-    "standard": TourEffort(250_000, 92.0, 128, 1600, 4, 30, 2, 200),
+    "quick": TourEffort(100_000, 92.0, 64, 480, 2, 2400, 2, 30),
+    "standard": TourEffort(250_000, 92.0, 128, 1280, 4, 4000, 2, 60),
 }
 
 
@@ -105,6 +107,8 @@ def draft_tours(
     worth_km_s, paid_km_s = _fitting_price(pilots, search("pilot beams", 0, pilots), scale, rules)
 
     def job_for(window: Window, share: float, width: int) -> Job:
+        narrowing = min(max(len(sky.targets.ids) / _FULL_WIDTH_TARGETS, 0.05), 1.0) ** 0.4
+        width = max(round(width * narrowing), _PILOT_WIDTH)
         return Job(window, share * worth_km_s, paid_km_s * (share > 0.5), width)
 
     scouts = [job_for(*pair, effort.scout_width) for pair in product(windows, _SCOUT_WORTHS)]
@@ -134,7 +138,8 @@ def polish_drafts(
     def gathered(label: str, jobs: list[Callable[[], list[Draft]]]) -> list[Draft]:
         return [draft for part in runner(label, jobs) for draft in part]
 
-    levels = best_by_level(drafts, scale, effort.drafts, OVERSPEND * sky.rules.dv_km_s + 0.02)
+    levels = best_by_level(drafts, scale, _MOST_DATED, OVERSPEND * sky.rules.dv_km_s + 0.02)
+    levels = [own[: math.ceil(effort.dated / len(own[0].chain.asteroid_ids))] for own in levels]
     drafts = gathered(
         "dates", [partial(redate_all, sky.only(own), own) for own in map(_chains, levels)]
     )

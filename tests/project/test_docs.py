@@ -57,10 +57,10 @@ def examples(document):
     "document", [each for each in DOCUMENTS if examples(each)], ids=lambda path: path.name
 )
 def test_the_examples_run_in_order(document, finished, with_server, tmp_path):
-    """A page that names the official catalogue starts with it; any other after a first run."""
+    """A page that names a catalogue starts with it; any other after a first run."""
     blocks = examples(document)
-    if "Candidate_Asteroids" in str(blocks):
-        shutil.copy(shared("data/Candidate_Asteroids.txt.xz"), tmp_path)
+    if named := re.search(r"(Candidate_Asteroids|NEA)\.txt\.xz", str(blocks)):
+        shutil.copy(shared(f"data/{named[0]}"), tmp_path)
     else:
         shutil.copy(finished.warehouse, tmp_path / "gtoc11.duckdb")
     (program := tmp_path / ".venv/bin/gtoc11").parent.mkdir(parents=True)

@@ -23,7 +23,7 @@ from gtoc11.tours.targets import reachable
 
 FIRST_MJD = 62502.0
 RULES = TourRules(FIRST_MJD, FIRST_MJD + 60.0, 600.0, 4.0, 3.0)
-SMALL = TourEffort(10_000, 92.0, 32, 64, 1, 4, 1, 20)
+SMALL = TourEffort(10_000, 92.0, 32, 64, 1, 20, 1, 20)
 
 
 def near_earth(count, seed=1):
@@ -127,7 +127,7 @@ def test_the_front_of_five_asteroids_is_that_of_an_exhaustive_search(seed):
     rules = TourRules(FIRST_MJD, FIRST_MJD + 16.0, 440.0, 25.0, 1.0)
     targets = near_earth(5, seed)
     found = find_tours(
-        sky_of(targets, rules), TourEffort(10, 92.0, 32, 128, 1, 12, 1, 60), 1, in_turn
+        sky_of(targets, rules), TourEffort(10, 92.0, 32, 128, 1, 100, 1, 60), 1, in_turn
     )
     ours = {len(tour.flybys): cost_km_s(tour, rules) for tour in found}
     truth = {

@@ -1,0 +1,77 @@
+"""Two losses that only a dense belt shows. Each test also brings its fault back, to see it."""
+
+import numpy as np
+import polars as pl
+import pytest
+
+from gtoc11.compiled.parallel import in_turn
+from gtoc11.dispatch.annealing import AnnealingEffort
+from gtoc11.dispatch.arrivals import Sampled
+from gtoc11.dispatch.windows import date_grid
+from gtoc11.fleet import plans
+from gtoc11.fleet.first_fleet import first_plan, first_ships
+from gtoc11.fleet.problem import Problem
+from gtoc11.formats.catalogue import read_catalogue
+from gtoc11.motherships.beam import offers, sliced_beam
+from gtoc11.motherships.beam.sliced_beam import Beam
+from gtoc11.motherships.launches import all_launches, launch_limits
+from gtoc11.motherships.values import staircases
+from gtoc11.scenario import GTOC11
+from gtoc11.transfers.phasing import sample_phasing
+from tests.support import RING, belt_of, shared
+
+LAUNCH = launch_limits(GTOC11, 3.0)
+
+
+@pytest.fixture(scope="module")
+def belt():
+    table = read_catalogue(shared("data/Candidate_Asteroids.txt.xz"))
+    inner = pl.col("a_au").is_between(2.1, 2.6), pl.col("i_deg") < 6, pl.col("e") < 0.2
+    return belt_of(table.filter(inner).gather_every(4))
+
+
+@pytest.fixture(scope="module")
+def launches(belt):
+    return all_launches(belt, 15.0, LAUNCH, in_turn)
+
+
+def worth(value_kg, until_mjd):
+    rows = np.arange(len(value_kg))
+    return staircases(len(rows), rows, np.full(len(rows), until_mjd), value_kg)
+
+
+def test_the_beam_keeps_the_arrivals_that_the_next_leg_needs(belt, launches, monkeypatch):
+    values, beam = worth(np.ones(len(belt.ids)), 101_000.0), Beam(GTOC11, 256, 15.0, price_kg=1.0)
+
+    def dearer_arrivals_on_the_best_chain():
+        tree = sliced_beam._grow(belt, values, launches, beam)
+        node, count = tree.score.argmax(), 0
+        while node >= 0:
+            own = slice(node - node % beam.width, node - node % beam.width + beam.width)
+            count += tree.score[own][tree.row[own] == tree.row[node]].max() > tree.score[node]
+            node = tree.parent[node]
+        return count
+
+    assert dearer_arrivals_on_the_best_chain() >= 2
+    monkeypatch.setattr(offers, "_TWIN_KM_S", 100.0)  # Each asteroid keeps only its cheapest.
+    assert dearer_arrivals_on_the_best_chain() == 0
+
+
+def test_no_one_ship_tours_all_the_giants(belt, launches, monkeypatch):
+    giant = np.arange(len(belt.ids)) % (len(belt.ids) // 30) == 0
+    belt = belt._replace(mass_kg=np.where(giant, 1e16, 1e13))
+    sampled = Sampled(belt, sample_phasing(belt.orbits, RING, GTOC11), RING, GTOC11)
+    problem = Problem(
+        sampled, launches, LAUNCH, Beam(GTOC11, 32, 15.0), date_grid(GTOC11, 30.0), 40
+    )
+    plan = first_plan(
+        problem, worth(0.4 * belt.mass_kg, 101_000.0), AnnealingEffort(1, 2000), [1], in_turn
+    )
+
+    def most_on_one_ship():
+        chains, _ = first_ships(problem, plan, [1], in_turn)
+        return max(giant[belt.rows_of(chain.asteroid_ids)].sum() for chain in chains)
+
+    ours = most_on_one_ship()
+    monkeypatch.setattr(plans, "_VALUE_CAPS_KM_S", (1e9, 1e9))
+    assert ours <= 0.6 * giant.sum() < most_on_one_ship()
