@@ -35,14 +35,14 @@ def _(db, refresh):
 @app.cell
 def _(db, run):
     sql = "FROM deliveries WHERE run_id = ? ORDER BY arrival_time"
-    deliveries = db.execute(sql, [run.value]).pl()
+    deliveries = db.sql(sql, params=[run.value]).pl()
     mo.ui.plotly(px.line(deliveries, "arrival_time", "station_mass_kg", color="station"))
     return (deliveries,)
 
 
 @app.cell
 def _(db, run, ship):
-    itinerary = db.execute("FROM ship_itinerary(?, run := ?)", [ship.value, run.value]).pl()
+    itinerary = db.sql("FROM ship_itinerary(?, run := ?)", params=[ship.value, run.value]).pl()
     mo.ui.table(itinerary)
     return (itinerary,)
 

@@ -1,5 +1,3 @@
-import fcntl
-import json
 import os
 import shutil
 from pathlib import Path
@@ -20,6 +18,7 @@ from tests.support import (
     background,
     gtoc11,
     needs,
+    once,
     wait_until,
 )
 
@@ -71,32 +70,27 @@ def catalogue_file(catalogue, tmp_path_factory):
 
 
 @pytest.fixture(scope="session")
-def finished(catalogue_file, tmp_path_factory, worker_id):
+def shared_folder(tmp_path_factory, worker_id):
+    own = tmp_path_factory.getbasetemp()
+    return own if worker_id == "master" else own.parent
+
+
+@pytest.fixture(scope="session")
+def finished(catalogue_file, shared_folder):
     """A small campaign on Prefect's temporary server, with hostile names; all workers share it.
 
     It runs without heyoka and pygmo.
     """
-    own = tmp_path_factory.getbasetemp()
-    folder = own if worker_id == "master" else own.parent
-    config, out, log = folder / "small.toml", folder / "=out 'x' $y", folder / "finished.json"
-    warehouse = folder / 'a "ware\'house"; --.duckdb'
+    config, out = shared_folder / "small.toml", shared_folder / "=out 'x' $y"
+    warehouse = shared_folder / 'a "ware\'house"; --.duckdb'
     request = ["run", "--catalogue", catalogue_file, "--config", config, "--seed", 7]
-    with (folder / "finished.lock").open("w") as lock:
-        fcntl.flock(lock, fcntl.LOCK_EX)
-        if not log.exists():
-            config.write_text(IMPROVING)
-            done = gtoc11(
-                *request,
-                "--warehouse",
-                warehouse,
-                "--out",
-                out,
-                "--label",
-                HOSTILE,
-                env=as_on_a_mac(folder / "mac"),
-            )
-            log.write_text(json.dumps({"stdout": done.stdout, "stderr": done.stderr}))
-    done = SimpleNamespace(**json.loads(log.read_text()))
+
+    def run():
+        config.write_text(IMPROVING)
+        places = "--warehouse", warehouse, "--out", out
+        return gtoc11(*request, *places, "--label", HOSTILE, env=as_on_a_mac(shared_folder / "mac"))
+
+    done = once(shared_folder / "finished.json", run)
     return SimpleNamespace(
         request=request, warehouse=warehouse, out=out, solution=out / "Solution.txt", done=done
     )

@@ -1,5 +1,6 @@
 """What the tests share besides fixtures."""
 
+import fcntl
 import hashlib
 import json
 import os
@@ -9,6 +10,7 @@ import time
 import urllib.request
 from contextlib import contextmanager
 from pathlib import Path
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -187,3 +189,13 @@ def listed(environment, kind, **filters):
     )
     with urllib.request.urlopen(request, timeout=30) as response:
         return json.load(response)
+
+
+def once(log, run):
+    """Let the first worker run a command, and give its output to all."""
+    with log.with_suffix(".lock").open("w") as lock:
+        fcntl.flock(lock, fcntl.LOCK_EX)
+        if not log.exists():
+            done = run()
+            log.write_text(json.dumps({"stdout": done.stdout, "stderr": done.stderr}))
+    return SimpleNamespace(**json.loads(log.read_text()))

@@ -17,7 +17,7 @@ from gtoc11.motherships.values import Values
 from gtoc11.scenario import AU_KM
 from gtoc11.tour import TourRules
 from gtoc11.tours import launches
-from gtoc11.tours.front import Draft, Scale
+from gtoc11.tours.front import SEASON_DAYS, Draft, Scale
 from gtoc11.tours.passes import Lookout
 from gtoc11.tours.sky import Sky
 from gtoc11.tours.sweep import RECORD_SIZE, Crowd, Search, Sweep, Tree, grow_tree
@@ -26,6 +26,7 @@ OVERSPEND = 1.4  # Polishing takes this much off, at best.
 _UNLIMITED_KM_S, _MARGIN_KM_S, _PULLED_MARGIN_KM_S = 1000.0, 1e-8, 0.002
 _DRIFT_AU = 0.045
 _LONGEST_IMPULSE = 2.0  # in flybys
+_CAMPAIGN_WORTH_KM_S, _MOST_TWIN_KM_S = 1.4, 0.3
 _DRAFTS_PER_LEVEL = 40
 
 
@@ -120,13 +121,14 @@ def _prepare(sky: Sky, scale: Scale, job: Job, seed: list[int]) -> Search:
         sky, job.window_mjd, dates, free_km_s, np.random.default_rng(seed)
     )
     records = np.pad(trials.rows, [(0, 0), (0, RECORD_SIZE - trials.rows.shape[1])])
+    offers = make_offers(count, job.worth_km_s / _CAMPAIGN_WORTH_KM_S)
     return Search(
         sweep=sweep,
         ephemeris=sky.ephemeris,
         values=sky.targets.values,
         required=required,
         grid=grid,
-        offers=make_offers(count, job.worth_km_s / 1.4),
+        offers=offers._replace(twin_km_s=min(offers.twin_km_s, _MOST_TWIN_KM_S)),
         tree=tree,
         trials=_crowd(
             sweep, tree, count, records, max(trials.spacing_km_s, impulse_km_s), free_km_s
@@ -159,7 +161,10 @@ def search_tours(sky: Sky, scale: Scale, job: Job, seed: list[int]) -> list[Draf
     drafts = []
     for own in np.split(nodes, np.flatnonzero(np.diff(levels)) + 1):
         # Tours that end alike are mostly one tour on other dates.
-        _, firsts = np.unique(tree.row[own[: 10 * _DRAFTS_PER_LEVEL]], return_index=True)
+        best = own[: 20 * _DRAFTS_PER_LEVEL]
+        _, firsts = np.unique(
+            tree.row[best] * 1e5 + tree.mjd[best] // SEASON_DAYS, return_index=True
+        )
         drafts += [
             _trace(search, sky.targets.ids, own[n]) for n in np.sort(firsts)[:_DRAFTS_PER_LEVEL]
         ]

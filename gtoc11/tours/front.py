@@ -10,6 +10,7 @@ import numpy as np
 from gtoc11.compiled.arrays import Floats, Ints
 from gtoc11.motherships.chains import Chain
 
+SEASON_DAYS = 60.0  # The same asteroids on dates further apart make another tour.
 _STEP = 1.03  # between two levels, if the values differ
 
 
@@ -40,14 +41,15 @@ class Scale(NamedTuple):
 def best_by_level(
     drafts: Iterable[Draft], scale: Scale, count: int, most_km_s: float
 ) -> list[list[Draft]]:
-    """Return for each level, from the lowest, its cheapest drafts with different asteroids."""
-    levels: dict[int, dict[bytes, Draft]] = defaultdict(dict)
+    """Return for each level, from the lowest, its cheapest drafts that differ."""
+    levels: dict[int, dict[tuple[bytes, float], Draft]] = defaultdict(dict)
     for draft in sorted(
         (d for d in drafts if d.dv_km_s <= most_km_s), key=lambda d: (d.dv_km_s, -d.value)
     ):
         own = levels[int(scale.levels(np.array(draft.value)))]
         if len(own) < count:
-            own.setdefault(draft.chain.asteroid_ids.tobytes(), draft)
+            ids, mjd = draft.chain
+            own.setdefault((ids.tobytes(), mjd[-1] // SEASON_DAYS), draft)
     ranked = [list(levels[level].values()) for level in sorted(levels)]
     if scale.even or not ranked:
         return ranked

@@ -22,8 +22,10 @@ Window = tuple[float, float]
 _PILOT_WORTHS = (0.01, 0.03, 0.09, 0.27, 0.8)  # of a flyby, as shares of all the delta-v
 _PILOT_PAID = 0.4
 _PILOT_WIDTH, _PILOT_WINDOWS = 48, 2
-_SCOUT_WORTHS = (0.85, 0.35)  # as shares of the worth that served the top of the front
-_WORTHS = (1.0, 0.8, 0.62, 0.45, 0.32, 0.21, 0.11)
+_SCOUT_WORTHS = (1.0, 0.35)  # as shares of the worth that served the top of the front
+_WORTHS = (1.3, 1.05, 0.78, 0.55, 0.36, 0.22, 0.11)
+# Among few targets the front is steep and uneven, and beams cost little.
+_FEW_TARGETS, _FURTHER_WORTHS = 100, (10.0, 5.0, 3.0, 2.0, 0.05)
 _MOST_DATED = 300
 _FULL_WIDTH_TARGETS = 20_000  # Among fewer, a narrower beam finds the same.
 _ELASTICITY = 0.75  # The worth grows as this power of the delta-v that is spent.
@@ -114,7 +116,7 @@ def draft_tours(
     scouts = [job_for(*pair, effort.scout_width) for pair in product(windows, _SCOUT_WORTHS)]
     search("scouting the launch dates", 1, scouts)
     wide = []
-    for share in _WORTHS:
+    for share in _WORTHS + _FURTHER_WORTHS * (len(sky.targets.ids) < _FEW_TARGETS):
         merit = partial(_merit_km_s, scale=scale, worth_km_s=share * worth_km_s)
         merits = [max(map(merit, found[window]), default=-math.inf) for window in windows]
         chosen = np.resize(np.argsort(np.negative(merits), kind="stable"), effort.windows)

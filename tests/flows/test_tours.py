@@ -22,6 +22,7 @@ from tests.support import (
     command,
     dashboard,
     gtoc11,
+    once,
     read_until,
     refusal,
     running,
@@ -43,20 +44,24 @@ def refereed(warehouse):
     return list(map(json.loads, done.stdout.splitlines()))
 
 
-@pytest.fixture(scope="module")
-def toured(with_server, tmp_path_factory):
-    """Two searches among massless near-Earth asteroids: without the planets, then with them."""
-    folder = tmp_path_factory.mktemp("tours")
+def search_twice(folder, environment):
+    """Among massless near-Earth asteroids: without the planets, then with them."""
     low, high = [62400, 0.9, 0.05, 0, 0, 0, 0], [62400, 1.6, 0.4, 8, 360, 360, 360]
     rows = np.random.default_rng(4).uniform(low, high, (300, 7))
     names = [HOSTILE, *(f"Rock {chr(65 + n // 26)}{chr(97 + n % 26)}" for n in range(299))]
     table = pl.from_numpy(rows, ["epoch_mjd", "a", "e", "i", "om", "w", "ma"])
     table.insert_column(0, pl.Series("name", names)).write_csv(folder / "rocks.csv")
-    options = {"cwd": folder, "env": with_server}
+    options = {"cwd": folder, "env": environment}
     gtoc11("ingest", "rocks.csv", **options)
     renew_mirror(folder / "gtoc11.duckdb")
     gtoc11(*REQUEST, "--no-planets", "--max-flyby", 6, "--min-gap", 40, "--out", "plain", **options)
-    done = gtoc11(*REQUEST, "--label", HOSTILE, **options)
+    return gtoc11(*REQUEST, "--label", HOSTILE, **options)
+
+
+@pytest.fixture(scope="module")
+def toured(with_server, shared_folder):
+    (folder := shared_folder / "tours").mkdir(exist_ok=True)
+    done = once(folder / "done.json", lambda: search_twice(folder, with_server))
     return SimpleNamespace(warehouse=folder / "gtoc11.duckdb", out=folder / "out", done=done)
 
 

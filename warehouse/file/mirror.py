@@ -10,6 +10,7 @@ import json
 import logging
 import re
 import time
+import zlib
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
@@ -47,6 +48,7 @@ def _stamps(connection: Connection, identity: str) -> dict[str, str]:
     """Return a mark of the content of each part, by the name of its file."""
     rows = connection.execute("SELECT table_name || '/' || part, stamp FROM gtoc11_changes")
     changed = dict(rows.fetchall())
+    changed[f"gtoc11_changes/{WHOLE}"] = f"{zlib.crc32(str(sorted(changed.items())).encode()):x}"
     values = {
         key: [value for (value,) in connection.execute(f"SELECT {key} FROM {owner}").fetchall()]
         for key, owner in OWNERS.items()
