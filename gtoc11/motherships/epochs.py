@@ -36,8 +36,9 @@ class _Grid(NamedTuple):
 
 @helper
 def _solve_arcs(grid: _Grid, leg: int) -> None:
-    for a in range(POINTS):
-        for b in range(POINTS):
+    points = grid.dates_mjd.shape[1]
+    for a in range(points):
+        for b in range(points):
             start, end = grid.states[leg, a], grid.states[leg + 1, b]
             days = grid.dates_mjd[leg + 1, b] - grid.dates_mjd[leg, a]
             days = math.nan if leg and days < grid.rules.gap_days else days
@@ -56,7 +57,7 @@ def _cost_before(grid: _Grid, leg: int, a: int, b: int) -> float:
     if leg == 0:
         allowed = grid.rules.first_launch_mjd <= grid.dates_mjd[0, a] <= grid.rules.last_launch_mjd
         return excess_km_s(leaving, grid.rules.launch_km_s) if allowed else best
-    for earlier in range(POINTS):
+    for earlier in range(grid.dates_mjd.shape[1]):
         arriving = read(grid.arcs[leg - 1, earlier, a], 3)
         so_far = grid.cost[leg - 1, earlier, a]
         if so_far + norm(sub(leaving, arriving)) < best:
@@ -72,8 +73,9 @@ def _best_path(
     grid: _Grid, bodies: Floats, rows: Ints, values: Values, price_kg: float, epochs_mjd: Floats
 ) -> float:
     """Move the epochs to the grid's best path, and return its delta-v less its value, in km/s."""
+    points = grid.dates_mjd.shape[1]
     for n in range(len(bodies)):
-        for point in range(POINTS):
+        for point in range(points):
             r_km, v_km_s = state_at(bodies[n], grid.dates_mjd[n, point])
             write(grid.states[n, point], 0, r_km)
             write(grid.states[n, point], 3, v_km_s)
@@ -82,11 +84,11 @@ def _best_path(
     end = (0, 0)
     for leg in range(len(rows)):
         _solve_arcs(grid, leg)
-        for b in range(POINTS):
+        for b in range(points):
             value_km_s = value_at(values, rows[leg], grid.dates_mjd[leg + 1, b]) / price_kg
             if grid.dates_mjd[leg + 1, b] > grid.rules.end_mjd:
                 value_km_s = -math.inf
-            for a in range(POINTS):
+            for a in range(points):
                 cost = grid.cost[leg, a, b] = _cost_before(grid, leg, a, b) - value_km_s
                 cost += excess_km_s(read(grid.arcs[leg, a, b], 3), grid.rules.flyby_km_s)
                 if leg == last and cost < best:
@@ -101,6 +103,29 @@ def _best_path(
     return best
 
 
+def _empty_grid(rules: FlightRules, epochs: int, points: int) -> _Grid:
+    pairs = (epochs - 1, points, points)
+    return _Grid(
+        rules=rules,
+        dates_mjd=np.empty((epochs, points)),
+        states=np.empty((epochs, points, 6)),
+        arcs=np.empty((*pairs, 6)),
+        cost=np.empty(pairs),
+        came_from=np.zeros(pairs, np.int64),
+    )
+
+
+def _worthless(bodies: Floats) -> tuple[Ints, Values, float]:
+    return np.zeros(len(bodies) - 1, np.int64), _NO_VALUES, 1.0
+
+
+def best_among(bodies: Floats, dates_mjd: Floats, rules: FlightRules) -> tuple[Floats, float]:
+    """Choose a date from each body's row. Return them and their delta-v; infinite if none fly."""
+    grid, epochs_mjd = _empty_grid(rules, *dates_mjd.shape), dates_mjd[:, 0].copy()
+    grid.dates_mjd[:] = dates_mjd
+    return epochs_mjd, _best_path(grid, bodies, *_worthless(bodies), epochs_mjd)
+
+
 def best_epochs(
     bodies: Floats,
     epochs_mjd: Floats,
@@ -113,16 +138,7 @@ def best_epochs(
     `worth` holds the asteroids' rows, their values by date, and the price of delta-v.
     """
     epochs_mjd = epochs_mjd.copy()
-    pairs = (len(bodies) - 1, POINTS, POINTS)
-    grid = _Grid(
-        rules=rules,
-        dates_mjd=np.empty((len(bodies), POINTS)),
-        states=np.empty((len(bodies), POINTS, 6)),
-        arcs=np.empty((*pairs, 6)),
-        cost=np.empty(pairs),
-        came_from=np.zeros(pairs, np.int64),
-    )
-    worth = worth or (np.zeros(len(bodies) - 1, np.int64), _NO_VALUES, 1.0)
+    grid, worth = _empty_grid(rules, len(bodies), POINTS), worth or _worthless(bodies)
     cost_km_s = 0.0
     for step_days in steps_days if len(bodies) > 1 else ():
         grid.dates_mjd[:] = epochs_mjd[:, None] + step_days * (np.arange(POINTS) - POINTS // 2)

@@ -15,6 +15,7 @@ from gtoc11.tour import Tour, TourRules
 from gtoc11.tours.beam import OVERSPEND, Job, search_tours
 from gtoc11.tours.flying import best_tour
 from gtoc11.tours.front import Draft, Scale, best_by_level, undominated
+from gtoc11.tours.orders import MOST_TARGETS, drafts_by_order
 from gtoc11.tours.polish import redate_all, shorter_tours
 from gtoc11.tours.sky import Sky
 
@@ -160,6 +161,9 @@ def find_tours(sky: Sky, effort: TourEffort, seed: int, runner: Runner) -> list[
     """Return the front, from the least value up. Each of its tours has passed the verifier."""
     scale = Scale.of(sky.targets.values)
     drafts = draft_tours(sky, scale, effort, seed, runner)
+    if len(sky.targets.ids) <= MOST_TARGETS:
+        drafts += drafts_by_order(sky, _windows(sky.rules, effort), runner)
+        effort = effort._replace(steered=2 * effort.steered + 2)  # Their manoeuvres gain unevenly.
     jobs = [
         partial(best_tour, sky.only(_chains(own)), own, effort.steered, effort.steps)
         for own in polish_drafts(sky, drafts, scale, effort, runner)[::-1]

@@ -13,7 +13,7 @@ from gtoc11.errors import InputError, NoSolutionError
 from gtoc11.orbits.belt import EARTH, orbit_rows
 from gtoc11.orbits.ephemeris import unchanging
 from gtoc11.orbits.kepler import states_along
-from gtoc11.scenario import DAY_S
+from gtoc11.scenario import AU_KM, DAY_S, MU_KM3_S2
 from gtoc11.solution import LAST, MJD, PUSH
 from gtoc11.tour import Tour, TourRules
 from gtoc11.tours.flying import faults_of
@@ -58,6 +58,19 @@ def test_the_front_has_every_count_and_is_the_same_on_any_threads(sky, front):
     assert [tour.events.tobytes() for tour in again] == [tour.events.tobytes() for tour in front]
 
 
+def nearest_km(start_km, leaving_km_s, end_km):
+    """An arc passes its perihelion if its true anomaly wraps round."""
+    h = np.cross(start_km, leaving_km_s)
+    e = np.cross(leaving_km_s, h) / MU_KM3_S2 - start_km / np.linalg.norm(start_km, axis=1)[:, None]
+    first, last = (
+        np.arctan2((np.cross(h, e) * r).sum(1) / np.linalg.norm(h, axis=1), (e * r).sum(1))
+        % math.tau
+        for r in (start_km, end_km)
+    )
+    perihelion_km = (h * h).sum(1) / MU_KM3_S2 / (1.0 + np.linalg.norm(e, axis=1))
+    return np.where(last < first, perihelion_km, np.linalg.norm([start_km, end_km], axis=2).min(0))
+
+
 def exhaustive_km_s(orbits, rules, count):
     """Try every order of the asteroids on every date of a grid, and descend from the best."""
     launches = np.linspace(rules.first_launch_mjd, rules.last_launch_mjd, 3)
@@ -70,7 +83,8 @@ def exhaustive_km_s(orbits, rules, count):
         found = gtoc11.lamberts(
             start[:, :3], end[:, :3], np.maximum(last_mjd - first_mjd, 1e-3) * DAY_S
         )
-        return found[0], found[1], start[:, 3:]
+        too_near = nearest_km(start[:, :3], found[0], end[:, :3]) < rules.sun_au[0] * AU_KM
+        return np.where(too_near[:, None], np.nan, found[0]), found[1], start[:, 3:]
 
     def exact_km_s(mjd, order):
         mjd = np.append(np.clip(mjd[0], *launches[[0, -1]]), mjd[1:])
