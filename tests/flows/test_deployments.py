@@ -200,19 +200,24 @@ def test_a_run_is_triggered_watched_and_cancelled_in_prefects_ui(with_server, pa
         page.get_by_role("menuitem", name="Cancel").click()
         page.get_by_role("button", name="Cancel Flow Run").click()
         own = {"id": {"any_": [run_id]}}
-        wait_until(
-            lambda: listed(with_server, "flow_runs", flow_runs=own)[0]["state_type"] == "CANCELLED",
-            "the end",
-        )
+
+        def cancelled():
+            return listed(with_server, "flow_runs", flow_runs=own)[0]["state_type"] == "CANCELLED"
+
+        def retried():
+            if cancelled():  # Prefect cancels a retry too, until the first process has ended.
+                page.reload()
+                page.get_by_role("button", name="Open menu").first.click()
+                page.get_by_role("menuitem", name="Retry").click()
+                dialog = page.get_by_role("alertdialog").or_(page.get_by_role("dialog"))
+                dialog.get_by_role("button", name="Retry").click()
+                expect(dialog).to_have_count(0)
+            return any(line.startswith("opportunities: ") for line in log())
+
+        wait_until(cancelled, "the end")
         (last,) = wait_until(lambda: [line for line in log() if "Finished" in line], "the log")
         assert "Running" not in last
-        page.reload()
-        page.get_by_role("button", name="Open menu").first.click()
-        page.get_by_role("menuitem", name="Retry").click()
-        page.get_by_role("alertdialog").or_(page.get_by_role("dialog")).get_by_role(
-            "button", name="Retry"
-        ).click()
-        wait_until(lambda: any(line.startswith("opportunities: ") for line in log()), "the retry")
+        wait_until(retried, "the retry")
         assert sum(line.startswith("prune: ") for line in log()) == 1
     assert Reader(path).query("runs").select("seed", "status", "rules").rows() == [
         (4, "unfinished", "end_mjd 102464, ships 3")

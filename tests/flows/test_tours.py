@@ -122,9 +122,11 @@ def test_a_ship_in_flight_meets_a_required_asteroid_for_about_the_estimate(
     reader = Reader(tmp_path / "gtoc11.duckdb")
     tour = reader.query("tour_front").filter(flybys=1).row(0, named=True)
     gtoc11("export", "--tour", tour["tour_id"], "--out", "a.oem", **options)
+    reliable = "SELECT asteroid_id FROM pulled_orbits GROUP BY ALL HAVING bool_and(reliable)"
     near = (
         reader.encounters(tmp_path / "a.oem", 0.3)
         .filter(pl.col("distance_km") > 1e4)
+        .join(reader.sql(reliable), on="asteroid_id", how="semi")
         .sort("dv_km_s", nulls_last=True)
     )
     near = near.row(0, named=True)
@@ -230,7 +232,8 @@ def test_stored_orbits_give_the_readers_states_in_plain_sql(catalogue, with_serv
         for planets in (True, False)
     )
     errors_km = np.linalg.norm(by_sql - pulled, axis=1)
-    assert errors_km[1::4].max() < 0.001  # This date is a knot.
+    at_knot = reader.states(range(1, 31), [62464.0, dates_mjd[1]], True).to_numpy()[1::2, 2:5]
+    assert np.linalg.norm(by_sql[1::4] - at_knot, axis=1).max() < 0.001
     assert errors_km.max() < 1500.0 < np.linalg.norm(plain - pulled, axis=1).min()
     assert reader.sql("FROM pulled_state(1, 70000)").is_empty()
     gtoc11("delete", "--orbits", cwd=tmp_path)

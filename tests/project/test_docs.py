@@ -64,7 +64,9 @@ def test_the_examples_run_in_order(document, finished, with_server, tmp_path):
     else:
         shutil.copy(finished.warehouse, tmp_path / "gtoc11.duckdb")
     (program := tmp_path / ".venv/bin/gtoc11").parent.mkdir(parents=True)
-    program.write_text(f"#!/bin/sh\nexec '{sys.executable}' '{ROOT}/tests/docs_shim.py' \"$@\"\n")
+    program.write_text(
+        f"#!/bin/sh\nexec '{sys.executable}' -P '{ROOT}/tests/docs_shim.py' \"$@\"\n"
+    )
     program.chmod(0o755)
     environment = {**with_server, "PATH": f"{program.parent}:{with_server['PATH']}"}
     for language, text in blocks:
