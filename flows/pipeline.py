@@ -15,6 +15,7 @@ from flows.runtime import forms, telling
 from flows.runtime.cancelling import cancellable
 from flows.runtime.progress import say
 from flows.runtime.retries import started_once
+from flows.runtime.server import is_watched
 from flows.runtime.task_runners import task_runner
 from flows.settings import Preset, RingSettings, ScenarioSettings
 from flows.stages.methods import STAGES, is_due, kind_of, stages_of, work_of
@@ -34,6 +35,24 @@ STUDY_NAME = "study.html"
 _MAX_CAMPAIGNS = 8
 
 
+def _work_stage(
+    kind: str, path: Path, run_id: int | None, out: Path, threads: int | None, dask: str | None
+) -> int:
+    with lingering(path), (store := Store(path)).claimed():
+        asked = planning.load_run(store, run_id)
+        run, name = planning.place_stage(store, asked, kind)
+        notes = [f"repeated as run {run.run_id}"] * (run.run_id != asked.run_id)
+        stages = stages_of(run.settings)
+        with (
+            telling.watched_stage(store.path, run.run_id, name, stages, notes) as report,
+            task_runner(threads, dask, report) as runner,
+        ):
+            count = threads or core_count()
+            context = planning.context_of(store, run, name, out, count, runner, notes)
+            work_of(run.settings)[kind](context)
+    return run.run_id
+
+
 def _stage_flow(kind: str) -> Flow[..., int]:
     def stage(
         warehouse: Path | None = None,
@@ -42,21 +61,8 @@ def _stage_flow(kind: str) -> Flow[..., int]:
         threads: int | None = None,
         dask: str | None = None,
     ) -> int:
-        path = to_read(warehouse)
-        with cancellable(), lingering(path), (store := Store(path)).claimed():
-            asked = planning.load_run(store, run_id)
-            run, name = planning.place_stage(store, asked, kind)
-            notes = [f"repeated as run {run.run_id}"] * (run.run_id != asked.run_id)
-            with (
-                telling.watched_stage(
-                    store.path, run.run_id, name, stages_of(run.settings), notes
-                ) as report,
-                task_runner(threads, dask, report) as runner,
-            ):
-                count = threads or core_count()
-                context = planning.context_of(store, run, name, out, count, runner, notes)
-                work_of(run.settings)[kind](context)
-        return run.run_id
+        with cancellable():
+            return _work_stage(kind, to_read(warehouse), run_id, out, threads, dask)
 
     # A deployment finds its flow again by this name.
     stage.__name__ = stage.__qualname__ = f"_{kind}_stage"
@@ -82,7 +88,10 @@ def _run_stages(
     with planning.failing_if_poor(store, run_id):
         for stage in stages:
             if is_due(stage, done) or stage == "publish":
-                STAGE_FLOWS[kind_of(stage)](store.path, run_id, out, threads, dask)
+                kind = kind_of(stage)
+                # A flow run of its own costs a stage a fifth of a second.
+                work = STAGE_FLOWS[kind] if is_watched() else partial(_work_stage, kind)
+                work(store.path, run_id, out, threads, dask)
 
 
 @forms.with_form

@@ -148,6 +148,12 @@ def start_early() -> None:
 
 
 _early: list[_Temporary] = []
+_unwatched = threading.Event()
+
+
+def is_watched() -> bool:
+    """Say whether anyone can read the server. Nobody can read the temporary one."""
+    return not _unwatched.is_set()
 
 
 @contextmanager
@@ -174,7 +180,11 @@ def prefect_server() -> Iterator[None]:
         temporary_settings({PREFECT_API_URL: url, PREFECT_LOGGING_TO_API_ENABLED: False}),
     ):
         _wait_for(server.port, server.process, server.home / "log")
-        yield
+        _unwatched.set()
+        try:
+            yield
+        finally:
+            _unwatched.clear()
 
 
 def _serve(port: int, home: Path) -> None:

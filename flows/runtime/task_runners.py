@@ -8,7 +8,7 @@ import threading
 from collections import deque
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor, wait
-from contextlib import closing, contextmanager
+from contextlib import closing, contextmanager, nullcontext
 from contextvars import copy_context
 from functools import cache
 from typing import Any, Protocol
@@ -20,6 +20,7 @@ from prefect.cache_policies import NO_CACHE
 
 from flows.runtime.cancelling import stop_if_cancelled
 from flows.runtime.progress import Report
+from flows.runtime.server import is_watched
 from gtoc11.compiled.parallel import Runner, T, core_count, thread_pool
 from gtoc11.errors import InputError
 
@@ -127,7 +128,7 @@ def task_runner(threads: int | None, dask: str | None, report: Report) -> Iterat
         def results(label: str, jobs: Sequence[Callable[[], T]]) -> Iterator[T]:
             report(label, 0, len(jobs))
             futures = deque(workers.submit(label, jobs))
-            with _as_task(tasks, label, len(jobs)):
+            with _as_task(tasks, label, len(jobs)) if is_watched() else nullcontext():
                 while futures:
                     yield _result(workers, futures.popleft())
                     report(label, len(jobs) - len(futures), len(jobs))

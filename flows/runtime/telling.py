@@ -19,9 +19,9 @@ from prefect.artifacts import (
 from prefect.client.orchestration import SyncPrefectClient
 from prefect.context import FlowRunContext
 from prefect.runtime import flow_run
-from prefect.settings import get_current_settings
 
 from flows.runtime.progress import Report, stage_bar
+from flows.runtime.server import is_watched
 from flows.stages.finish import REPORT_NAME, SOLUTION_NAME
 from warehouse.file.connection import lingering
 from warehouse.file.live import Live, announcing
@@ -52,7 +52,7 @@ class _ProgressArtifact:
         self._told_s = time.monotonic()
 
     def update(self, doing: str, done: int, total: int) -> None:
-        if time.monotonic() - self._told_s < _EVERY_SECONDS:
+        if not is_watched() or time.monotonic() - self._told_s < _EVERY_SECONDS:
             return
         self._told_s = time.monotonic()
         text = f"{self._stage}: {doing}"
@@ -86,8 +86,8 @@ def watched_stage(
     artifact.finish()
     line = "; ".join([f"{stage}: {time.monotonic() - started_s:.1f} s", *notes])
     get_run_logger().info("%s", line)
-    # A campaign is watched in the parent's log. Looking it up is slow, so only if logs are sent.
-    if get_current_settings().logging.to_api.enabled and (parent := flow_run.parent_flow_run_id):
+    # A campaign is watched in the parent's log.
+    if is_watched() and (parent := flow_run.parent_flow_run_id):
         get_run_logger().info("%s", line, extra={"flow_run_id": parent})
 
 
@@ -100,6 +100,8 @@ def _markdown(rows: pl.DataFrame) -> str:
 
 
 def attach_summary(store: Store, run_id: int, out: Path) -> None:
+    if not is_watched():
+        return
     with lingering(store.path):
         parts = ["\n".join(f"- {line}" for line in summary(store, run_id))]
         sql = "FROM runs WHERE run_id = $run AND status = 'finished'"
