@@ -16,13 +16,13 @@ from gtoc11.tours.beam import OVERSPEND, Job, search_tours
 from gtoc11.tours.flying import best_tour
 from gtoc11.tours.front import Draft, Scale, best_by_level, undominated
 from gtoc11.tours.orders import MOST_TARGETS, drafts_by_order
-from gtoc11.tours.polish import redate_all, shorter_tours
+from gtoc11.tours.polish import redate_promising, shorter_tours
 from gtoc11.tours.sky import Sky
 
 Window = tuple[float, float]
 _PILOT_WORTHS = (0.01, 0.03, 0.09, 0.27, 0.8)  # of a flyby, as shares of all the delta-v
 _PILOT_PAID = 0.4
-_PILOT_WIDTH, _PILOT_WINDOWS = 48, 2
+_PILOT_WIDTH, _PILOT_WINDOWS = 48, 2  # Among many targets one window tells the price.
 _SCOUT_WORTHS = (1.0, 0.35)  # as shares of the worth that served the top of the front
 _WORTHS = (1.3, 1.05, 0.78, 0.55, 0.36, 0.22, 0.11)
 # Among few targets the front is steep and uneven, and beams cost little.
@@ -45,7 +45,7 @@ class TourEffort(NamedTuple):
 
 
 EFFORTS = {
-    "quick": TourEffort(100_000, 92.0, 64, 480, 2, 2400, 2, 30),
+    "quick": TourEffort(100_000, 92.0, 48, 448, 2, 2000, 2, 30),
     "standard": TourEffort(250_000, 92.0, 128, 1280, 4, 4000, 2, 60),
 }
 
@@ -103,7 +103,8 @@ def draft_tours(
         return results
 
     budget_km_s = max(rules.dv_km_s, 0.01)
-    tried = windows[:: math.ceil(len(windows) / _PILOT_WINDOWS)]
+    alike = len(sky.targets.ids) > _FULL_WIDTH_TARGETS and not rules.required_ids
+    tried = windows[:: math.ceil(len(windows) / (1 if alike else _PILOT_WINDOWS))]
     prices = [(share * budget_km_s, 0.0) for share in _PILOT_WORTHS]
     prices += [(worth_km_s, _PILOT_PAID * rules.dv_km_s) for worth_km_s, _ in prices[1::2]]
     pilots = [Job(window, *price, _PILOT_WIDTH) for price, window in product(prices, tried)]
@@ -111,6 +112,7 @@ def draft_tours(
 
     def job_for(window: Window, share: float, width: int) -> Job:
         narrowing = min(max(len(sky.targets.ids) / _FULL_WIDTH_TARGETS, 0.05), 1.0) ** 0.4
+        narrowing *= min(share, 1.0) ** 0.2  # Thrifty ships coast for longer, which takes time.
         width = max(round(width * narrowing), _PILOT_WIDTH)
         return Job(window, share * worth_km_s, paid_km_s * (share > 0.5), width)
 
@@ -144,7 +146,7 @@ def polish_drafts(
     levels = best_by_level(drafts, scale, _MOST_DATED, OVERSPEND * sky.rules.dv_km_s + 0.02)
     levels = [own[: math.ceil(effort.dated / len(own[0].chain.asteroid_ids))] for own in levels]
     drafts = gathered(
-        "dates", [partial(redate_all, sky.only(own), own) for own in map(_chains, levels)]
+        "dates", [partial(redate_promising, sky.only(own), own) for own in map(_chains, levels)]
     )
     most_km_s, shortened = 1.15 * sky.rules.dv_km_s, set[bytes]()
     for _ in range(3):

@@ -1,5 +1,6 @@
 """Making drafts cheaper: better dates, one flyby less, and manoeuvres between flybys."""
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -14,6 +15,7 @@ from gtoc11.tours.front import Draft
 from gtoc11.tours.sky import Sky
 
 _STEPS_DAYS = ((3.0, 1.5, 1.0, 0.6, 0.4), (0.6, 0.3, 0.2, 0.12, 0.06, 0.03))
+_TRIAL_STEPS_DAYS, _PROMISING_SHARE, _LEAST_PROMISING = (3.0, 1.2, 0.5, 0.2), 0.15, 8
 _SKIPS_TRIED = 3
 _MOST_SHIFT_DAYS = 30.0
 _DAYS_PER_KM_S = 12.0  # by which a flyby moves, for as much effect as a kick has
@@ -34,8 +36,8 @@ def _rules_around(sky: Sky, chain: Chain) -> FlightRules:
     )
 
 
-def with_best_dates(sky: Sky, chain: Chain) -> Draft:
-    for steps_days in _STEPS_DAYS:
+def _redate(sky: Sky, chain: Chain, passes_days: Sequence[Sequence[float]]) -> Draft:
+    for steps_days in passes_days:
         epochs_mjd, dv_km_s = best_epochs(
             sky.bodies(chain), chain.epochs_mjd, _rules_around(sky, chain), steps_days
         )
@@ -43,8 +45,13 @@ def with_best_dates(sky: Sky, chain: Chain) -> Draft:
     return Draft(chain, sky.value_of(chain), dv_km_s)
 
 
-def redate_all(sky: Sky, chains: list[Chain]) -> list[Draft]:
-    return [with_best_dates(sky, chain) for chain in chains]
+def redate_promising(sky: Sky, chains: list[Chain]) -> list[Draft]:
+    """Give all chains better dates roughly, and the cheapest of them their best."""
+    tried = sorted(
+        (_redate(sky, chain, [_TRIAL_STEPS_DAYS]) for chain in chains), key=lambda d: d.dv_km_s
+    )
+    count = max(round(_PROMISING_SHARE * len(tried)), _LEAST_PROMISING)
+    return [_redate(sky, draft.chain, _STEPS_DAYS) for draft in tried[:count]]
 
 
 def shorter_tours(sky: Sky, chain: Chain) -> list[Draft]:
@@ -57,7 +64,7 @@ def shorter_tours(sky: Sky, chain: Chain) -> list[Draft]:
         for n in places
     ]
     best = [places[n] for n in np.argsort(costs_km_s, kind="stable")[:_SKIPS_TRIED]]
-    return redate_all(sky, [Chain(np.delete(ids, n), np.delete(mjd, n + 1)) for n in best])
+    return redate_promising(sky, [Chain(np.delete(ids, n), np.delete(mjd, n + 1)) for n in best])
 
 
 def _spans_mjd(rules: FlightRules, mjd: Floats) -> tuple[Floats, Floats]:
