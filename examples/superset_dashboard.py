@@ -46,7 +46,10 @@ DATASETS = {
         "SELECT * FROM deliveries WHERE run_id = (SELECT max(run_id) FROM run_scores)"
     ),
     "stages": "SELECT * FROM stage_times",
-    "latest losses": "SELECT * FROM score_losses()",
+    "latest losses": (
+        "SELECT level, round(score) AS score, round(lost_percent, 1) AS lost_percent "
+        "FROM score_losses()"
+    ),
 }
 # Each chart's dataset and settings, in rows of two.
 CHARTS: dict[str, tuple[str, dict[str, Any]]] = {
@@ -66,6 +69,7 @@ CHARTS: dict[str, tuple[str, dict[str, Any]]] = {
         "latest deliveries",
         {
             "viz_type": "echarts_timeseries_scatter",
+            "x_axis_time_format": "%Y",
             "x_axis": "arrival_time",
             "groupby": ["station"],
             "metrics": [metric("max(station_mass_kg) / 1e15", "mass")],
