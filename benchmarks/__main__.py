@@ -4,7 +4,7 @@ import argparse
 from pathlib import Path
 
 import flows  # noqa: F401  (it sets the environment that runs have)
-from benchmarks import files, kernels, missions, scenarios, search
+from benchmarks import cluster, files, kernels, missions, scenarios, search
 from benchmarks.inputs import Inputs
 
 BENCHMARKS = {
@@ -13,6 +13,7 @@ BENCHMARKS = {
     "branches": kernels.branches,
     "beam": search.beam,
     "threads": search.threads,
+    "cluster": cluster.cluster,
     "scaling": search.scaling,
     "graph": search.graph,
     "scenarios": scenarios.scenarios,
@@ -26,14 +27,20 @@ BENCHMARKS = {
     "verify": files.verify,
 }
 
-parser = argparse.ArgumentParser(prog="python -m benchmarks")
-parser.add_argument("names", nargs="*", help=f"any of {', '.join(BENCHMARKS)} (default: all)")
-parser.add_argument("--catalogue", type=Path, help="default: the synthetic belt")
-parser.add_argument("--warehouse", type=Path, help="a finished run's, for queries and verify")
-arguments = parser.parse_args()
-if unknown := set(arguments.names) - set(BENCHMARKS):
-    parser.error(f"there is no benchmark {unknown.pop()}")
-inputs = Inputs(arguments.catalogue, arguments.warehouse)
-for name in arguments.names or BENCHMARKS:
-    print(f"\n{name}", flush=True)
-    BENCHMARKS[name](inputs)
+
+def main() -> None:
+    parser = argparse.ArgumentParser(prog="python -m benchmarks")
+    parser.add_argument("names", nargs="*", help=f"any of {', '.join(BENCHMARKS)} (default: all)")
+    parser.add_argument("--catalogue", type=Path, help="default: the synthetic belt")
+    parser.add_argument("--warehouse", type=Path, help="a finished run's, for queries and verify")
+    arguments = parser.parse_args()
+    if unknown := set(arguments.names) - set(BENCHMARKS):
+        parser.error(f"there is no benchmark {unknown.pop()}")
+    inputs = Inputs(arguments.catalogue, arguments.warehouse)
+    for name in arguments.names or BENCHMARKS:
+        print(f"\n{name}", flush=True)
+        BENCHMARKS[name](inputs)
+
+
+if __name__ == "__main__":  # Dask's workers import this module again.
+    main()

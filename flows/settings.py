@@ -172,8 +172,8 @@ class ImproveSettings(_Section):
         1,
         1,
         256,
-        "Independent starts in a round, of which the better half goes on after every `steps`. "
-        "Raise it to spend a cluster.",
+        "Independent starts in the first round, of which the better half goes on after every "
+        "`steps`. Raise it to spend a cluster.",
     )
     steps: int = _setting(
         2,

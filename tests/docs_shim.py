@@ -10,7 +10,15 @@ SHRUNK = """
 prune = { max_candidates = 150 }
 search = { width = 16, slice_days = 15.0, hops = 1, variants = 1 }
 dispatch = { restarts = 1, steps = 1000, step_days = 30 }
-improve = { steps = 1, searches = 1, beams = 1, width = 16, hops = 1, ring_hops = 0, variants = 1 }
+[improve]
+starts = 1
+steps = 1
+searches = 1
+beams = 1
+width = 16
+hops = 1
+ring_hops = 0
+variants = 1
 """
 SHRUNK_PAPER = """
 prune = { max_e = 0.3, max_i_deg = 15.0, min_mass_kg = 1e13, max_candidates = 700 }

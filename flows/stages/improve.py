@@ -64,7 +64,7 @@ def improve(context: Context) -> None:
     problem = make_problem(context, ids, draft.ring_id, beams=True)
     work = (
         partial(stored_samples, context),
-        effort_of(context.settings),
+        effort_of(context.settings).of_round(number),
         context.seed(),
         context.runner,
     )

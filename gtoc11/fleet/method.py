@@ -51,6 +51,12 @@ class Effort(NamedTuple):
     exploration: ExplorationEffort
     choice: ChoiceEffort
 
+    def of_round(self, number: int) -> "Effort":
+        """After round 1 a fresh start could not catch up with the fleet at hand."""
+        return (
+            self if number == 1 else self._replace(exploration=self.exploration._replace(starts=1))
+        )
+
 
 class Fleet(NamedTuple):
     """The ships that the search has chosen, and what it has chosen them for."""
@@ -68,12 +74,11 @@ def solve_campaign(
     plan = plan_for(problem, fleet)
     fleet = choose_fleet(problem, plan, legs, [], sampler, effort.first_choice, [seed, 1], runner)
     fleets = [fleet]
-    for number in range(effort.rounds):
+    for number in range(1, effort.rounds + 1):
         problem = problem.with_samples(sampler(fleet.ring, problem.sampled.belt.ids))
         pool = [chain for each in fleets for chain in each.chains]
-        fleet, legs = search_again(
-            problem, fleet, legs.nodes, pool, sampler, effort, [seed, 2 + number], runner
-        )
+        work = sampler, effort.of_round(number), [seed, 1 + number], runner
+        fleet, legs = search_again(problem, fleet, legs.nodes, pool, *work)
         fleets.append(fleet)
     solutions = (fly_fleet(each, sampler, effort, [seed], runner)[0] for each in fleets)
     return max(solutions, key=lambda solution: solution.score)
