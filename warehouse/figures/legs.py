@@ -77,14 +77,23 @@ def porkchop(legs: pl.DataFrame, to_one_body: bool) -> go.Figure:
             contours={"start": least_km_s, "end": most_km_s, "size": (most_km_s - least_km_s) / 15},
             hovertemplate="%{x}, %{y} days: %{z:.3f} km/s<extra></extra>",
         )
+    label = f"{least_km_s:.2f} km/s: {dates[0]:%Y-%m-%d}, {cells['tof_days'][0]:g} days"
     figure.add_scatter(
         x=dates[:1],
         y=cells["tof_days"][:1],
-        mode="markers+text",
-        text=f"{least_km_s:.2f} km/s: {dates[0]:%Y-%m-%d}, {cells['tof_days'][0]:g} days",
-        textposition="top center",
+        mode="markers",
+        text=label,
         marker={"symbol": "star", "size": 13, "color": ORANGE},
         hoverinfo="text",
         cliponaxis=False,
+    )
+    # Grey sets off the text of both themes.
+    figure.add_annotation(
+        x=dates[0],
+        y=cells["tof_days"][0],
+        text=label,
+        showarrow=False,
+        yshift=20,
+        bgcolor="#7b879b",
     )
     return figure.update_layout(showlegend=False)

@@ -255,7 +255,7 @@ def test_few_samples_fail_at_the_strongest_thrust(sampled, ring_au):
 
 def test_transfers_of_ten_thousand_days_verify(near):
     scenario = GTOC11._replace(thrust_m_s2=2e-5, burn_per_s=0.0, end_mjd=117_654.0)
-    belt, ring = belt_of(near.head(12)), RING._replace(a_au=0.65)
+    belt, ring = belt_of(near.top_k(12, by="a_au").sort("asteroid_id")), RING._replace(a_au=0.65)
     sampled = Sampled(belt, sample_phasing(belt.orbits, ring, scenario), ring, scenario)
     matches = transfer_frame(
         belt, scenario, match_phases(belt.orbits, sampled.samples, ring, scenario)
