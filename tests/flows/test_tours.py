@@ -234,7 +234,8 @@ def test_stored_orbits_give_the_readers_states_in_plain_sql(catalogue, with_serv
     errors_km = np.linalg.norm(by_sql - pulled, axis=1)
     at_knot = reader.states(range(1, 31), [62464.0, dates_mjd[1]], True).to_numpy()[1::2, 2:5]
     assert np.linalg.norm(by_sql[1::4] - at_knot, axis=1).max() < 0.001
-    assert errors_km.max() < 1500.0 < np.linalg.norm(plain - pulled, axis=1).min()
+    # Jupiter's pull, up to 3e-10 km/s^2 in the belt, moves a body 4,600 km in half a step.
+    assert errors_km.max() < 4600.0 < np.linalg.norm(plain - pulled, axis=1).min()
     assert reader.sql("FROM pulled_state(1, 70000)").is_empty()
     gtoc11("delete", "--orbits", cwd=tmp_path)
     assert reader.sql("FROM pulled_orbits").is_empty()
