@@ -11,13 +11,14 @@ from gtoc11.compiled.parallel import batches, on_threads
 from gtoc11.orbits.belt import orbit_rows
 from gtoc11.orbits.ephemeris import unchanging
 from gtoc11.orbits.kepler import states_at
+from gtoc11.orbits.planets import planets_for
 from gtoc11.orbits.pull import TOLERANCE_KM, pulled_states
 from gtoc11.tour import YEAR_DAYS, TourRules
 from gtoc11.tours.method import EFFORTS, find_tours
 from gtoc11.tours.sky import Sky, Targets
 from gtoc11.tours.targets import reachable
 
-_COMPARED, _JUDGED = 4000, 200
+_PER_SIMULATION, _JUDGED = 4000, 200
 _YEAR_2030_MJD = 62502.0
 
 
@@ -27,43 +28,40 @@ def _elements(inputs: Inputs, count: int) -> Floats:
 
 
 def _pull(elements: Floats, last_mjd: float, tolerance_km: float = TOLERANCE_KM) -> Floats:
+    planets_for(elements[:, 0], last_mjd)  # once, not on each thread
     work = partial(pulled_states, dates_mjd=np.array([last_mjd]), tolerance_km=tolerance_km)
     jobs = [partial(work, elements[part]) for part in batches(len(elements), 1000)]
     return np.concatenate([each.states[0] for each in on_threads(2)("orbits", jobs)])
 
 
 def _median_km(a: Floats, b: Floats) -> float:
-    return float(np.median(np.linalg.norm(a[:_JUDGED, :3] - b[:_JUDGED, :3], axis=1)))
+    return float(np.median(np.linalg.norm(a[:, :3] - b[:, :3], axis=1)))
+
+
+def _whfast(starts: Floats, first_mjd: float, last_mjd: float, step_days: float) -> Floats:
+    work = partial(rebound_states, first_mjd=first_mjd, last_mjd=last_mjd, moon=False)
+    parts = batches(len(starts), _PER_SIMULATION)
+    jobs = [partial(work, starts[part], step_days=step_days) for part in parts]
+    return np.concatenate(list(on_threads(2)("orbits", jobs)))
 
 
 def planets(inputs: Inputs) -> None:
     """Each side's error is against its own converged answer, as their planets differ."""
-    elements = _elements(inputs, _COMPARED)
+    elements = _elements(inputs, len(inputs.catalogue))
     first_mjd = float(elements[0, 0])
     last_mjd, starts = first_mjd + 16 * YEAR_DAYS, states_at(orbit_rows(elements), first_mjd)
     pulled_states(elements[:1], np.array([first_mjd + 1.0]))  # to load the kernels
     ours, seconds = timed(partial(_pull, elements, last_mjd))
-    exact = _pull(elements[:_JUDGED], last_mjd, 1e-4)
-    print(
-        f"  ours, two cores, with the planets' table: {seconds:.2f} s, "
-        f"{_median_km(ours, exact):.0f} km"
-    )
-    theirs, seconds = timed(
-        partial(rebound_states, starts[:_JUDGED], first_mjd, last_mjd, moon=False)
-    )
-    print(
-        f"  IAS15, one core: {seconds:.2f} s for {_JUDGED}; "
-        f"{_median_km(exact, theirs):.0f} km from ours"
-    )
+    judged = slice(None, None, len(elements) // _JUDGED)
+    exact = _pull(elements[judged].copy(), last_mjd, 1e-4)
+    print(f"  ours, with its table: {seconds:.2f} s, {_median_km(ours[judged], exact):.0f} km")
+    theirs = rebound_states(starts[judged], first_mjd, last_mjd, moon=False)
+    print(f"  IAS15 ends {_median_km(exact, theirs):.0f} km from ours")
     require(_median_km(exact, theirs) < 1e5, "REBOUND's asteroids are elsewhere")
-    for step_days in (40.0, 20.0, 10.0, 5.0):
-        found, seconds = timed(
-            partial(rebound_states, starts, first_mjd, last_mjd, step_days, False)
-        )
-        print(
-            f"  WHFast, {step_days:g} days, one core: {seconds:.2f} s, "
-            f"{_median_km(found, theirs):.0f} km"
-        )
+    for step_days in (10.0, 7.5):
+        found, seconds = timed(partial(_whfast, starts, first_mjd, last_mjd, step_days))
+        error_km = _median_km(found[judged], theirs)
+        print(f"  WHFast, {step_days:g} days: {seconds:.2f} s, {error_km:.0f} km")
     for count, years in ((8000, 16), (80_000, 16), (80_000, 1.6)):
         work = partial(_pull, _elements(inputs, count), first_mjd + years * YEAR_DAYS)
         print(f"  {count:,} asteroids over {years} years: {timed(work)[1]:.2f} s")

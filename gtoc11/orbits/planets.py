@@ -51,12 +51,16 @@ def _as_states(erfa_states: Any) -> Floats:
     return to_ecliptic(np.hstack([erfa_states["p"], erfa_states["v"] / DAY_S]) * AU_KM)
 
 
+def _moon_about_earth(mjd: Floats) -> Floats:
+    return _as_states(ufunc.moon98(JD_OFFSET_DAYS, mjd))
+
+
 def planet_states(body: int, mjd: Floats) -> Floats:
     """Return one body's position (km) and velocity (km/s) about the Sun on each date."""
     if body == EARTH_INDEX:
         return _as_states(ufunc.epv00(JD_OFFSET_DAYS, mjd)[0])
     if body == MOON_INDEX:
-        return planet_states(EARTH_INDEX, mjd) + _as_states(ufunc.moon98(JD_OFFSET_DAYS, mjd))
+        return planet_states(EARTH_INDEX, mjd) + _moon_about_earth(mjd)
     return _as_states(ufunc.plan94(JD_OFFSET_DAYS, mjd, body + (body < MOON_INDEX))[0])
 
 
@@ -69,7 +73,10 @@ def sun_states(mjd: Floats) -> Floats:
 @functools.cache
 def _block(number: int) -> Floats:
     mjd = np.arange(number * _BLOCK_DAYS, (number + 1) * _BLOCK_DAYS, dtype=np.float64)
-    return np.stack([planet_states(body, mjd) for body in range(BODIES)], axis=1)
+    states = [planet_states(body, mjd) for body in range(BODIES) if body != MOON_INDEX]
+    # Earth's series takes most of the time, so the Moon shares it.
+    states.insert(MOON_INDEX, states[EARTH_INDEX] + _moon_about_earth(mjd))
+    return np.stack(states, axis=1)
 
 
 @functools.lru_cache(4)
