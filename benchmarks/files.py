@@ -139,6 +139,16 @@ def mirror(inputs: Inputs) -> None:
                 f"one more run {timed(partial(renew_mirror, store.path))[1]:.2f} s, "
                 f"the dashboard's copy {timed(partial(snapshot.reader, fresh=True))[1]:.2f} s"
             )
+            _time_a_run(store.path)
+
+
+def _time_a_run(mirrored: Path) -> None:
+    """Make the same new run on a copy that has no mirror."""
+    plain = Path(shutil.copy(mirrored, mirrored.with_name("plain.duckdb")))
+    seed = len(Reader(plain).sql("FROM runs")) + 1000
+    for name, path in (("without", plain), ("with", mirrored)):
+        request = "--warehouse", path, "--seed", seed, "--out", path.with_name("out")
+        print(f"    a quick run {name} the mirror: {_command('run', *request)[0]:.1f} s")
 
 
 def _copy_run(store: Store, run_id: int) -> None:

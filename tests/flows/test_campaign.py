@@ -29,6 +29,7 @@ def test_the_file_the_verifier_and_sql_agree(finished, catalogue_file):
     gtoc11("check", "--warehouse", finished.warehouse)
 
 
+@pytest.mark.slow
 def test_the_referee_agrees(finished, catalogue_file):
     referee = [sys.executable, shared("tools/referee.py"), finished.solution, catalogue_file]
     verdict = json.loads(subprocess.check_output(referee))

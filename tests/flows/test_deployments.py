@@ -111,6 +111,7 @@ def test_an_absent_server_or_scheduler_is_named(with_server, tmp_path):
     )
 
 
+@pytest.mark.slow
 def test_a_dead_server_in_a_profile_is_named_as_such(tmp_path):
     (tmp_path / "profiles.toml").write_text(
         f'active = "a"\n[profiles.a]\nPREFECT_API_URL = "http://127.0.0.1:{free_port()}/api"\n'

@@ -43,6 +43,7 @@ def test_written_settings_read_back(tmp_path):
     assert read_config(tmp_path / "s.toml") == settings
 
 
+@pytest.mark.slow
 def test_a_wrong_request_is_refused_before_anything_is_made(tmp_path):
     (tmp_path / "bad.toml").write_text("[search\n")
     assert "line 1" in refusal("run", "--config", "bad.toml", cwd=tmp_path)

@@ -67,6 +67,7 @@ def test_the_dependencies_have_wheels_for_a_mac():
     assert "pygmo" not in found
 
 
+@pytest.mark.slow
 def test_without_pygmo_the_papers_method_says_how_to_get_it(catalogue_file, tmp_path):
     options = {"cwd": tmp_path, "env": as_on_a_mac(tmp_path / "mac")}
     for request in (["tune"], ["run", "--preset", "paper"]):

@@ -84,6 +84,7 @@ def test_every_named_query_is_a_macro_with_the_same_answer(finished):
 
 
 @pytest.mark.parametrize("which", ["new", "compacted", "mirror"])
+@pytest.mark.slow
 def test_the_long_term_release_reads_everything(warehouse_copy, old_client, tmp_path, which):
     path, reader = warehouse_copy, Reader(warehouse_copy)
     if which == "compacted":
@@ -145,6 +146,7 @@ def test_a_reader_that_has_the_old_footer_still_finds_its_rows(tmp_path):
         assert parquet.ParquetFile(path, metadata=footer).read().equals(rows)
 
 
+@pytest.mark.slow
 def test_a_damaged_mirror_harms_nothing_and_is_mended(finished, warehouse_copy, tmp_path):
     def fill_disk():
         resource.setrlimit(resource.RLIMIT_FSIZE, (100_000, 100_000))

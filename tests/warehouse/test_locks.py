@@ -25,6 +25,7 @@ def another_process_can_write(path):
 
 
 @pytest.mark.parametrize("way", ["connect", "read-only", "attach"])
+@pytest.mark.slow
 def test_our_code_never_drops_the_users_lock(tmp_path, way):
     schema.create(path := tmp_path / "w.duckdb")
     (link := tmp_path / "link.duckdb").hardlink_to(path)

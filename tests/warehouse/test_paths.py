@@ -13,6 +13,7 @@ from warehouse import Reader
 
 
 @pytest.mark.parametrize(("a_au", "e"), [(1.27, 0.89), (2.9, 0.997), (0.56, 0.18)])
+@pytest.mark.slow
 def test_any_orbit_interpolates_within_a_kilometre(catalogue, tmp_path, a_au, e):
     orbit = catalogue.head(1).with_columns(a_au=pl.lit(a_au), e=pl.lit(e))
     reader = Reader(stored(Catalogue(orbit), tmp_path).path)

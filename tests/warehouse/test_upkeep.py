@@ -3,6 +3,7 @@
 import time
 
 import duckdb
+import pytest
 
 from tests.support import background, command, digest, gtoc11, refusal
 from warehouse import Reader
@@ -17,6 +18,7 @@ def contents(path):
         }
 
 
+@pytest.mark.slow
 def test_a_deleted_run_leaves_no_row_and_the_others_whole(finished, warehouse_copy, tmp_path):
     gtoc11("ingest", "--solution", finished.solution, cwd=tmp_path)
     before = contents(warehouse_copy)

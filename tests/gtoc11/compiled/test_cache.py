@@ -5,6 +5,8 @@ import subprocess
 import sys
 from contextlib import closing
 
+import pytest
+
 from flows.runtime import server_database
 from tests.support import ROOT
 
@@ -24,6 +26,7 @@ def call_kernel(folder, **environment):
     return tuple(map(float, shown.split()))
 
 
+@pytest.mark.slow
 def test_a_change_in_a_callee_is_never_served_stale(tmp_path):
     shutil.copytree(ROOT / "gtoc11", tmp_path / "gtoc11")
     cache = {"XDG_CACHE_HOME": str(tmp_path / "cache")}
@@ -60,6 +63,7 @@ def test_the_cached_server_database_is_blank_and_a_damaged_one_is_passed_over(
     assert not copy.exists()
 
 
+@pytest.mark.slow
 def test_a_cut_file_is_compiled_again_and_processors_do_not_share_code(tmp_path):
     cache = {"XDG_CACHE_HOME": str(tmp_path)}
     x_km, _ = call_kernel(ROOT, **cache)

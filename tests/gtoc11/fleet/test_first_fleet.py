@@ -57,6 +57,7 @@ def test_the_beam_keeps_the_arrivals_that_the_next_leg_needs(belt, launches, mon
     assert dearer_arrivals_on_the_best_chain() == 0
 
 
+@pytest.mark.slow
 def test_no_one_ship_tours_all_the_giants(belt, launches, monkeypatch):
     giant = np.arange(len(belt.ids)) % (len(belt.ids) // 30) == 0
     belt = belt._replace(mass_kg=np.where(giant, 1e16, 1e13))

@@ -105,6 +105,7 @@ def route_km_s(graph, worth_km_s=1.0):
     return worth_km_s * len(chain.asteroid_ids) - dv_km_s
 
 
+@pytest.mark.slow
 def test_the_beam_loses_little_of_the_best_route_through_all_that_it_kept(belt):
     """It only estimates legs, and takes arrivals within 0.25 km/s of each other for one."""
     rows = np.arange(len(belt.ids))

@@ -3,6 +3,7 @@
 import tomllib
 
 import numpy as np
+import pytest
 
 from flows.settings import make_settings
 from flows.stages.graph import effort_of
@@ -20,6 +21,7 @@ from gtoc11.verify.campaign import verify
 from tests.support import IMPROVING, RING, belt_of
 
 
+@pytest.mark.slow
 def test_solve_campaign_returns_a_valid_solution(catalogue):
     belt = belt_of(catalogue.filter(catalogue["i_deg"] < 5, catalogue["a_au"] < 2.6).head(150))
 

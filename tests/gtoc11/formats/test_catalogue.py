@@ -210,6 +210,7 @@ def test_the_official_catalogue():
         )
 
 
+@pytest.mark.slow
 def test_ingest_stores_one_catalogue_and_nothing_of_a_bad_one(table, tmp_path):
     table.write_csv(tmp_path / "a.csv")
     table.write_parquet(tmp_path / "same.parquet")
@@ -235,6 +236,7 @@ def test_ingest_stores_one_catalogue_and_nothing_of_a_bad_one(table, tmp_path):
         (["verify"], b"1 0 0\n", 7, "6,000,000"),
     ],
 )
+@pytest.mark.slow
 def test_input_past_a_limit_is_refused_under_a_cap(
     catalogue_file, tmp_path, arguments, line, millions, limit
 ):

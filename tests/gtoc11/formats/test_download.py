@@ -59,6 +59,7 @@ def test_the_official_file_is_saved_and_a_cut_one_does_not_replace_it(server, tm
         ("trickle", "timed out"),
     ],
 )
+@pytest.mark.slow
 def test_a_failed_fetch_names_its_cause_and_leaves_no_file(server, tmp_path, route, cause):
     assert cause in refusal(
         "fetch-catalogue", "--url", f"{server}/{route}", "--timeout", 1, cwd=tmp_path

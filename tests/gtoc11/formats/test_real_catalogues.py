@@ -36,6 +36,7 @@ def record(packed, magnitude="15.00", epoch="K25BL", title=""):
     return f"{packed:<7} {magnitude:>5}  0.15 {epoch} {orbit}".ljust(166) + f"{title:<28}20250101\n"
 
 
+@pytest.mark.slow
 def test_jpls_table(tmp_path):
     (tmp_path / "sbdb.csv").write_text(JPL)
     shown = gtoc11("ingest", "sbdb.csv", "--density", 2000, "--albedo", 0.25, cwd=tmp_path).stdout
@@ -205,6 +206,7 @@ def test_comets_keep_their_ids_and_answer_to_their_names(tmp_path):
         load_lines(tmp_path, [header, COMETS[0], "9 X,60000,0.1,2,3,4,5,6", *COMETS[1:]])
 
 
+@pytest.mark.slow
 def test_masses_can_be_added_later(tmp_path):
     (tmp_path / "sbdb.csv").write_text(JPL)
     assert "no masses" in gtoc11("ingest", "sbdb.csv", cwd=tmp_path).stdout

@@ -137,6 +137,7 @@ def exhaustive_km_s(orbits, rules, count):
 
 
 @pytest.mark.parametrize("seed", [1, 2, 3])
+@pytest.mark.slow
 def test_the_front_of_five_asteroids_is_that_of_an_exhaustive_search(seed):
     rules = TourRules(FIRST_MJD, FIRST_MJD + 16.0, 440.0, 25.0, 1.0)
     targets = near_earth(5, seed)
@@ -166,6 +167,7 @@ def test_the_front_of_five_asteroids_is_that_of_an_exhaustive_search(seed):
     ],
     ids=str,
 )
+@pytest.mark.slow
 def test_each_rule_binds_and_is_obeyed(front, changes):
     sky = sky_of(near_earth(300), RULES._replace(**changes))
     assert faults_of(sky._replace(targets=near_earth(300)), front[-1])
@@ -173,6 +175,7 @@ def test_each_rule_binds_and_is_obeyed(front, changes):
     assert [fault for tour in tours for fault in faults_of(sky, tour)] == []
 
 
+@pytest.mark.slow
 def test_values_draw_the_tours_to_them_and_their_unit_does_not_matter(front):
     values = np.random.default_rng(5).lognormal(0.0, 1.5, 300)
     targets = near_earth(300)._replace(values=values)

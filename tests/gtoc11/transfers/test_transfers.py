@@ -131,6 +131,7 @@ def test_estimates_lie_near_the_solved_flight_times(sampled):
     assert np.median(errors[near]) < 0.03
 
 
+@pytest.mark.slow
 def test_an_order_that_fails_is_repaired_inside_its_window_or_given_up(sampled, near):
     order = Order(
         int(sampled.belt.ids[0]), 4, 101_000.0, np.full(8, np.nan), 97_000.0, 100_700.0, 101_300.0
@@ -141,6 +142,7 @@ def test_an_order_that_fails_is_repaired_inside_its_window_or_given_up(sampled, 
     assert fulfil(order._replace(earliest_mjd=101_000.0), sampled.belt, RING, GTOC11) is None
 
 
+@pytest.mark.slow
 def test_an_arrival_that_cannot_be_flown_is_replaced_at_dispatch(sampled):
     visited, events = sampled.take(slice(24)), np.zeros((24, ROW_SIZE))
     events[:, MJD], events[:, LAST] = GTOC11.start_mjd + 400, visited.belt.ids
@@ -182,6 +184,7 @@ def test_the_organisers_flight_times_are_met_or_beaten():
         assert found.departure_mjd > rows["mjd"][0] - 0.01
 
 
+@pytest.mark.slow
 def test_the_transfer_command():
     request = [
         "transfer",
@@ -209,6 +212,7 @@ def test_the_transfer_command():
         (78489, 2, 99845.29653, 1775.738),
     ],
 )
+@pytest.mark.slow
 def test_branches_that_no_phase_match_leads_to(asteroid_id, station, mjd, days):
     asteroid = belt_of(read_catalogue(shared("data/Candidate_Asteroids.txt.xz"))).only(
         [asteroid_id]
@@ -219,6 +223,7 @@ def test_branches_that_no_phase_match_leads_to(asteroid_id, station, mjd, days):
     assert found.arrival_mjd - found.departure_mjd == pytest.approx(days, abs=0.01)
 
 
+@pytest.mark.slow
 def test_a_flat_circle_reaches_every_station_of_a_flat_ring_as_a_slow_search_does(near):
     flat = near.head(1).with_columns(e=0.0, i_deg=0.0, a_au=2.2)
     ring = Ring(1.12, 0.0, 0.0, 0.0)

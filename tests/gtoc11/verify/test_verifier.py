@@ -139,6 +139,7 @@ def test_each_broken_rule_is_named(small, catalogue, tmp_path, rule, damage):
     }
 
 
+@pytest.mark.slow
 def test_the_command_gives_subject_row_and_size(small, catalogue_file, tmp_path):
     broken = copy.deepcopy(small)
     change("ship", -1, 1, 3.0)(broken)
