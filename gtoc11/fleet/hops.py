@@ -31,7 +31,7 @@ _SAMPLES_PER_JOB = 200
 
 
 class _Tuning(NamedTuple):
-    batch: int = 4  # of hops; more would use more cores, but follow fewer good outcomes up
+    at_once: int = 4  # hops, in choosing a fleet
     heat: float = 1.2e-3  # the share of J that a hop may lose
     swap_share: float = 0.5  # of the hops, in which two stations change places
     other_ships_share: float = 0.2  # in which the windows are planned for other ships
@@ -100,14 +100,20 @@ def _hop_once(plan: Plan, network: Network, table: Timetable, rng: np.random.Gen
 
 
 def hop_windows(
-    plan: Plan, network: Network, table: Timetable, hops: int, rng: np.random.Generator
+    plan: Plan,
+    network: Network,
+    table: Timetable,
+    hops: int,
+    rng: np.random.Generator,
+    at_once: int = 1,
 ) -> list[Plan]:
     """Return the fitted plan and the outcome of every hop, from the best down.
 
-    Hops go in batches from one plan, and the best of a batch may take its place.
+    Hops `at_once` start from one plan, whose place their best may take. They use more cores, but
+    wander less far, which an exploration needs.
     """
     met = [plan := fit_ships_and_windows(plan, network, table, 2 * MOVES, WINDOW_STEPS, rng)]
-    for batch in batches(hops, _TUNING.batch):
+    for batch in batches(hops, at_once):
         jobs = [
             partial(_hop_once, plan, network, table, each)
             for each in rng.spawn(batch.stop - batch.start)
@@ -180,5 +186,6 @@ def hop(
 ) -> tuple[Plan, Ring]:
     """Hop the windows, then the ring. This is a whole job."""
     rng = np.random.default_rng(seed)
-    plan = hop_windows(plan, network, estimate_timetable(sampled, grid), window_hops, rng)[0]
+    table = estimate_timetable(sampled, grid)
+    plan = hop_windows(plan, network, table, window_hops, rng, _TUNING.at_once)[0]
     return _hop_ring(plan, network, sampled, grid, ring_hops, rng)

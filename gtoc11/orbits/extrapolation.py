@@ -18,9 +18,10 @@ from gtoc11.orbits.vectors import ZERO, add, dot, mix, norm, read, scale, sub, w
 from gtoc11.scenario import DAY_S, MU_KM3_S2
 
 _MOST_PARTS = 6
-# A node is a time at which leapfrog kicks. It holds the planets, the Sun and the frame's fall.
-_SUN, _FALL = BODIES, BODIES + 1
-NODES_SHAPE = (_MOST_PARTS * (_MOST_PARTS + 1) // 2, _FALL + 1, 3)
+# A node is a time at which leapfrog kicks. It holds the planets, the Sun and the frame's fall;
+# the first also has the square of each planet's Hill radius.
+_SUN, _FALL, _HILL = BODIES, BODIES + 1, 3
+NODES_SHAPE = (_MOST_PARTS * (_MOST_PARTS + 1) // 2, _FALL + 1, 4)
 # Rows of the eight bodies' table: the state, its change, that change's error (km^2), and the square
 # of the largest ratio of a Hill radius to the distance from its planet.
 CHANGE, ERROR, DEPTH, ROWS = 6, 12, 13, 14
@@ -88,6 +89,10 @@ def fill_nodes(planets: Planets, nodes: Floats, mjd: float, days: float) -> None
         for part in range(parts):
             _fill_node(planets, nodes[node], mjd + days * (part + 0.5) / parts)
             node += 1
+    for body in range(BODIES):
+        share = (planets.gm_km3_s2[body] / (3.0 * MU_KM3_S2)) ** (1 / 3)
+        hill_km = norm(read(nodes[0, body], 0)) * share
+        nodes[0, body, _HILL] = hill_km * hill_km
 
 
 @inline
@@ -111,10 +116,8 @@ def _depth(planets: Planets, node: Floats, r_km: Vector) -> Lanes:
     depth = 0.0 * r_km[0]
     for body in range(BODIES):
         if body != MOON_INDEX and planets.gm_km3_s2[body] > 0.0:
-            centre_km = read(node[body], 0)
-            away = sub(r_km, centre_km)
-            hill_km = norm(centre_km) * (planets.gm_km3_s2[body] / (3.0 * MU_KM3_S2)) ** (1 / 3)
-            depth = max(depth, hill_km * hill_km / dot(away, away))
+            away = sub(r_km, read(node[body], 0))
+            depth = max(depth, node[body, _HILL] / dot(away, away))
     return depth
 
 

@@ -25,7 +25,7 @@ _PILOT_PAID = 0.4
 _PILOT_WIDTH, _PILOT_WINDOWS = 48, 2  # Among many targets one window tells the price.
 _SCOUT_WORTHS = (1.0, 0.35)  # as shares of the worth that served the top of the front
 _WORTHS = (1.3, 1.05, 0.78, 0.55, 0.36, 0.22, 0.11)
-# Among few targets the front is steep and uneven, and beams cost little.
+# For steep fronts: among few targets, or where the usual prices leave much delta-v unspent.
 _FEW_TARGETS, _FURTHER_WORTHS = 100, (10.0, 5.0, 3.0, 2.0, 0.05)
 _MOST_DATED = 300
 _FULL_WIDTH_TARGETS = 20_000  # Among fewer, a narrower beam finds the same.
@@ -118,16 +118,20 @@ def draft_tours(
 
     scouts = [job_for(*pair, effort.scout_width) for pair in product(windows, _SCOUT_WORTHS)]
     search("scouting the launch dates", 1, scouts)
-    wide = []
-    for share in _WORTHS + _FURTHER_WORTHS * (len(sky.targets.ids) < _FEW_TARGETS):
+
+    def wide_jobs(share: float) -> list[Job]:
         merit = partial(_merit_km_s, scale=scale, worth_km_s=share * worth_km_s)
         merits = [max(map(merit, found[window]), default=-math.inf) for window in windows]
         chosen = np.resize(np.argsort(np.negative(merits), kind="stable"), effort.windows)
-        wide += [
+        return [
             job_for(windows[n], share * (1.0 - 0.1 * (k // len(windows))), effort.width)
             for k, n in enumerate(chosen)
         ]
-    search("wide beams", 2, wide)
+
+    search("wide beams", 2, [job for share in _WORTHS for job in wide_jobs(share)])
+    spent_km_s = -max(_top(drafts, rules) for drafts in found.values())[1]
+    if len(sky.targets.ids) < _FEW_TARGETS or spent_km_s < _POLISHED * rules.dv_km_s:
+        search("further prices", 3, [job for share in _FURTHER_WORTHS for job in wide_jobs(share)])
     return [draft for drafts in found.values() for draft in drafts]
 
 
