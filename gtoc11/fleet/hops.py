@@ -110,7 +110,7 @@ def hop_windows(
     """Return the fitted plan and the outcome of every hop, from the best down.
 
     Hops `at_once` start from one plan, whose place their best may take. They use more cores, but
-    wander less far, which an exploration needs.
+    wander less far.
     """
     met = [plan := fit_ships_and_windows(plan, network, table, 2 * MOVES, WINDOW_STEPS, rng)]
     for batch in batches(hops, at_once):

@@ -22,7 +22,7 @@ from gtoc11.tours.passes import Lookout
 from gtoc11.tours.sky import Sky
 from gtoc11.tours.sweep import RECORD_SIZE, Crowd, Search, Sweep, Tree, grow_tree
 
-OVERSPEND = 1.4  # Polishing takes this much off, at best.
+_OVERSPEND, _SPARE_KM_S = 1.4, 0.02  # Polishing takes this much off, at best.
 _UNLIMITED_KM_S, _MARGIN_KM_S, _PULLED_MARGIN_KM_S = 1000.0, 1e-8, 0.002
 _DRIFT_AU = 0.045
 _LONGEST_IMPULSE = 2.0  # in flybys
@@ -35,6 +35,10 @@ class Job(NamedTuple):
     worth_km_s: float  # of a good target
     paid_km_s: float  # The launch may cost this much without falling behind for it.
     width: int
+
+
+def dearest_draft_km_s(rules: TourRules) -> float:
+    return _OVERSPEND * rules.dv_km_s + _SPARE_KM_S
 
 
 def flight_rules(
@@ -97,7 +101,7 @@ def _prepare(sky: Sky, scale: Scale, job: Job, seed: list[int]) -> Search:
     sweep = Sweep(
         rules=flight_rules(rules, *job.window_mjd, job.window_mjd[1] + rules.days),
         days=float(rules.days),
-        most_km_s=OVERSPEND * rules.dv_km_s + 0.02,
+        most_km_s=dearest_draft_km_s(rules),
         slice_days=slice_days,
         slices=math.ceil((window_days + rules.days) / slice_days) + 1,
         width=math.ceil(job.width / WIDTH) * WIDTH,

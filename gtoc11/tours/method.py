@@ -12,7 +12,7 @@ from gtoc11.compiled.parallel import Runner
 from gtoc11.errors import NoSolutionError
 from gtoc11.motherships.chains import Chain
 from gtoc11.tour import Tour, TourRules
-from gtoc11.tours.beam import OVERSPEND, Job, search_tours
+from gtoc11.tours.beam import Job, dearest_draft_km_s, search_tours
 from gtoc11.tours.flying import best_tour
 from gtoc11.tours.front import Draft, Scale, best_by_level, undominated
 from gtoc11.tours.orders import MOST_TARGETS, drafts_by_order
@@ -147,7 +147,7 @@ def polish_drafts(
     def gathered(label: str, jobs: list[Callable[[], list[Draft]]]) -> list[Draft]:
         return [draft for part in runner(label, jobs) for draft in part]
 
-    levels = best_by_level(drafts, scale, _MOST_DATED, OVERSPEND * sky.rules.dv_km_s + 0.02)
+    levels = best_by_level(drafts, scale, _MOST_DATED, dearest_draft_km_s(sky.rules))
     levels = [own[: math.ceil(effort.dated / len(own[0].chain.asteroid_ids))] for own in levels]
     drafts = gathered(
         "dates", [partial(redate_promising, sky.only(own), own) for own in map(_chains, levels)]

@@ -12,7 +12,7 @@ import numpy as np
 from gtoc11.compiled.parallel import Runner, batches
 from gtoc11.motherships.chains import Chain
 from gtoc11.motherships.epochs import best_among, best_epochs
-from gtoc11.tours.beam import OVERSPEND, flight_rules
+from gtoc11.tours.beam import dearest_draft_km_s, flight_rules
 from gtoc11.tours.front import Draft
 from gtoc11.tours.sky import Sky
 
@@ -46,7 +46,7 @@ def _all_dated(sky: Sky, orders: list[_Order]) -> list[Draft]:
 
 def drafts_by_order(sky: Sky, windows: list[tuple[float, float]], runner: Runner) -> list[Draft]:
     """Lengthen the cheapest orders by one flyby at a time, while any is affordable."""
-    required, most_km_s = set(sky.rules.required_ids), OVERSPEND * sky.rules.dv_km_s + 0.02
+    required, most_km_s = set(sky.rules.required_ids), dearest_draft_km_s(sky.rules)
     kept, drafts = [_Order(window, ()) for window in windows], []
     while orders := [
         _Order(window, (*ids, following))
