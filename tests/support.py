@@ -136,11 +136,21 @@ def dashboard(*arguments, program=BIN / "gtoc11", **options):
 
 @contextmanager
 def held_open(warehouse, read_only):
-    """Hold the file open in another process, as a notebook would."""
-    script = (
-        f"import duckdb, sys; c = duckdb.connect(sys.argv[1], read_only={read_only}); "
-        "print(flush=True); input()"
-    )
+    """Hold the file open in another process, as a notebook would, once a run at work lets go."""
+    script = f"""
+import duckdb, sys, time
+deadline = time.monotonic() + 120
+while True:
+    try:
+        connection = duckdb.connect(sys.argv[1], read_only={read_only})
+        break
+    except duckdb.IOException as error:
+        if "lock" not in str(error) or time.monotonic() > deadline:
+            raise
+        time.sleep(0.01)
+print(flush=True)
+input()
+"""
     with background(
         [sys.executable, "-c", script, warehouse], stdin=subprocess.PIPE, stdout=subprocess.PIPE
     ) as holder:
