@@ -82,10 +82,9 @@ STAGE_FLOWS = {kind: _stage_flow(kind) for kind in STAGES}
 def _run_stages(
     store: Store, run_id: int, until: str | None, out: Path, threads: int | None, dask: str | None
 ) -> None:
-    with lingering(store.path):
+    with lingering(store.path), planning.failing_if_poor(store, run_id):
         stages = planning.stages_until(planning.load_run(store, run_id).settings, until)
         done = stage_seconds(store, run_id)
-    with planning.failing_if_poor(store, run_id):
         for stage in stages:
             if is_due(stage, done) or stage == "publish":
                 kind = kind_of(stage)

@@ -82,8 +82,8 @@ class RingSettings(_Section):
     a_au: Annotated[float, Field(ge=MIN_RING_AU, le=5)] | Literal["auto"] = Field(
         default=1.07, description="Radius of the ring that the search starts from."
     )
-    i_deg: float = _setting(1.8, 0, 90, "Its inclination.")
-    raan_deg: float = _setting(100.0, 0, 360, "Its ascending node.")
+    i_deg: float = _setting(1.5, 0, 90, "Its inclination.")
+    raan_deg: float = _setting(107.0, 0, 360, "Its ascending node.")
     phase_deg: float = _setting(0.0, 0, 360, "The phase of station 1.")
 
     def ring(self) -> Ring:
@@ -99,6 +99,13 @@ class PruneSettings(_Section):
     max_candidates: int = _setting(
         24_000, 12, 200_000, "The most promising asteroids to keep after the cuts."
     )
+    reserves: int = _setting(
+        0,
+        0,
+        200_000,
+        "Prices: the next most promising, which are sampled only if a ship passes near. None if "
+        "you set `max_candidates` or `search.targets` and not this.",
+    )
     where: str = Field(
         default="",
         max_length=10_000,
@@ -106,17 +113,20 @@ class PruneSettings(_Section):
     )
 
     def cuts(self) -> dict[str, float]:
-        return self.model_dump(exclude={"where"})
+        return self.model_dump(exclude={"where", "reserves"})
 
 
 class SearchSettings(_Section):
     width: int = _setting(200, 1, 20_000, "Beam width of the first fleet.")
     targets: int = _setting(
-        14_000, 12, 65_000, "Prices: the sampled asteroids that ships may visit."
+        14_000, 12, 65_000, "Prices: the sampled asteroids among which the beams search."
     )
     slice_days: float = _setting(10.0, 4, 30, "Prices: the length of a slice of time.")
     hops: int = _setting(
         4, 0, 10_000, "Prices: hops of the windows, in each search for the first fleet."
+    )
+    corridor: int = _setting(
+        15, 0, 100, "Prices: flybys near the chosen ships that are tried for each of their own."
     )
     variants: int = _setting(3, 0, 100, "Prices: variants of each of its ships that are refined.")
     first_leg_days: float = _setting(
@@ -316,8 +326,11 @@ def _check_calendar(scenario: Scenario) -> None:
 def make_settings(preset: str, changes: Mapping[str, Any]) -> Settings:
     if preset not in PRESETS:
         raise InputError(f"there is no preset {preset!r}; choose from {', '.join(PRESETS)}")
+    base = PRESETS[preset]
+    if {"prune.max_candidates", "search.targets"} & set(dict(flattened(changes))):
+        base = overlaid(base, {"prune": {"reserves": 0}})  # The user's own limit holds.
     try:
-        settings = Settings.model_validate(overlaid(PRESETS[preset], changes))
+        settings = Settings.model_validate(overlaid(base, changes))
     except ValidationError as error:
         raise InputError(_explain(error)) from None
     if settings.method == "paper" and settings.improve.rounds:

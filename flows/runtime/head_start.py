@@ -16,7 +16,7 @@ from warehouse.file.live import Live, announcing
 from warehouse.tables.runs import stage_seconds
 from warehouse.tables.store import Store
 
-_EARLY = ("prune", "phasing")
+_EARLY = ("prune", "phasing", "opportunities")
 
 
 def _run_jobs(

@@ -21,7 +21,7 @@ from prefect.cache_policies import NO_CACHE
 from flows.runtime.cancelling import stop_if_cancelled
 from flows.runtime.progress import Report
 from flows.runtime.server import is_watched
-from gtoc11.compiled.parallel import Runner, T, core_count, thread_pool
+from gtoc11.compiled.parallel import Runner, T, core_count, lending, thread_pool
 from gtoc11.errors import InputError
 
 _CONNECT_SECONDS = 5.0
@@ -123,7 +123,8 @@ def task_runner(threads: int | None, dask: str | None, report: Report) -> Iterat
     """Several threads may call the runner at once."""
     tasks = ThreadPoolExecutor(_MOST_BATCHES)
     unfinished: set[Any] = set()
-    with closing(_workers(threads, dask)) as workers:
+    own_pool = _shared_pool(threads or core_count())
+    with closing(_workers(threads, dask)) as workers, lending(own_pool):
 
         def results(label: str, jobs: Sequence[Callable[[], T]]) -> Iterator[T]:
             report(label, 0, len(jobs))

@@ -11,19 +11,18 @@ import polars as pl
 from flows.stages.context import Context
 from gtoc11.compiled.arrays import Ints
 from gtoc11.compiled.parallel import batches
-from gtoc11.dispatch.arrivals import Sampled, transfer_frame
+from gtoc11.dispatch.arrivals import Sampled, sample_in_parts, transfer_frame
 from gtoc11.errors import PoorCatalogueError
 from gtoc11.motherships.launches import SHORTEST_DAYS, hohmann_launch_km_s
 from gtoc11.orbits.belt import A_KM, ECCENTRICITY, Belt
 from gtoc11.orbits.edelbaum import edelbaum_days
 from gtoc11.scenario import AU_KM
 from gtoc11.transfers.matching import match_phases
-from gtoc11.transfers.phasing import sample_phasing
 from warehouse.statements import statement
 from warehouse.tables.rankings import best_ids
 from warehouse.tables.samples import add_batch, lacking, sample_frame, with_flight_time
 
-_SAMPLE_BATCH, _MATCH_BATCH = 1000, 3000
+_SAMPLE_BATCH, _MATCH_BATCH = 1000, 1250
 _turns: dict[tuple[Path, int], threading.Lock] = {}
 
 
@@ -49,15 +48,28 @@ def _check_reach(context: Context, belt: Belt) -> None:
         )
 
 
-def choose_candidates(context: Context) -> None:
-    ids = best_ids(
+def _ranked_ids(context: Context, count: int) -> Ints:
+    """Return so many of the asteroids that pass the cuts, by what they promise."""
+    return best_ids(
         context.store,
         "prune",
         context.scenario,
         context.excluded_ids(),
-        ring=context.ring_id,
-        **context.settings.prune.cuts(),
+        ring=context.ring_id_of(context.settings.ring.ring()),
+        **context.settings.prune.cuts() | {"max_candidates": count},
     )
+
+
+def reserve_ids(context: Context) -> Ints:
+    prune = context.settings.prune
+    if prune.reserves == 0:
+        return np.empty(0, np.int64)
+    ranked = _ranked_ids(context, prune.max_candidates + prune.reserves)
+    return np.setdiff1d(ranked, context.candidates())
+
+
+def choose_candidates(context: Context) -> None:
+    ids = _ranked_ids(context, context.settings.prune.max_candidates)
     scenario = context.scenario
     if len(ids) < scenario.stations:
         raise context.too_poor(
@@ -82,7 +94,7 @@ def ensure_samples(context: Context, ring_id: int, asteroid_ids: Ints) -> int:
     parts = batches(
         len(belt.ids), _SAMPLE_BATCH if len(belt.ids) > 2 * _SAMPLE_BATCH else _SAMPLE_BATCH // 5
     )
-    jobs = [partial(sample_phasing, belt.orbits[part], ring, context.scenario) for part in parts]
+    jobs = [partial(sample_in_parts, belt.orbits[part], ring, context.scenario) for part in parts]
     for part, samples in zip(parts, context.runner("phasing samples", jobs), strict=True):
         with store.change() as change:
             add_batch(change, "phasing_samples", ring_id, sample_frame(belt.ids[part], samples))

@@ -6,7 +6,7 @@ from functools import partial
 import numpy as np
 
 from flows.settings import Settings
-from flows.stages.belt import ensure_samples
+from flows.stages.belt import ensure_samples, reserve_ids
 from flows.stages.context import Context
 from flows.stages.ships import store_first_fleet, store_refined
 from gtoc11.compiled.arrays import Floats, Ints
@@ -27,7 +27,7 @@ from gtoc11.fleet.problem import Problem
 from gtoc11.motherships.beam.sliced_beam import Beam
 from gtoc11.motherships.chains import chain_of, visited_ids
 from gtoc11.motherships.epochs import refine_epochs
-from gtoc11.motherships.launches import all_launches, launch_limits
+from gtoc11.motherships.launches import LAUNCH_SIZE, all_launches, launch_limits
 from gtoc11.motherships.values import Values, dv_price_kg, staircases
 from gtoc11.orbits.belt import Belt
 from gtoc11.scenario import Ring
@@ -47,7 +47,7 @@ from warehouse.tables.runs import copy_rows, stage_seconds
 
 
 def target_ids(context: Context) -> Ints:
-    """Return the asteroids that ships may visit, ranked for the ring that the run began with."""
+    """Return the asteroids among which beams search, ranked for the run's first ring."""
     return best_ids(
         context.store,
         "best_targets",
@@ -63,7 +63,9 @@ def effort_of(settings: Settings) -> Effort:
     return Effort(
         windows=AnnealingEffort(dispatch.restarts, dispatch.steps),
         step_days=dispatch.step_days,
-        first_choice=ChoiceEffort(improve.searches, search.hops, 0, search.variants),
+        first_choice=ChoiceEffort(
+            improve.searches, search.hops, 0, search.variants, search.corridor
+        ),
         rounds=improve.rounds,
         exploration=ExplorationEffort(
             improve.width,
@@ -75,7 +77,12 @@ def effort_of(settings: Settings) -> Effort:
             improve.noise,
         ),
         choice=ChoiceEffort(
-            improve.searches, improve.hops, improve.ring_hops, improve.variants, improve.checks
+            improve.searches,
+            improve.hops,
+            improve.ring_hops,
+            improve.variants,
+            search.corridor,
+            improve.checks,
         ),
     )
 
@@ -94,7 +101,7 @@ def make_problem(context: Context, asteroid_ids: Ints, ring_id: int, beams: bool
     launches: Floats = (
         all_launches(sampled.belt, search.slice_days, limits, context.runner)
         if beams
-        else np.empty((0, 0))
+        else np.empty((0, LAUNCH_SIZE))
     )
     return Problem(
         sampled=sampled,
@@ -104,7 +111,13 @@ def make_problem(context: Context, asteroid_ids: Ints, ring_id: int, beams: bool
         grid=date_grid(context.scenario, context.settings.dispatch.step_days),
         # A narrow search is meant to be cheap, but keeps as many nodes as a wide one.
         legs_per_node=min(max(search.width, 16), MOST_LEGS_PER_NODE),
+        visitable=sampled.belt,
     )
+
+
+def with_reserves(context: Context, problem: Problem) -> Problem:
+    ids = np.concatenate([problem.sampled.belt.ids, target_ids(context), reserve_ids(context)])
+    return problem._replace(visitable=context.store.belt(np.unique(ids)))
 
 
 def _deliverable(context: Context, belt: Belt) -> Values:
@@ -152,6 +165,7 @@ def search(context: Context) -> None:
     assert draft is not None
     ids = np.union1d(read_nodes(context.store, context.run_id).asteroid_ids, visited_ids(chains))
     problem = make_problem(context, ids, context.ring_id, beams=False)
+    problem = with_reserves(context, problem)
     plan = plan_for(problem, Fleet(chains, draft.windows, problem.sampled.ring))
     legs = read_graph(context.store, context.run_id, nodes_of(plan.chains))
     sampler, effort = partial(stored_samples, context), effort_of(context.settings).first_choice

@@ -8,7 +8,7 @@ import polars as pl
 from flows.stages.belt import ensure_opportunities, ensure_samples
 from flows.stages.context import Context
 from flows.stages.finish import judge, write_solution_file
-from flows.stages.graph import effort_of, make_problem, stored_samples, target_ids
+from flows.stages.graph import effort_of, make_problem, stored_samples, target_ids, with_reserves
 from flows.stages.schedule import trimmed
 from flows.stages.ships import describe
 from flows.stages.steering import with_required, with_required_transfers
@@ -62,6 +62,7 @@ def improve(context: Context) -> None:
     ids = np.unique(np.concatenate([target_ids(context), visited_ids(pool), nodes.asteroid_ids]))
     ensure_samples(context, draft.ring_id, ids)
     problem = make_problem(context, ids, draft.ring_id, beams=True)
+    problem = with_reserves(context, problem)
     work = (
         partial(stored_samples, context),
         effort_of(context.settings).of_round(number),

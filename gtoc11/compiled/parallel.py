@@ -6,7 +6,7 @@ import os
 import threading
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import suppress
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Protocol, TypeVar
 
@@ -65,6 +65,16 @@ def thread_pool(threads: int) -> ThreadPoolExecutor:
     return pool
 
 
+@contextmanager
+def lending(pool: ThreadPoolExecutor) -> Iterator[None]:
+    """Let this thread, which is none of the pool's, hand it parts by `on_spare_threads` too."""
+    before, _own.lent = getattr(_own, "lent", None), pool
+    try:
+        yield
+    finally:
+        _own.lent = before
+
+
 def on_threads(threads: int) -> Runner:
     """Return a runner with its own pool of threads. Kernels release the GIL."""
 
@@ -80,6 +90,8 @@ def on_spare_threads(label: str, jobs: Sequence[Callable[[], T]]) -> list[T]:  #
 
     On a Dask worker there is no such pool, so the parts' large results never travel.
     """
+    if (lent := getattr(_own, "lent", None)) and len(jobs) > 1:
+        return list(lent.map(lambda job: job(), jobs))
     if (pool := getattr(_own, "pool", None)) is None or len(jobs) < 2:
         return [job() for job in jobs]
     futures = [pool.submit(job) for job in jobs]

@@ -7,7 +7,7 @@ import numpy as np
 import polars as pl
 
 from gtoc11.compiled.arrays import Floats, Ints
-from gtoc11.compiled.parallel import Runner, batches
+from gtoc11.compiled.parallel import Runner, batches, on_spare_threads
 from gtoc11.dispatch.windows import Windows
 from gtoc11.orbits.belt import Belt
 from gtoc11.orbits.edelbaum import arrival_mass_kg
@@ -18,12 +18,13 @@ from gtoc11.scenario import (
 )
 from gtoc11.transfers.matching import ARRIVAL_MJD, DEPARTURE_MJD, ROW, STATION, guess_at
 from gtoc11.transfers.off_phase import GUESS, Continuation, fixed_arrivals
+from gtoc11.transfers.phasing import sample_phasing
 from gtoc11.transfers.shooting import GUESS_SIZE
 
 _FOR_FLEET = Continuation(days=260.0, stride_days=30.0, mass_share=0.6)
 # Planning flight times are good to a fraction of a day, so a plan leaves this much slack.
 SLACK_DAYS = 0.3
-_ASTEROIDS_PER_JOB = 24
+_ASTEROIDS_PER_JOB, _SAMPLES_PER_JOB = 24, 50
 
 
 class Sampled(NamedTuple):
@@ -39,6 +40,13 @@ class Sampled(NamedTuple):
 
     def only(self, asteroid_ids: Ints) -> "Sampled":
         return self.take(self.belt.rows_of(np.unique(asteroid_ids)))
+
+
+def sample_in_parts(orbits: Floats, ring: Ring, scenario: Scenario) -> Floats:
+    """Solve the phasing samples, in parts that idle threads can take."""
+    parts = batches(len(orbits), _SAMPLES_PER_JOB)
+    jobs = [partial(sample_phasing, orbits[part], ring, scenario) for part in parts]
+    return np.concatenate(on_spare_threads("samples", jobs))
 
 
 def transfer_frame(belt: Belt, scenario: Scenario, found: Floats) -> pl.DataFrame:

@@ -14,9 +14,11 @@ from gtoc11.compiled.arrays import Floats, Ints
 from gtoc11.compiled.jit import kernel
 from gtoc11.compiled.parallel import Runner
 from gtoc11.dispatch.highs import Programme, maximise
+from gtoc11.dispatch.rounding import round_by_beam
 from gtoc11.scenario import level_kg
 
 UNUSED = -1
+_SHORTFALLS = (0.028, 0.032, 0.036, 0.042, 0.055, 0.08)  # of the beams' goals, in mean asteroids
 _TRIES, _DRAWS_PER_ASTEROID = 2, 100
 _NODES = 50
 # The integer programme beats the annealed rounding only where large asteroids leave a wide gap.
@@ -138,7 +140,7 @@ def _round(mass: Floats, relaxed: Relaxation, steps: int, seed: list[int]) -> In
         draws = rng.random((_DRAWS_PER_ASTEROID * len(mass), 3))
         levels = (target, heat * typical, stiffness / typical, record)
         record = _shuffle(mass, prices, movers, window_of, load, draws, levels, best)
-    return np.where(mass[np.arange(len(mass)), best] > 0.0, best, UNUSED)
+    return best
 
 
 def _solve_from(mass: Floats, relaxed: Relaxation, window_of: Ints) -> Ints:
@@ -159,18 +161,24 @@ def _solve_from(mass: Floats, relaxed: Relaxation, window_of: Ints) -> Ints:
 def assign(mass_kg: Floats, steps: int, seed: list[int], runner: Runner) -> Ints:
     """Return each asteroid's window, or UNUSED.
 
-    Annealing rounds the relaxation, in `steps` moves for each asteroid. If that leaves a wide gap,
-    the integer programme starts from it.
+    Beams round the relaxation. If none reaches its goal, so does annealing, in `steps` moves for
+    each asteroid. If that leaves a wide gap too, the integer programme starts from the best.
     """
     mass, _ = in_units(mass_kg)
     relaxed = relax(mass)
     if relaxed.bound_kg <= 0.0:
         return np.full(len(mass), UNUSED)
-    tries = runner(
-        "rounding", [partial(_round, mass, relaxed, steps, [*seed, n]) for n in range(_TRIES)]
-    )
-    start = max(tries, key=lambda tried: loads(mass, tried).min())
-    if loads(mass, start).min() > (1.0 - _WIDE_GAP) * relaxed.bound_kg:
-        return start
-    (window_of,) = runner("integer programme", [partial(_solve_from, mass, relaxed, start)])
+
+    def lightest(window_of: Ints) -> float:
+        return float(loads(mass, window_of).min())
+
+    goals = [relaxed.bound_kg - shortfall for shortfall in _SHORTFALLS]
+    jobs = [partial(round_by_beam, mass, relaxed.prices, goal) for goal in goals]
+    if lightest(best := max(runner("rounding", jobs), key=lightest)) < goals[-1]:
+        jobs = [partial(_round, mass, relaxed, steps, [*seed, n]) for n in range(_TRIES)]
+        best = max(best, *runner("annealed rounding", jobs), key=lightest)
+    best = np.where(mass[np.arange(len(mass)), best] > 0.0, best, UNUSED)
+    if lightest(best) > (1.0 - _WIDE_GAP) * relaxed.bound_kg:
+        return best
+    (window_of,) = runner("integer programme", [partial(_solve_from, mass, relaxed, best)])
     return window_of

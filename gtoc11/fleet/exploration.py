@@ -8,16 +8,17 @@ import numpy as np
 from gtoc11.compiled.arrays import Singles
 from gtoc11.compiled.parallel import Runner, on_spare_threads
 from gtoc11.fleet.graph import Graph, Nodes, merged, nodes_of
-from gtoc11.fleet.hops import hop_windows
+from gtoc11.fleet.hops import MOVES, WINDOW_STEPS, hop_windows
 from gtoc11.fleet.network import Network, make_network
-from gtoc11.fleet.plans import Plan, route_unused_ships, score_plan
+from gtoc11.fleet.plans import Plan, fit_ships_and_windows, route_unused_ships, score_plan
 from gtoc11.fleet.problem import Problem
-from gtoc11.fleet.shortlist import regrets_for, shortlist_legs
+from gtoc11.fleet.shortlist import favouring_variety, regrets_for, shortlist_legs
 from gtoc11.motherships.beam.search_space import SearchSpace
+from gtoc11.motherships.chains import visited_ids
 from gtoc11.motherships.values import values_at
 from gtoc11.scenario import Scenario
 
-WORKING_LEGS = 24_000  # of the network on which ships are annealed
+WORKING_LEGS = 32_000  # of the network on which ships are annealed
 _KEPT_LEGS = 70_000  # whose nodes stay in the graph
 
 
@@ -27,10 +28,14 @@ class _Tuning(NamedTuple):
     keeping_share: float = 0.3  # of the beams, that keep their ship's route to branch off from
     kept_route_value: tuple[float, float] = (1.0, 1.1)  # as a share of its asteroids' own
     freed_route_value: tuple[float, float] = (0.88, 1.0)
-    others_value: tuple[float, float] = (0.2, 0.85)
+    others_value: tuple[float, float] = (0.3, 0.85)
     most_freed: int = 4  # ships, whose asteroids one beam may take
-    seasons: int = 3  # of launch, of which a beam takes one
+    seasons: int = 4  # of launch, of which a beam takes one
+    branch_points: tuple[float, float] = (0.2, 0.8)  # as a share of the ship's flybys
+    old_tail_value: tuple[float, float] = (0.85, 0.97)
+    others_value_in_tail: tuple[float, float] = (0.35, 0.7)
     leaders: int = 2  # of each slice, whose flybys join the graph
+    corridor: int = 10  # nodes for each flyby of the plan
 
 
 _TUNING = _Tuning()
@@ -52,9 +57,21 @@ def narrow_graph(
     """Route any unused ships. Return the network to anneal on, and the nodes worth keeping."""
     worth = worth_by_estimate(graph.nodes, space, plan)
     regrets = regrets_for(graph, scenario, worth, plan.chains, runner)
+    regrets = favouring_variety(graph, regrets, _KEPT_LEGS)
     network = make_network(shortlist_legs(graph, regrets, plan.chains, WORKING_LEGS), scenario)
     plan = route_unused_ships(plan, network, worth_by_estimate(network.nodes, space, plan))
     return plan, network, shortlist_legs(graph, regrets, plan.chains, _KEPT_LEGS).nodes
+
+
+def fit_in_corridors(
+    problem: Problem, plan: Plan, nodes: Nodes, seed: list[int]
+) -> tuple[Plan, Network]:
+    """Fit the plan again on a small graph of nodes near its ships. This is a whole job."""
+    graph = problem.graph(nodes, plan.chains)
+    plan, network, _ = narrow_graph(plan, graph, problem.space(plan), problem.sampled.scenario)
+    table = problem.timetable(network.nodes)
+    rng = np.random.default_rng(seed)
+    return fit_ships_and_windows(plan, network, table, 2 * MOVES, WINDOW_STEPS, rng), network
 
 
 def _search_for(
@@ -81,7 +98,34 @@ def _search_for(
         factors[np.isin(ids, chain.asteroid_ids)] *= own_factor if n in freed else other_factor
     if not keeps_route:  # One early leader would crowd out the other seasons.
         space = space.by_season(_TUNING.seasons, rng)[0]
-    space = space.reweighted(factors).capped(plan.value_cap_kg(rng.random()))
+    return _beam_nodes(space.reweighted(factors), problem, plan, rng)
+
+
+def _search_tail(
+    ship: int,
+    space: SearchSpace,
+    problem: Problem,
+    plan: Plan,
+    noise: float,
+    rng: np.random.Generator,
+) -> Nodes:
+    """Search for another ending of a ship. Endings are what the last windows decide."""
+    ids, own = space.belt.ids, plan.chains[ship]
+    if len(own.asteroid_ids) == 0:
+        return nodes_of([])
+    factors = np.exp(rng.normal(0.0, noise, len(ids)))
+    factors[np.isin(ids, visited_ids(plan.chains))] *= rng.uniform(*_TUNING.others_value_in_tail)
+    factors[np.isin(ids, own.asteroid_ids)] = rng.uniform(*_TUNING.old_tail_value)
+    flyby = int(rng.uniform(*_TUNING.branch_points) * len(own.asteroid_ids))
+    return _beam_nodes(
+        space.branching(own, flyby, problem.beam).reweighted(factors), problem, plan, rng
+    )
+
+
+def _beam_nodes(
+    space: SearchSpace, problem: Problem, plan: Plan, rng: np.random.Generator
+) -> Nodes:
+    space = space.capped(plan.value_cap_kg(rng.random()))
     found = space.search(problem.beam._replace(leaders=_TUNING.leaders), plan.price_kg)
     chains = [found.best] if found.best else []
     return merged([Nodes(found.asteroid_ids, found.flyby_mjd), problem.around(nodes_of(chains), 2)])
@@ -96,16 +140,23 @@ def explore(
     noise: float,
     seed: list[int],
 ) -> tuple[list[Plan], Nodes]:
-    """Add a beam's flybys for each of some ships, and hop. This is a whole job.
+    """Add the flybys of beams for some ships, and hop. This is a whole job.
 
+    Half of the beams search whole ships, and the other half's time goes to twice as many tails.
     Return the plans that were met, and the nodes worth keeping.
     """
     rng = np.random.default_rng(seed)
     space = problem.space(plan)
-    pairs = zip(ships, rng.spawn(len(ships)), strict=True)
-    jobs = [partial(_search_for, ship, space, problem, plan, noise, own) for ship, own in pairs]
+    half = (len(ships) + 1) // 2
+    turns = [(_search_for, ship) for ship in ships[:half]]
+    turns += [(_search_tail, ship) for ship in ships[half:] + ships[: len(ships) - half]]
+    pairs = zip(turns, rng.spawn(len(turns)), strict=True)
+    jobs = [
+        partial(search, ship, space, problem, plan, noise, own) for (search, ship), own in pairs
+    ]
+    jobs.append(partial(problem.corridors, plan.chains, space.belt, _TUNING.corridor))
     found = on_spare_threads("beams", jobs)
-    nodes = merged([nodes, problem.around(nodes_of(plan.chains), 2), *found])
+    nodes = merged([nodes, *found])
     graph = problem.graph(nodes, plan.chains)
     plan, network, kept = narrow_graph(plan, graph, space, problem.sampled.scenario)
     table = problem.timetable(network.nodes)

@@ -17,7 +17,8 @@ from gtoc11.motherships.beam.search_space import SearchSpace, pilot_search, stat
 from gtoc11.motherships.chains import Chain, visited_ids
 from gtoc11.motherships.values import Values, values_at
 
-_TWIN_SHARE = 0.06
+_SEASONS = 4  # of launch, and so beams at a time
+_TWIN_SHARE = 0.25
 _SAMPLE_FLYBYS = 1600
 _CHOICES = 10
 _REPRICING_SHARES = (0.35, 0.65)  # of the ships, after which the stations are priced again
@@ -88,28 +89,34 @@ def _reprice_stations(problem: Problem, plan: Plan, chains: list[Chain]) -> Plan
     return plan._replace(prices=(1.0 - _REPRICING_WEIGHT) * plan.prices + new)
 
 
+def _without_twins(chains: list[Chain]) -> list[Chain]:
+    """A few shared asteroids are for the graph to settle; many mean one route twice."""
+    kept: list[Chain] = []
+    for chain in chains:
+        if np.isin(chain.asteroid_ids, visited_ids(kept)).mean() <= _TWIN_SHARE:
+            kept.append(chain)
+    return kept
+
+
 def first_ships(
     problem: Problem, plan: Plan, seed: list[int], runner: Runner
 ) -> tuple[list[Chain], Nodes]:
-    """Search two ships at a time, from opposite seasons, in what the earlier ones have left."""
+    """Search several ships at a time, each from its own season, in what earlier ones have left."""
     rng = np.random.default_rng(seed)
+    ships = problem.sampled.scenario.ships
     line = estimate_for_windows(problem.sampled, problem.grid, plan.layout)
     space = problem.space(plan, line)
     chains: list[Chain] = []
     nodes = [nodes_of([])]
-    due = [share * problem.sampled.scenario.ships for share in _REPRICING_SHARES]
-    while len(chains) < problem.sampled.scenario.ships:
-        left = space.without(visited_ids(chains))
-        turn = len(chains) / problem.sampled.scenario.ships
-        halves = left.capped(plan.value_cap_kg(turn)).by_season(2, rng)
-        jobs = [partial(half.search, problem.beam, plan.price_kg) for half in halves]
+    due = [share * ships for share in _REPRICING_SHARES]
+    while (missing := ships - len(chains)) > 0:
+        left = space.without(visited_ids(chains)).capped(plan.value_cap_kg(len(chains) / ships))
+        seasons = left.by_season(min(_SEASONS, missing + 1), rng)
+        jobs = [partial(each.search, problem.beam, plan.price_kg) for each in seasons]
         found = list(runner(f"ship {len(chains) + 1}", jobs))
-        best = [each.best for each in found if each.best]
-        if not best:
+        if not (new := _without_twins([each.best for each in found if each.best])):
             break
-        # A few shared asteroids are for the graph to settle; many mean one route twice.
-        twins = np.isin(best[-1].asteroid_ids, best[0].asteroid_ids).mean() > _TWIN_SHARE
-        chains += best[:1] if twins else best
+        chains += new
         nodes += [Nodes(each.asteroid_ids, each.flyby_mjd) for each in found]
         if due and len(chains) >= due[0]:
             space = problem.space(plan := _reprice_stations(problem, plan, chains), line)

@@ -8,7 +8,7 @@ import numpy as np
 
 from gtoc11.compiled.parallel import batches, on_spare_threads
 from gtoc11.dispatch.annealing import PricedLayout, anneal
-from gtoc11.dispatch.arrivals import Sampled
+from gtoc11.dispatch.arrivals import Sampled, sample_in_parts
 from gtoc11.dispatch.windows import ORDER, DateGrid
 from gtoc11.fleet.graph import nodes_of
 from gtoc11.fleet.network import Network
@@ -23,17 +23,17 @@ from gtoc11.fleet.plans import (
 from gtoc11.fleet.timetable import Timetable, estimate_timetable
 from gtoc11.scenario import MIN_RING_AU, Ring, Scenario
 from gtoc11.transfers.dynamics import TIME_DAYS
-from gtoc11.transfers.phasing import sample_phasing
 
 MOVES = 25
 WINDOW_STEPS, _FRESH_STEPS = 1000, 20_000
-_SAMPLES_PER_JOB = 200
 
 
 class _Tuning(NamedTuple):
-    at_once: int = 4  # hops, in choosing a fleet
+    at_once: int = 8  # hops from one plan
     heat: float = 1.2e-3  # the share of J that a hop may lose
+    least_gain: float = 1e-4  # of a hop that keeps the order of the stations
     swap_share: float = 0.5  # of the hops, in which two stations change places
+    late_odds: float = 3.0  # of the last against the first, which matters less
     other_ships_share: float = 0.2  # in which the windows are planned for other ships
     mass_spread: float = 0.25  # by which those are found
     kept_flybys: tuple[float, float] = (0.45, 0.9)  # the share for which the rest plan windows
@@ -55,7 +55,8 @@ def _disturb_windows(
     kind = rng.random()
     if kind < _TUNING.swap_share:  # Two stations change places.
         layout = plan.layout.copy()
-        pair = rng.choice(layout.shape[1], 2, replace=False)
+        odds = np.linspace(1.0, _TUNING.late_odds, layout.shape[1])
+        pair = rng.choice(layout.shape[1], 2, replace=False, p=odds / odds.sum())
         layout[ORDER, pair] = layout[ORDER, pair[::-1]]
         return plan._replace(layout=layout)
     if (
@@ -99,27 +100,31 @@ def _hop_once(plan: Plan, network: Network, table: Timetable, rng: np.random.Gen
     return fit_ships_and_windows(disturbed, network, table, MOVES, WINDOW_STEPS, rng)
 
 
+def _leads_elsewhere(plan: Plan, outcome: Plan) -> bool:
+    gains = outcome.merit > plan.merit * (1.0 + _TUNING.least_gain)
+    return gains or not np.array_equal(outcome.layout[ORDER], plan.layout[ORDER])
+
+
 def hop_windows(
     plan: Plan,
     network: Network,
     table: Timetable,
     hops: int,
     rng: np.random.Generator,
-    at_once: int = 1,
 ) -> list[Plan]:
     """Return the fitted plan and the outcome of every hop, from the best down.
 
-    Hops `at_once` start from one plan, whose place their best may take. They use more cores, but
-    wander less far.
+    Several hops start from one plan, side by side. The best that led elsewhere may take its place.
     """
     met = [plan := fit_ships_and_windows(plan, network, table, 2 * MOVES, WINDOW_STEPS, rng)]
-    for batch in batches(hops, at_once):
+    for batch in batches(hops, _TUNING.at_once):
         jobs = [
             partial(_hop_once, plan, network, table, each)
             for each in rng.spawn(batch.stop - batch.start)
         ]
         met += (outcomes := on_spare_threads("hops", jobs))
-        best = max(outcomes, key=lambda each: each.merit)
+        others = [each for each in outcomes if _leads_elsewhere(plan, each)]
+        best = max(others, key=lambda each: each.merit, default=plan)
         if best.merit > plan.merit * (1.0 + _TUNING.heat * math.log(1.0 - rng.random())):
             plan = best
     return sorted(met, key=lambda each: -each.merit)
@@ -157,13 +162,8 @@ def _hop_ring(
     first = plan, sampled.ring
     for _ in range(hops):
         ring = _move_ring(sampled.ring, sampled.scenario, rng)
-        jobs = [
-            partial(sample_phasing, sampled.belt.orbits[part], ring, sampled.scenario)
-            for part in batches(len(sampled.samples), _SAMPLES_PER_JOB)
-        ]
-        moved = sampled._replace(
-            samples=np.concatenate(on_spare_threads("samples", jobs)), ring=ring
-        )
+        samples = sample_in_parts(sampled.belt.orbits, ring, sampled.scenario)
+        moved = sampled._replace(samples=samples, ring=ring)
         trial = fit_ships_and_windows(
             plan, network, estimate_timetable(moved, grid), MOVES, WINDOW_STEPS, rng
         )
@@ -187,5 +187,5 @@ def hop(
     """Hop the windows, then the ring. This is a whole job."""
     rng = np.random.default_rng(seed)
     table = estimate_timetable(sampled, grid)
-    plan = hop_windows(plan, network, table, window_hops, rng, _TUNING.at_once)[0]
+    plan = hop_windows(plan, network, table, window_hops, rng)[0]
     return _hop_ring(plan, network, sampled, grid, ring_hops, rng)

@@ -16,7 +16,7 @@ from gtoc11.dispatch.annealing import AnnealingEffort
 from gtoc11.dispatch.arrivals import Sampled
 from gtoc11.dispatch.dispatcher import Dispatcher, Schedule, finish_ships, fly_transfers
 from gtoc11.dispatch.windows import Windows
-from gtoc11.fleet.exploration import narrow_graph
+from gtoc11.fleet.exploration import fit_in_corridors, narrow_graph
 from gtoc11.fleet.first_fleet import first_plan, first_ships
 from gtoc11.fleet.graph import Graph, Nodes, merged, nodes_of
 from gtoc11.fleet.hops import hop
@@ -40,6 +40,7 @@ class ChoiceEffort(NamedTuple):
     hops: int
     ring_hops: int
     variants: int  # for each ship
+    corridor: int  # nodes for each flyby
     checks: int = 0
 
 
@@ -75,8 +76,9 @@ def solve_campaign(
     fleet = choose_fleet(problem, plan, legs, [], sampler, effort.first_choice, [seed, 1], runner)
     fleets = [fleet]
     for number in range(1, effort.rounds + 1):
-        problem = problem.with_samples(sampler(fleet.ring, problem.sampled.belt.ids))
         pool = [chain for each in fleets for chain in each.chains]
+        ids = np.union1d(problem.sampled.belt.ids, visited_ids(pool))
+        problem = problem.with_samples(sampler(fleet.ring, ids))
         work = sampler, effort.of_round(number), [seed, 1 + number], runner
         fleet, legs = search_again(problem, fleet, legs.nodes, pool, *work)
         fleets.append(fleet)
@@ -122,23 +124,22 @@ def choose_fleet(
     seed: list[int],
     runner: Runner,
 ) -> Fleet:
-    """Narrow the graph, take the best of several searches on it, and refine that."""
+    """Narrow the graph, take the best of several searches, look near its ships, and refine."""
     scenario = problem.sampled.scenario
     if plan.merit <= 0.0:
         raise too_poor(scenario, "no order of the stations was found that gives each an arrival")
-    problem = problem._replace(
-        sampled=problem.sampled.only(np.append(legs.nodes.asteroid_ids, visited_ids(pool))),
-        launches=np.empty((0, 0)),
-    )
+    problem = problem.only(np.append(legs.nodes.asteroid_ids, visited_ids(pool)))
     ((plan, network),) = runner("routes", [partial(_narrow, problem, plan, legs)])
     sampled = problem.sampled.only(network.nodes.asteroid_ids)
     search = partial(hop, plan, network, sampled, problem.grid, effort.hops, effort.ring_hops)
     jobs = [partial(search, [*seed, n]) for n in range(effort.searches)]
     plan, ring = max(runner("hops", jobs), key=lambda pair: pair[0].score(pair[1].a_au))
-    if ring != sampled.ring:
-        problem = problem.with_samples(
-            sampler(ring, np.union1d(sampled.belt.ids, visited_ids(pool)))
-        )
+    near = problem.corridors(plan.chains, problem.visitable, effort.corridor)
+    nodes = merged([network.nodes, near])
+    problem = problem.with_samples(sampler(ring, np.union1d(nodes.asteroid_ids, visited_ids(pool))))
+    if effort.corridor:
+        job = partial(fit_in_corridors, problem, plan, nodes, seed)
+        ((plan, network),) = runner("corridors", [job])
     plan = select_fleet(problem, plan, network, pool, effort.variants, effort.checks, seed, runner)
     return Fleet(plan.chains, problem.grid.windows(plan.layout, plan.prices), ring)
 

@@ -4,11 +4,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gtoc11.compiled.arrays import Floats
+from gtoc11.compiled.arrays import Floats, Ints
 from gtoc11.compiled.parallel import Runner, on_spare_threads
 from gtoc11.dispatch.arrivals import Sampled
 from gtoc11.dispatch.windows import DateGrid
-from gtoc11.fleet.graph import Graph, Nodes, build_graph, limits_like, merged
+from gtoc11.fleet.corridors import corridor_nodes
+from gtoc11.fleet.graph import Graph, Nodes, build_graph, limits_like, merged, nodes_of
 from gtoc11.fleet.plans import Plan
 from gtoc11.fleet.timetable import (
     Timetable,
@@ -19,7 +20,8 @@ from gtoc11.fleet.timetable import (
 from gtoc11.motherships.beam.search_space import SearchSpace
 from gtoc11.motherships.beam.sliced_beam import Beam
 from gtoc11.motherships.chains import Chain
-from gtoc11.motherships.launches import LaunchLimits
+from gtoc11.motherships.launches import LAUNCH_SIZE, ROW, LaunchLimits
+from gtoc11.orbits.belt import Belt
 
 
 class Problem(NamedTuple):
@@ -31,10 +33,23 @@ class Problem(NamedTuple):
     beam: Beam
     grid: DateGrid
     legs_per_node: int
+    visitable: Belt  # by a ship that passes near; only some of them are sampled
 
     def with_samples(self, sampled: Sampled) -> "Problem":
-        """Take another ring's. The rules stay, as a search may have fewer ships than its run."""
-        return self._replace(sampled=sampled._replace(scenario=self.sampled.scenario))
+        """Take other asteroids, or another ring's samples. New asteroids get no launches.
+
+        The rules stay, as a search may have fewer ships than its run.
+        """
+        ids = self.sampled.belt.ids[self.launches[:, ROW].astype(np.int64)]
+        launches = self.launches[kept := np.isin(ids, sampled.belt.ids)]
+        launches[:, ROW] = sampled.belt.rows_of(ids[kept])
+        sampled = sampled._replace(scenario=self.sampled.scenario)
+        return self._replace(sampled=sampled, launches=launches)
+
+    def only(self, asteroid_ids: Ints) -> "Problem":
+        """Keep what a job without beams needs."""
+        none = np.empty((0, LAUNCH_SIZE))
+        return self._replace(sampled=self.sampled.only(asteroid_ids), launches=none)
 
     def timetable(self, nodes: Nodes) -> Timetable:
         return estimate_timetable(self.sampled.only(nodes.asteroid_ids), self.grid)
@@ -51,6 +66,12 @@ class Problem(NamedTuple):
         limits = limits_like(chains, belt, self.sampled.scenario.max_flyby_km_s)
         limits = limits._replace(per_node=self.legs_per_node)
         return build_graph(belt, nodes, limits, self.launch_limits, runner)
+
+    def corridors(self, chains: list[Chain], belt: Belt, per_flyby: int) -> Nodes:
+        """Return the chains' flybys on nearby dates, and the nearest others of these asteroids."""
+        _, _, ring, scenario = self.sampled
+        near = corridor_nodes(chains, belt, ring, scenario, self.beam.slice_days, per_flyby)
+        return merged([self.around(nodes_of(chains), 2), near])
 
     def snapped(self, chain: Chain) -> Chain:
         """Move a chain's flybys to the nearest slices."""

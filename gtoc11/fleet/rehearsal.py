@@ -10,6 +10,7 @@ from gtoc11.dispatch.annealing import anneal
 from gtoc11.dispatch.arrivals import Sampled, fleet_arrivals
 from gtoc11.dispatch.assignment import assign
 from gtoc11.dispatch.windows import date_grid
+from gtoc11.fleet.corridors import corridor_nodes
 from gtoc11.fleet.graph import Nodes, build_graph, limits_like, merged
 from gtoc11.fleet.network import make_network
 from gtoc11.fleet.plans import Plan, route_unused_ships, with_chains, with_ships_annealed
@@ -28,14 +29,15 @@ from gtoc11.transfers.rendezvous import solve_exactly
 from gtoc11.verify.flight import fly
 from gtoc11.verify.reference import coasts
 
+_RING = Ring(1.1, 0.0, 0.0, 0.0)
+
 
 def _rehearse_transfers(asteroid: Belt) -> None:
-    ring = Ring(1.1, 0.0, 0.0, 0.0)
-    sampled = Sampled(asteroid, sample_phasing(asteroid.orbits, ring, GTOC11), ring, GTOC11)
+    sampled = Sampled(asteroid, sample_phasing(asteroid.orbits, _RING, GTOC11), _RING, GTOC11)
     dates_mjd = np.tile(date_grid(GTOC11, 30.0).dates_mjd, (GTOC11.stations, 1))
     arrivals = fleet_arrivals(sampled, np.full(1, GTOC11.start_mjd), dates_mjd, in_turn)
     station, mjd, guess = arrivals.select("station", "arrival_mjd", "guess").row(0)
-    solve_exactly(asteroid, ring, GTOC11, station, mjd, np.array(guess))
+    solve_exactly(asteroid, _RING, GTOC11, station, mjd, np.array(guess))
 
 
 def rehearse() -> None:
@@ -60,6 +62,7 @@ def rehearse() -> None:
     plan = route_unused_ships(with_chains(plan, [found.best], belt, GTOC11), network, masses[0])
     regrets_for(graph, GTOC11, 4.0 * masses[0], plan.chains)
     with_ships_annealed(plan, network, masses, 1, np.random.default_rng(0))
+    corridor_nodes([found.best], belt, _RING, GTOC11, 20.0, 1)
 
     _rehearse_transfers(belt.only(found.best.asteroid_ids[:1]))
     chain, _ = refine_epochs(found.best, belt, GTOC11, values, 0.3)

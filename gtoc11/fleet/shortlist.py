@@ -29,6 +29,7 @@ _TOLL = 0.3  # the share of their worth that the other ships' asteroids lose
 _MOST_OWN_KM_S, _MOST_TAKEN_KM_S = 5.0, 2.0
 # Columns of a leg's end: its velocity, the speed above the limit, and its other end's asteroid.
 _EXCESS, _OTHER, _COST = 3, 4, 5
+_TWINS, _TWIN_WEIGHT = 3, 2.0  # legs looked at for each that is kept; and what a lag counts more
 _LAG_SHARE = 0.35  # of the fastest leg's speed, by which a way into a node may lag the best
 
 
@@ -165,7 +166,28 @@ def regrets_for(
     return np.asarray(np.minimum.reduce(list(runner("routes", jobs))))
 
 
+def _bar(regrets: Singles, legs: int) -> float:
+    """Return the regret below which so many legs lie, of those that any route reaches."""
+    bar = np.partition(regrets, legs)[legs] if len(regrets) > legs else np.inf
+    return min(float(bar), -_UNREACHED / 2)
+
+
+def favouring_variety(graph: Graph, regrets: Singles, legs: int) -> Singles:
+    """Raise the regret of each leg that has a better twin: between its asteroids, on other dates.
+
+    Twins of the few best routes would else fill a shortlist of so many legs.
+    """
+    near = np.flatnonzero(regrets <= _bar(regrets, _TWINS * legs))
+    body = np.append(np.unique(graph.nodes.asteroid_ids, return_inverse=True)[1] + 1, 0)
+    pairs = body[graph.start[near]] * len(body) + body[graph.end[near]]
+    distinct, pair = np.unique(pairs, return_inverse=True)
+    least = np.full(len(distinct), np.inf, np.float32)
+    np.minimum.at(least, pair, regrets[near])
+    raised = np.full_like(regrets, np.inf)
+    raised[near] = regrets[near] + _TWIN_WEIGHT * (regrets[near] - least[pair])
+    return raised
+
+
 def shortlist_legs(graph: Graph, regrets: Singles, chains: list[Chain], legs: int) -> Graph:
     """Return so many legs of least regret, and the chains' flybys."""
-    bar = np.partition(regrets, legs)[legs] if len(regrets) > legs else np.inf
-    return part_of(graph, regrets < min(bar, -_UNREACHED / 2), nodes_of(chains))
+    return part_of(graph, regrets < _bar(regrets, legs), nodes_of(chains))

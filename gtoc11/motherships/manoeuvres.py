@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.optimize import minimize
 
-from gtoc11.compiled.arrays import Floats, Ints
+from gtoc11.compiled.arrays import Bools, Floats, Ints
 from gtoc11.compiled.jit import helper, int64, kernel
 from gtoc11.motherships.chains import (
     KICK_SIZE,
@@ -98,16 +98,27 @@ def _cost_km_s(flight: _Flight, first: int, stop: int) -> float:
     return cost
 
 
+@helper
+def _copy_legs(target: Floats, source: Floats, n: int) -> None:
+    """Copy the legs before and after an epoch."""
+    for leg in range(max(n - 1, 0), min(n + 1, len(source))):
+        for column in range(source.shape[1]):
+            target[leg, column] = source[leg, column]
+
+
 @kernel
-def _cost_and_slope(flight: _Flight, scales: Floats, slope: Floats) -> float:
+def _cost_and_slope(flight: _Flight, scales: Floats, free: Bools, slope: Floats) -> float:
     """A variable touches only two legs, so each difference needs only those solved again."""
     count = len(flight.bodies)
     for n in range(count):
         _place(flight, n)
     _solve_legs(flight, int64(0), count)
+    solved = flight.legs.copy()
     for n in range(count):
         base = _cost_km_s(flight, n - 1, n + 2)
         for column in range(EPOCH + 1):
+            if not free[n, column]:
+                continue
             kept = flight.variables[n, column]
             flight.variables[n, column] += _NUDGE * scales[column]
             if column == EPOCH:
@@ -117,17 +128,18 @@ def _cost_and_slope(flight: _Flight, scales: Floats, slope: Floats) -> float:
             slope[n, column] = (_cost_km_s(flight, n - 1, n + 2) - base) / step
             flight.variables[n, column] = kept
         _place(flight, n)
-        _solve_legs(flight, n - 1, n + 1)
+        _copy_legs(flight.legs, solved, n)
     return _cost_km_s(flight, int64(0), count)
 
 
 def _descend(flight: _Flight, scales: Floats, bounds: tuple[Floats, Floats], steps: int) -> Floats:
     start = flight.variables.copy()
+    free = bounds[0] < bounds[1]
 
     def objective(moves: Floats) -> tuple[float, Floats]:
         flight.variables[:] = start + moves.reshape(start.shape) * scales
-        slope = np.empty_like(start)
-        cost = _cost_and_slope(flight, scales, slope)
+        slope = np.zeros_like(start)
+        cost = _cost_and_slope(flight, scales, free, slope)
         if not math.isfinite(cost + slope.sum()):
             return _UNFLYABLE_KM_S, np.zeros(start.size)
         return cost, slope.ravel()

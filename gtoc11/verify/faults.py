@@ -17,6 +17,11 @@ ROUNDING_DAYS = 1e-9
 ROUNDING_KM_S = 1e-9
 
 
+def lengths(vectors: Floats) -> Floats:
+    """Several times faster than numpy's norm, along rows so short."""
+    return np.asarray(np.sqrt(np.einsum("...i,...i->...", vectors, vectors)))
+
+
 class Fault(NamedTuple):
     rule: str
     subject: str  # "ship 3", "asteroid 81885", "station 7", "ring" or "file"
@@ -43,7 +48,8 @@ class Inspector(NamedTuple):
     ) -> Iterator[Fault]:
         """Report the first size, of one for each row, that is over the limit or is NaN."""
         values = np.atleast_1d(np.asarray(sizes, dtype=float))
-        if len(over := np.flatnonzero(~(values <= limit))):
+        if not (within := values <= limit).all():
+            over = np.flatnonzero(~within)
             size = float(values[over[0]])
             more = (
                 f"; {len(over)} rows in all, at worst {values[over].max():.9g}"
@@ -60,11 +66,12 @@ class Inspector(NamedTuple):
     def same_state(
         self, rule: str, found: Floats, expected: Floats, what: str, first_row: int = 0
     ) -> Iterator[Fault]:
+        difference = found - expected
         for part, limit, unit in (
             (slice(0, 3), TOLERANCE_KM, "km"),
             (slice(3, 6), TOLERANCE_KM_S, "km/s"),
         ):
-            misses = np.linalg.norm((found - expected)[..., part], axis=-1)
+            misses = lengths(difference[..., part])
             yield from self.at_most(rule, misses, limit, f"misses {what} by", unit, first_row)
 
     def within_mission(self, dates_mjd: Floats, scenario: Scenario) -> Iterator[Fault]:

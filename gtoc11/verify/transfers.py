@@ -14,7 +14,7 @@ from gtoc11.scenario import (
     Scenario,
 )
 from gtoc11.solution import LAST, MJD, PUSH, Solution, Transfer
-from gtoc11.verify.faults import ROUNDING_DAYS, TOLERANCE_KG, Fault, Inspector
+from gtoc11.verify.faults import ROUNDING_DAYS, TOLERANCE_KG, Fault, Inspector, lengths
 from gtoc11.verify.flight import fly
 from gtoc11.verify.reference import body_state, perihelion_km, station_state
 
@@ -40,7 +40,7 @@ def _check_rows(transfer: Transfer, thrust_type: int, scenario: Scenario) -> Ite
         )
     yield from check.at_most("step-length", days, MAX_STEP_DAYS, "follows a step of", "days", 1)
     # The last row of type 0 starts no step, so its thrust means nothing.
-    thrust = np.linalg.norm(rows[: len(rows) - (thrust_type == 0), PUSH], axis=1)
+    thrust = lengths(rows[: len(rows) - (thrust_type == 0), PUSH])
     off = abs(thrust - scenario.thrust_m_s2)
     yield from check.at_most(
         "thrust",
@@ -85,8 +85,8 @@ def _check_flight(transfer: Transfer, station: Floats, points: int) -> Iterator[
     if points > 1:
         what = f"the station, flown with thrust through {points} rows,"
         yield from check.same_state("arrival", flown[-1], station, what, len(flown) - 1)
-    closest_km = np.linalg.norm(flown[:, :3], axis=1)
-    outward = (flown[:, :3] * flown[:, 3:]).sum(axis=1)
+    closest_km = lengths(flown[:, :3])
+    outward = np.einsum("ni,ni->n", flown[:, :3], flown[:, 3:])
     turning = np.flatnonzero((outward[:-1] < 0.0) & (outward[1:] > 0.0))
     closest_km[turning] = perihelion_km(flown[turning])
     inside_au = np.nan_to_num(MIN_SUN_AU - closest_km / AU_KM)

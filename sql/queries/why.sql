@@ -9,7 +9,8 @@ run AS (
     SELECT s.*, contains(settings, '"method":"paper"') AS by_paper, EXISTS (FROM candidates WHERE run_id = $run) AS pruned,
         numbers['a_au']::DOUBLE AS ring_au, numbers['i_deg']::DOUBLE AS ring_i_deg, numbers['raan_deg']::DOUBLE AS ring_raan_deg,
         numbers['max_a_au']::DOUBLE AS max_a_au, numbers['max_e']::DOUBLE AS max_e, numbers['max_i_deg']::DOUBLE AS max_i_deg,
-        numbers['min_mass_kg']::DOUBLE AS min_mass_kg, numbers['max_candidates']::DOUBLE AS max_candidates, numbers['targets']::DOUBLE AS targets
+        numbers['min_mass_kg']::DOUBLE AS min_mass_kg, numbers['max_candidates']::DOUBLE AS max_candidates, numbers['targets']::DOUBLE AS targets,
+        numbers['reserves']::DOUBLE AS reserves
     FROM listed JOIN scenarios AS s USING (scenario_id)
 ),
 -- As in the stage prune.
@@ -58,7 +59,8 @@ verdict AS (
         WHEN i_deg > max_i_deg THEN ('cut', format('i = {:g} degrees is over prune.max_i_deg = {:g}', i_deg, max_i_deg), i_deg, max_i_deg)
         WHEN mass_kg < min_mass_kg THEN ('cut', format('{:.4g} kg is under prune.min_mass_kg = {:g}', mass_kg, min_mass_kg), mass_kg, min_mass_kg)
         WHEN promise_kg = 0 THEN ('cut', format('its flight of about {:.0f} days outlasts its mass or the mission', days), days, least(1 / nullif(burn_per_s * 86400, 0), end_mjd - start_mjd))
-        WHEN NOT candidate THEN ('not sampled', format('its promise of {:.4g} kg ranks {}, beyond prune.max_candidates = {:g}', promise_kg, promise_rank, max_candidates), promise_rank, max_candidates)
+        WHEN NOT candidate THEN ('not sampled', format('its promise of {:.4g} kg ranks {}, beyond prune.max_candidates = {:g}', promise_kg, promise_rank, max_candidates)
+            || if(reserves > 0, format('; the next {:g}, prune.reserves, count only where a ship passes near', reserves), ''), promise_rank, max_candidates)
         WHEN by_paper THEN ('a target', format('no ship''s beam chose it; it promises {:.4g} kg, and the median delivery is {:.4g} kg', promise_kg, coalesce(usual_kg, 0)), promise_kg, usual_kg)
         WHEN best_kg IS NULL THEN ('not sampled', 'it is a candidate, but has no converged sample', 0, NULL)
         WHEN best_kg = 0 OR target_rank > targets THEN ('not a target', format('its best arrival of {:.4g} kg ranks {}; search.targets = {:g}', best_kg, target_rank, targets), target_rank, targets)

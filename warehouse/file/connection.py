@@ -125,13 +125,14 @@ def close_for_good(patience_s: float) -> None:
 
 @contextmanager
 def lingering(path: Path) -> Iterator[None]:
-    """Let uses that follow each other closely share a connection. It ends with the block."""
+    """Let uses that follow each other closely share a connection. It ends with the outer block."""
     token = _lingering.set(True)
     try:
         yield
     finally:
         _lingering.reset(token)
-        _close_kept(path.resolve())
+        if not _lingering.get():
+            _close_kept(path.resolve())
 
 
 @contextmanager

@@ -7,8 +7,8 @@ import numpy as np
 
 from gtoc11.compiled.arrays import Floats, Ints
 from gtoc11.motherships.beam.sliced_beam import Beam, Found, search_chain
-from gtoc11.motherships.chains import Chain, build_ship
-from gtoc11.motherships.launches import LAUNCH_MJD
+from gtoc11.motherships.chains import Chain, build_ship, lambert_legs
+from gtoc11.motherships.launches import COST_KM_S, LAUNCH_MJD, LAUNCH_SIZE, ROW, SLICE, VELOCITY
 from gtoc11.motherships.values import Values, dv_price_kg
 from gtoc11.orbits.belt import Belt
 from gtoc11.scenario import Scenario, level_kg
@@ -18,6 +18,8 @@ _PILOT_ROUNDS = 4
 _DAYS_PER_FLYBY = 209.0  # as in a good solution of GTOC11
 _USUAL_WORTH_KM_S = 1.4  # of the best asteroids there
 _YEAR_DAYS = 365.25
+_DAY_KM_S = 0.005  # what a ship loses by leaving a day later
+_PROMISING_SHARE = 0.03  # of the launches
 
 
 class SearchSpace(NamedTuple):
@@ -35,9 +37,29 @@ class SearchSpace(NamedTuple):
         return self.reweighted(np.where(np.isin(self.belt.ids, asteroid_ids), 0.0, 1.0))
 
     def by_season(self, count: int, rng: np.random.Generator) -> list["SearchSpace"]:
-        """Split the launches by time of year; each part leads into another part of the belt."""
-        season = (self.launches[:, LAUNCH_MJD] / _YEAR_DAYS + rng.random()) % 1.0 * count // 1
-        return [self._replace(launches=self.launches[season == n]) for n in range(count)]
+        """Split the launches by time of year; each part leads into another part of the belt.
+
+        The seasons share the promising launches equally, or some would hold only late ones.
+        """
+        if len(self.launches) == 0:
+            return [self] * count
+        season = (self.launches[:, LAUNCH_MJD] / _YEAR_DAYS + rng.random()) % 1.0
+        lost_km_s = self.launches[:, COST_KM_S] + _DAY_KM_S * self.launches[:, LAUNCH_MJD]
+        promising = lost_km_s <= np.quantile(lost_km_s, _PROMISING_SHARE)
+        part = np.digitize(season, np.quantile(season[promising], np.arange(1, count) / count))
+        return [self._replace(launches=self.launches[part == n]) for n in range(count)]
+
+    def branching(self, chain: Chain, flyby: int, beam: Beam) -> "SearchSpace":
+        """Start at one of a chain's flybys, counted from 0, and leave its earlier ones alone."""
+        head = Chain(chain.asteroid_ids[: flyby + 1], chain.epochs_mjd[: flyby + 2])
+        start = np.zeros((1, LAUNCH_SIZE))
+        start[0, SLICE] = round((head.epochs_mjd[-1] - beam.scenario.start_mjd) / beam.slice_days)
+        start[0, ROW], start[0, LAUNCH_MJD] = (
+            self.belt.rows_of(head.asteroid_ids)[-1],
+            head.epochs_mjd[0],
+        )
+        start[0, VELOCITY:] = lambert_legs(head, self.belt)[-1, -3:]
+        return self.without(head.asteroid_ids[:-1])._replace(launches=start)
 
     def capped(self, cap_kg: float) -> "SearchSpace":
         return self._replace(values=self.values.capped(cap_kg))

@@ -26,9 +26,11 @@ from gtoc11.motherships.beam.offers import (
     enter_offer,
     make_offers,
 )
+from gtoc11.motherships.beam.outlook import Outlook, make_outlook, share_to_come, stray_km_s
 from gtoc11.motherships.beam.scanning import NO_ROW, Scanner, make_scanner, scan_ships
 from gtoc11.motherships.chains import Chain
 from gtoc11.motherships.impulses import (
+    clipped,
     excess_km_s,
     flyby_km_s,
     flyby_limit_km_s,
@@ -39,11 +41,11 @@ from gtoc11.motherships.rules import safe_arc
 from gtoc11.motherships.values import Values
 from gtoc11.orbits.belt import Belt
 from gtoc11.orbits.kepler import state_at
-from gtoc11.orbits.vectors import NAN, read, sub, write
+from gtoc11.orbits.vectors import NAN, add, read, sub, write
 from gtoc11.scenario import GTOC11, Scenario
 
 # Columns of a live ship's exact record: its last flyby, with the arrival relative to the asteroid.
-_POSITION, _BODY_VELOCITY, _ARRIVAL, _SCORE, _RECORD_SIZE = 0, 3, 6, 9, 10
+_POSITION, _BODY_VELOCITY, _ARRIVAL, _SCORE, _STRAY, _RECORD_SIZE = 0, 3, 6, 9, 10, 11
 _FLOOR_STEP_KM_S = 0.04
 _MAX_LAG_KM_S = 4.0
 
@@ -78,6 +80,17 @@ class _Live(NamedTuple):
     depth: Ints
     node: Ints
     alive: Ints  # how many, by place in the ring
+    outlook: Outlook
+
+
+@helper
+def _launch_stray_km_s(
+    outlook: Outlook, beam: Beam, orbit: Floats, index: int, velocity: Vector
+) -> float:
+    mjd = beam.scenario.start_mjd + index * beam.slice_days
+    r_km, v_km_s = state_at(orbit, mjd)
+    braked = clipped(sub(velocity, v_km_s), flyby_limit_km_s(beam.scenario))
+    return share_to_come(outlook, mjd) * stray_km_s(outlook, r_km, add(v_km_s, braked))
 
 
 @helper
@@ -89,6 +102,8 @@ def _offer_launches(
     index: int,
     floor: float,
     column_of: Ints,
+    outlook: Outlook,
+    beam: Beam,
 ) -> int:
     """Offer this slice's launches, and return the first of the next slice."""
     if first < len(launches):
@@ -99,9 +114,10 @@ def _offer_launches(
         velocity = read(launches[first], VELOCITY)
         rank = grid.value_km_s[row] - launches[first, COST_KM_S] - floor
         if grid.value_km_s[row] > 0.0 and rank > 0.0:
+            rank -= _launch_stray_km_s(outlook, beam, grid.orbits[row], index, velocity)
             column = int64(column_of[row])
             beaten = beaten_slots(offers, column, rank, velocity)
-            if beaten != NEEDLESS:
+            if beaten != NEEDLESS and rank > 0.0:
                 enter_offer(offers, grid, column, beaten, rank, velocity, -1 - first)
         first += 1
     return first
@@ -118,11 +134,13 @@ def _offer_legs(
     floor: float,
 ) -> None:
     best_km_s = grid.tier_km_s[0]
+    to_come = share_to_come(live.outlook, beam.scenario.start_mjd + index * beam.slice_days)
     for age in range(1, len(live.alive)):
         place = (index - age) % len(live.alive)
         first = stop = place * beam.width
         for ship in range(first, first + live.alive[place]):
-            live.ships[SLACK, ship] = slack = live.records[ship, _SCORE] - floor
+            slack = live.records[ship, _SCORE] - to_come * live.records[ship, _STRAY] - floor
+            live.ships[SLACK, ship] = slack
             stop = ship + 1 if slack + best_km_s > 0.0 else stop
         live.alive[place] = stop - first
         coast_ships(live.ships, first, stop - first, beam.slice_days)
@@ -188,6 +206,8 @@ def _keep(
     write(record, _BODY_VELOCITY, v_km_s)
     write(record, _ARRIVAL, arrival)
     record[_SCORE] = score
+    braked = clipped(arrival, flyby_limit_km_s(beam.scenario))
+    record[_STRAY] = stray_km_s(live.outlook, r_km, add(v_km_s, braked))
     live.node[ship] = node
     live.depth[ship] = depth + 1
     for n in range(live.history.shape[1]):
@@ -218,7 +238,9 @@ def _sweep(
         advance_grid(grid, index - first, mjd, beam.slice_days, beam.price_kg)
         clear_offers(offers)
         _offer_legs(scanner, offers, grid, live, beam, index, floor)
-        launch = _offer_launches(offers, grid, launches, launch, index, floor, column_of)
+        launch = _offer_launches(
+            offers, grid, launches, launch, index, floor, column_of, live.outlook, beam
+        )
         count = best_slots(offers, chosen)
         live.alive[index % len(live.alive)] = 0
         for n in range(count):
@@ -253,6 +275,7 @@ def _grow(belt: Belt, values: Values, launches: Floats, beam: Beam) -> _Tree:
         depth=np.zeros(size, np.int64),
         node=np.zeros(size, np.int64),
         alive=np.zeros(ring, np.int64),
+        outlook=make_outlook(belt.orbits, values, beam.scenario.max_flyby_km_s),
     )
     count = len(belt.ids)
     impulse_km_s = beam.max_impulse_km_s * beam.detour_scale**0.5 + slower_flyby_km_s(beam.scenario)
@@ -303,7 +326,7 @@ def _ancestors(tree: _Tree, width: int, leaders: int) -> Ints:
 
 
 def search_chain(belt: Belt, values: Values, launches: Floats, beam: Beam) -> Found:
-    if len(launches) == 0 or len(values.value_kg) == 0:
+    if len(launches) == 0 or not values.value_kg.any():
         return Found(None, belt.ids[:0], np.empty(0), 0)
     # A ship that makes long detours looks at many more asteroids, so fewer ships take as long.
     width = beam.width / min(max(0.5 * beam.detour_scale, 1.0), 5.0)

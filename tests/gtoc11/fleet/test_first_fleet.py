@@ -63,7 +63,7 @@ def test_no_one_ship_tours_all_the_giants(belt, launches, monkeypatch):
     belt = belt._replace(mass_kg=np.where(giant, 1e16, 1e13))
     sampled = Sampled(belt, sample_phasing(belt.orbits, RING, GTOC11), RING, GTOC11)
     problem = Problem(
-        sampled, launches, LAUNCH, Beam(GTOC11, 32, 15.0), date_grid(GTOC11, 30.0), 40
+        sampled, launches, LAUNCH, Beam(GTOC11, 32, 15.0), date_grid(GTOC11, 30.0), 40, belt
     )
     plan = first_plan(
         problem, worth(0.4 * belt.mass_kg, 101_000.0), AnnealingEffort(1, 2000), [1], in_turn

@@ -32,7 +32,13 @@ def test_solve_campaign_returns_a_valid_solution(catalogue):
     limits, rows = launch_limits(GTOC11, 3.0), np.arange(len(belt.ids))
     launches = all_launches(belt, 15.0, limits, runner := on_threads(2))
     problem = Problem(
-        sampler(RING, belt.ids), launches, limits, Beam(GTOC11, 16, 15.0), date_grid(GTOC11, 30), 16
+        sampler(RING, belt.ids),
+        launches,
+        limits,
+        Beam(GTOC11, 16, 15.0),
+        date_grid(GTOC11, 30),
+        16,
+        belt,
     )
     values = staircases(len(rows), rows, np.full(len(rows), 101_000.0), 0.4 * belt.mass_kg)
     effort = effort_of(make_settings("quick", tomllib.loads(IMPROVING)))
