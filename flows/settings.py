@@ -194,9 +194,13 @@ class ImproveSettings(_Section):
     searches: int = _setting(
         2, 1, 200, "Searches side by side, for each start and in choosing a fleet."
     )
-    beams: int = _setting(5, 1, 100, "Beams in each search of a step.")
+    beams: int = _setting(
+        5, 1, 100, "Beams in each search of a step. Half are spent on twice as many endings."
+    )
     width: int = _setting(400, 1, 20_000, "Their width.")
-    hops: int = _setting(10, 0, 10_000, "Hops of the windows in each search.")
+    hops: int = _setting(
+        10, 0, 10_000, "Hops of the windows in each search, and a quarter as many in its last."
+    )
     ring_hops: int = _setting(
         0, 0, 1000, "Hops of the ring's radius, plane and phase in each round's last searches."
     )

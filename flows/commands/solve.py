@@ -20,7 +20,7 @@ from flows.commands.options import (
     Warehouse,
     WithoutShip,
 )
-from flows.commands.terminal import importing, in_terminal, require_scheduler
+from flows.commands.terminal import in_terminal, require_scheduler
 from gtoc11.errors import InputError
 
 
@@ -74,8 +74,7 @@ def run(
 
         if not resume:
             planning.stages_until(settings, until)
-        with importing("flows.pipeline"):
-            store = planning.open_for_work(warehouse, catalogue, create=not resume)
+        store = planning.open_for_work(warehouse, catalogue, create=not resume)
         with store.claimed():
             if resume:
                 started.append(planning.run_to_resume(store, preset, changes or None, seed, label))

@@ -1,11 +1,8 @@
 """What the commands that run flows share."""
 
-import importlib
 import logging
 import os
-from collections.abc import Callable, Iterator
-from concurrent.futures import ThreadPoolExecutor
-from contextlib import contextmanager
+from collections.abc import Callable
 from typing import TypeVar
 
 T = TypeVar("T")
@@ -27,14 +24,6 @@ def in_terminal(
     os.environ.setdefault("PREFECT_LOGGING_HANDLERS_CONSOLE_LEVEL", "CRITICAL")
     logging.getLogger("gtoc11").handlers = [Messages()]
     return interruptibly(work, farewell)
-
-
-@contextmanager
-def importing(module: str) -> Iterator[None]:
-    """Import a slow module beside a block that seldom holds the GIL. Its errors come later."""
-    with ThreadPoolExecutor(1) as pool:
-        pool.submit(importlib.import_module, module)
-        yield
 
 
 def require_scheduler(dask: str | None) -> None:

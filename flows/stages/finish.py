@@ -1,6 +1,7 @@
 """From a schedule to a verified solution and its files."""
 
 from concurrent.futures import ThreadPoolExecutor
+from contextvars import copy_context
 
 import numpy as np
 import polars as pl
@@ -141,9 +142,12 @@ def write_solution_file(context: Context, solution: Solution) -> None:
 
 def publish(context: Context) -> None:
     """Write the solution file and the report, side by side."""
-    solution = read_solution(context.store, context.run_id)
+
+    def write() -> None:
+        write_solution_file(context, read_solution(context.store, context.run_id))
+
     with ThreadPoolExecutor(1) as pool:
-        writing = pool.submit(write_solution_file, context, solution)
+        writing = pool.submit(copy_context().run, write)
         write_report(context.store.path, context.run_id, context.out / REPORT_NAME)
         writing.result()
     with context.finishing() as change:

@@ -64,7 +64,7 @@ def effort_of(settings: Settings) -> Effort:
         windows=AnnealingEffort(dispatch.restarts, dispatch.steps),
         step_days=dispatch.step_days,
         first_choice=ChoiceEffort(
-            improve.searches, search.hops, 0, search.variants, search.corridor
+            improve.searches if search.hops else 1, search.hops, 0, search.variants, search.corridor
         ),
         rounds=improve.rounds,
         exploration=ExplorationEffort(
@@ -78,7 +78,7 @@ def effort_of(settings: Settings) -> Effort:
         ),
         choice=ChoiceEffort(
             improve.searches,
-            improve.hops,
+            improve.hops // 4,  # The steps have left little to find.
             improve.ring_hops,
             improve.variants,
             search.corridor,

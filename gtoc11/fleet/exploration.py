@@ -18,8 +18,8 @@ from gtoc11.motherships.chains import visited_ids
 from gtoc11.motherships.values import values_at
 from gtoc11.scenario import Scenario
 
-WORKING_LEGS = 32_000  # of the network on which ships are annealed
-_KEPT_LEGS = 70_000  # whose nodes stay in the graph
+WORKING_LEGS = 28_000  # of the network on which ships are annealed
+_KEPT_LEGS = 55_000  # whose nodes stay in the graph
 
 
 class _Tuning(NamedTuple):

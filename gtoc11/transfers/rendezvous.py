@@ -31,6 +31,7 @@ from gtoc11.verify.transfers import flies
 _STEPS_DAYS = (0.9999, 0.5, 0.25, 0.1)
 _LONG_DAYS = 3000.0
 _MAX_MISS_KM = 4.0
+_SURE_MISS_KM = 1.0  # A tenth of the tolerance, so such a transfer need not be flown here.
 _COMPARED = 6
 _STARTS = 2000
 _SEARCHED_DATES = 2  # of a window, for all branches
@@ -140,13 +141,13 @@ def solve_exactly(
         if np.linalg.norm(rows[:, POSITION], axis=1).min() < (MIN_SUN_AU + 0.01) * AU_KM:
             return None
         miss_km = 2.0 * AU_KM * ring.a_au * np.linalg.norm(miss)
-        if miss_km + _interpolation_drift_km(rows) < _MAX_MISS_KM:
+        if (miss_km := miss_km + _interpolation_drift_km(rows)) < _MAX_MISS_KM:
             transfer = Transfer(int(asteroid.ids[0]), station, rows)
             if not final and days < _LONG_DAYS:
                 return transfer
             transfer = shortened(transfer)
             # The estimate keeps a margin for other readers, but runs low on very long flights.
-            if flies(transfer, ring, scenario):
+            if (miss_km < _SURE_MISS_KM and days < _LONG_DAYS) or flies(transfer, ring, scenario):
                 return transfer
     return None
 
