@@ -17,6 +17,7 @@ from gtoc11.compiled.lanes import WIDTH, Lanes, load, store, total
 _SQUARINGS = 6
 _POWER = 2**_SQUARINGS
 _MAX_LOG_MOVE = 0.03
+_LEAST_RISING_PRICE = 0.1
 
 
 class Pricer(NamedTuple):
@@ -112,7 +113,9 @@ def improve_prices(pricer: Pricer, masses: Singles, prices: Floats) -> float:
     mean = 0.0
     for a in range(stations):
         system[a, stations] /= system[a, a]
-        largest = max(largest, abs(system[a, stations]) * prices[a])
+        # A starved station is not settled, however low the price from which it rises.
+        weight = max(prices[a], _LEAST_RISING_PRICE) if system[a, stations] > 0.0 else prices[a]
+        largest = max(largest, abs(system[a, stations]) * weight)
     for a in range(stations):
         prices[a] *= 1.0 + max(system[a, stations] * min(1.0, _MAX_LOG_MOVE / largest), -0.5)
         prices[a] = max(prices[a], 1e-3)

@@ -7,7 +7,7 @@ import numpy as np
 
 from gtoc11.compiled.arrays import Singles
 from gtoc11.compiled.parallel import Runner, on_spare_threads
-from gtoc11.fleet.graph import Graph, Nodes, merged, nodes_of
+from gtoc11.fleet.graph import MOST_LEGS_PER_NODE, Graph, Nodes, merged, nodes_of
 from gtoc11.fleet.hops import MOVES, WINDOW_STEPS, hop_windows
 from gtoc11.fleet.network import Network, make_network
 from gtoc11.fleet.plans import Plan, fit_ships_and_windows, route_unused_ships, score_plan
@@ -67,7 +67,7 @@ def fit_in_corridors(
     problem: Problem, plan: Plan, nodes: Nodes, seed: list[int]
 ) -> tuple[Plan, Network]:
     """Fit the plan again on a small graph of nodes near its ships. This is a whole job."""
-    graph = problem.graph(nodes, plan.chains)
+    graph = problem._replace(legs_per_node=MOST_LEGS_PER_NODE).graph(nodes, plan.chains)
     plan, network, _ = narrow_graph(plan, graph, problem.space(plan), problem.sampled.scenario)
     table = problem.timetable(network.nodes)
     rng = np.random.default_rng(seed)

@@ -3,6 +3,7 @@
 import duckdb
 import pytest
 
+from flows.settings import make_settings
 from flows.sweeping import cases_of, parse_vary
 from tests.support import IMPROVING, PAPER, SMALL, gtoc11, refusal
 from warehouse import Reader
@@ -42,6 +43,32 @@ def test_a_condition_and_required_asteroids(warehouse_copy, options, tmp_path, p
     ] * 2
     assert where in reader.query("why", asteroid=reader.sql("FROM taboo").item(0, 0))["reason"][0]
     gtoc11("check", **options)
+
+
+def test_ships_take_reserves_on_their_way_but_none_that_is_cut(warehouse_copy, options, tmp_path):
+    wider = IMPROVING.replace("max_candidates = 150", "max_candidates = 150, reserves = 5000")
+    write_settings(tmp_path, wider, "asteroid_id % 3 > 0")
+    assert "passes" in gtoc11("run", "--config", "s.toml", **options).stdout
+    reader = Reader(warehouse_copy)
+    others = "FROM flybys ANTI JOIN candidates USING (run_id, asteroid_id) WHERE run_id = $run"
+    assert reader.sql(others, run=1).is_empty()
+    assert len(reserves := reader.sql(others, run=2)["asteroid_id"]) > 0
+    assert (reserves % 3 > 0).all()
+    passed_over = reader.sql(
+        "SELECT min(asteroid_id) FROM asteroids ANTI JOIN phasing_samples USING (asteroid_id) "
+        "WHERE asteroid_id % 3 > 0 AND a_au < 2.6 AND i_deg < 8 AND e < 0.3"
+    ).item()
+    assert "prune.reserves" in reader.query("why", asteroid=passed_over)["reason"][0]
+    gtoc11("check", **options)
+
+
+def test_a_limit_that_the_user_sets_leaves_no_reserves():
+    def reserves(changes):
+        return make_settings("quick", changes).prune.reserves
+
+    assert reserves({}) > 0
+    assert reserves({"prune": {"max_candidates": 99}}) == reserves({"search": {"targets": 99}}) == 0
+    assert reserves({"prune": {"max_candidates": 99, "reserves": 7}}) == 7
 
 
 def test_wishes_that_cannot_be_met_are_explained(warehouse_copy, options, tmp_path):

@@ -168,10 +168,10 @@ def test_a_shortlist_keeps_the_best_route(graph, found):
 def test_a_ship_gives_up_the_asteroids_of_an_earlier_one(belt, found):
     ids, mjd = found.best
     plan = Plan([], np.empty(0), np.zeros((2, 12), int), np.ones(12), 1.0)
-    plan = with_chains(plan, [Chain(ids[:3], mjd[:4]), found.best, found.best], belt, GTOC11)
+    plan = with_chains(plan, [Chain(ids[:1], mjd[:2]), found.best, found.best], belt, GTOC11)
     assert [chain.asteroid_ids.tolist() for chain in plan.chains[:3]] == [
-        ids[:3].tolist(),
-        ids[3:].tolist(),
+        ids[:1].tolist(),
+        ids[1:].tolist(),
         [],
     ]
     assert plan.dvs_km_s[1] == build_ship(plan.chains[1], belt, GTOC11).dv_km_s
