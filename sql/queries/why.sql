@@ -60,7 +60,7 @@ verdict AS (
         WHEN mass_kg < min_mass_kg THEN ('cut', format('{:.4g} kg is under prune.min_mass_kg = {:g}', mass_kg, min_mass_kg), mass_kg, min_mass_kg)
         WHEN promise_kg = 0 THEN ('cut', format('its flight of about {:.0f} days outlasts its mass or the mission', days), days, least(1 / nullif(burn_per_s * 86400, 0), end_mjd - start_mjd))
         WHEN NOT candidate THEN ('not sampled', format('its promise of {:.4g} kg ranks {}, beyond prune.max_candidates = {:g}', promise_kg, promise_rank, max_candidates)
-            || if(reserves > 0, format('; the next {:g}, prune.reserves, count only where a ship passes near', reserves), ''), promise_rank, max_candidates)
+            || CASE WHEN reserves > 0 THEN format('; the next {:g}, prune.reserves, count only where a ship passes near', reserves) ELSE '' END, promise_rank, max_candidates)
         WHEN by_paper THEN ('a target', format('no ship''s beam chose it; it promises {:.4g} kg, and the median delivery is {:.4g} kg', promise_kg, coalesce(usual_kg, 0)), promise_kg, usual_kg)
         WHEN best_kg IS NULL THEN ('not sampled', 'it is a candidate, but has no converged sample', 0, NULL)
         WHEN best_kg = 0 OR target_rank > targets THEN ('not a target', format('its best arrival of {:.4g} kg ranks {}; search.targets = {:g}', best_kg, target_rank, targets), target_rank, targets)
