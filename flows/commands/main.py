@@ -63,6 +63,7 @@ def _outlasting_its_reader(stream: TextIO) -> TextIO:
 
 def main() -> None:
     gc.set_threshold(50_000)  # At the default, collections take a sixth of the time of the imports.
+    sys.setswitchinterval(5e-4)  # A thread that leaves a short kernel should soon start the next.
     logging.getLogger("gtoc11").addHandler(logging.StreamHandler())
     logging.getLogger("gtoc11").propagate = False
     sys.stdout = _outlasting_its_reader(sys.stdout)

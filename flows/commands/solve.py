@@ -20,7 +20,7 @@ from flows.commands.options import (
     Warehouse,
     WithoutShip,
 )
-from flows.commands.terminal import in_terminal, require_scheduler
+from flows.commands.terminal import import_flows_meanwhile, in_terminal, require_scheduler
 from gtoc11.errors import InputError
 
 
@@ -74,6 +74,7 @@ def run(
 
         if not resume:
             planning.stages_until(settings, until)
+        import_flows_meanwhile()
         store = planning.open_for_work(warehouse, catalogue, create=not resume)
         with store.claimed():
             if resume:

@@ -2,7 +2,9 @@
 
 import logging
 import os
+import threading
 from collections.abc import Callable
+from importlib import import_module
 from typing import TypeVar
 
 T = TypeVar("T")
@@ -24,6 +26,11 @@ def in_terminal(
     os.environ.setdefault("PREFECT_LOGGING_HANDLERS_CONSOLE_LEVEL", "CRITICAL")
     logging.getLogger("gtoc11").handlers = [Messages()]
     return interruptibly(work, farewell)
+
+
+def import_flows_meanwhile() -> None:
+    """Prefect takes a second to import, and reading a catalogue mostly leaves the GIL free."""
+    threading.Thread(target=import_module, args=["flows.pipeline"]).start()
 
 
 def require_scheduler(dask: str | None) -> None:

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from gtoc11.compiled.arrays import Singles
-from gtoc11.compiled.parallel import Runner, on_spare_threads
+from gtoc11.compiled.parallel import on_spare_threads
 from gtoc11.fleet.graph import MOST_LEGS_PER_NODE, Graph, Nodes, merged, nodes_of
 from gtoc11.fleet.hops import MOVES, WINDOW_STEPS, hop_windows
 from gtoc11.fleet.network import Network, make_network
@@ -48,15 +48,11 @@ def worth_by_estimate(nodes: Nodes, space: SearchSpace, plan: Plan) -> Singles:
 
 
 def narrow_graph(
-    plan: Plan,
-    graph: Graph,
-    space: SearchSpace,
-    scenario: Scenario,
-    runner: Runner = on_spare_threads,
+    plan: Plan, graph: Graph, space: SearchSpace, scenario: Scenario
 ) -> tuple[Plan, Network, Nodes]:
     """Route any unused ships. Return the network to anneal on, and the nodes worth keeping."""
     worth = worth_by_estimate(graph.nodes, space, plan)
-    regrets = regrets_for(graph, scenario, worth, plan.chains, runner)
+    regrets = regrets_for(graph, scenario, worth, plan.chains)
     regrets = favouring_variety(graph, regrets, _KEPT_LEGS)
     network = make_network(shortlist_legs(graph, regrets, plan.chains, WORKING_LEGS), scenario)
     plan = route_unused_ships(plan, network, worth_by_estimate(network.nodes, space, plan))

@@ -1,25 +1,22 @@
 """The leg graph: flybys that beams found promising, joined by every Lambert arc that is cheap."""
 
-import math
 from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
 from gtoc11.compiled.arrays import Bools, Floats, Ints, Singles
-from gtoc11.compiled.jit import helper, kernel
+from gtoc11.compiled.jit import kernel
 from gtoc11.compiled.parallel import Runner, batches
+from gtoc11.fleet.legs import Stops, legs_from
 from gtoc11.motherships.chains import Chain, leg_speeds_km_s
 from gtoc11.motherships.launches import COST_KM_S, LAUNCH_MJD, LaunchLimits, launches_at
 from gtoc11.motherships.rules import safe_arc
 from gtoc11.orbits.belt import EARTH, Belt
-from gtoc11.orbits.kepler import state_at, states_along
-from gtoc11.orbits.vectors import dot, mix, norm, read, sub, write
-from gtoc11.scenario import DAY_S
+from gtoc11.orbits.kepler import states_along
+from gtoc11.orbits.vectors import read, sub, write
 
 FROM_EARTH = -1
-_TRACK_DAYS = 10.0
-_SHORTEST_DAYS = 4.0
 _NODES_PER_JOB = 1200
 MOST_LEGS_PER_NODE = 90  # on average; GTOC11's graphs have 30 to 70
 _PROBES = 200
@@ -73,84 +70,24 @@ def limits_like(chains: list[Chain], belt: Belt, flyby_km_s: float) -> LegLimits
     )
 
 
-@helper
-def _add_leg(states: Floats, mjd: Floats, a: int, b: int, limit_km_s: float, leg: Singles) -> bool:
-    leaving, arriving = safe_arc(read(states[a], 0), read(states[b], 0), mjd[b] - mjd[a])
-    leaving = sub(leaving, read(states[a], 3))
-    arriving = sub(arriving, read(states[b], 3))
-    write(leg, 0, leaving)
-    write(leg, 3, arriving)
-    return norm(leaving) < limit_km_s and norm(arriving) < limit_km_s
-
-
-@kernel
-def _join(
-    orbits: Floats,
-    rows: Ints,
-    mjd: Floats,
-    states: Floats,
-    starts: Ints,
-    limits_km_s: Floats,
-    most_days: float,
-    ends: Ints,
-    velocities: Singles,
-) -> int:
-    """Fill in the legs that leave some nodes, as far as there is room; return their count."""
-    count = 0
-    for a in starts:
-        track_mjd = -math.inf
-        r_km = v_km_s = (0.0, 0.0, 0.0)
-        for b in range(a + 1, len(mjd)):
-            days = mjd[b] - mjd[a]
-            if days > most_days:
-                break
-            if mjd[b] > track_mjd + 0.5 * _TRACK_DAYS:
-                track_mjd = mjd[b] + 0.5 * _TRACK_DAYS
-                r_km, v_km_s = state_at(orbits[rows[a]], track_mjd)
-            # A leg that ends far from the asteroid that it left left it fast.
-            miss = sub(read(states[b], 0), mix(1.0, r_km, (mjd[b] - track_mjd) * DAY_S, v_km_s))
-            limit_km_s = max(limits_km_s[a], limits_km_s[b])
-            reach_km = limit_km_s * days * DAY_S * (1.05 + 3e-6 * days * days)
-            if dot(miss, miss) > reach_km**2 or rows[a] == rows[b] or days < _SHORTEST_DAYS:
-                continue
-            slot = min(count, len(ends) - 1)
-            if _add_leg(states, mjd, a, b, limit_km_s, velocities[slot]):
-                ends[slot, 0], ends[slot, 1] = a, b
-                count += 1
-    return count
-
-
-def _legs_from(
-    belt: Belt, nodes: Nodes, states: Floats, starts: Ints, limits_km_s: Floats, most_days: float
-) -> tuple[Ints, Singles]:
-    rows = belt.rows_of(nodes.asteroid_ids)
-    room = 300 * len(starts)
-    while True:
-        ends = np.empty((room + 1, 2), np.int32)
-        velocities = np.empty((room + 1, 6), np.float32)
-        count = _join(
-            belt.orbits, rows, nodes.mjd, states, starts, limits_km_s, most_days, ends, velocities
-        )
-        if count <= room:
-            return ends[:count].copy(), velocities[:count].copy()
-        room = count
-
-
-def _node_limits_km_s(belt: Belt, nodes: Nodes, states: Floats, limits: LegLimits) -> Floats:
-    """Return how fast a leg at each node may be.
+def _stops(belt: Belt, nodes: Nodes, limits: LegLimits) -> Stops:
+    """Return the nodes, with how fast a leg at each may be.
 
     Legs grow with the cube of the speed. Where they would be too many, as when ships make long
     detours to a few giants, only the heavy asteroids keep the fast ones.
     """
-    limits_km_s = np.full(len(nodes.mjd), limits.speed_km_s)
-    probes = np.arange(0, len(nodes.mjd), len(nodes.mjd) // _PROBES + 1)
-    ends, velocities = _legs_from(belt, nodes, states, probes, limits_km_s, limits.days)
+    rows = belt.rows_of(nodes.asteroid_ids)
+    states = states_along(belt.orbits, rows, nodes.mjd)
+    limits_km_s = np.full(len(rows), limits.speed_km_s)
+    stops = Stops(belt.orbits, rows, nodes.mjd, states, limits_km_s, limits.days)
+    probes = np.arange(0, len(rows), len(rows) // _PROBES + 1)
+    ends, velocities = legs_from(stops, probes)
     if len(ends) <= (allowed := limits.per_node * len(probes)):
-        return limits_km_s
-    weights = belt.mass_kg[belt.rows_of(nodes.asteroid_ids)] ** 0.3
+        return stops
+    weights = belt.mass_kg[rows] ** 0.3
     speeds_km_s = np.linalg.norm(velocities.reshape(-1, 2, 3), axis=2).max(axis=1)
     scale = np.sort(speeds_km_s / weights[ends].max(axis=1))[allowed]
-    return np.minimum(limits_km_s, scale * weights)
+    return stops._replace(limits_km_s=np.minimum(limits_km_s, scale * weights))
 
 
 @kernel
@@ -180,32 +117,22 @@ def with_velocities(
     return Graph(nodes, start, end, departure_mjd, velocities)
 
 
-def _launches(belt: Belt, nodes: Nodes, launch: LaunchLimits) -> tuple[Ints, Floats]:
-    """Return the nodes that a launch can reach, and the best date of each."""
-    states = states_along(belt.orbits, belt.rows_of(nodes.asteroid_ids), nodes.mjd)
+def _launch_legs(belt: Belt, nodes: Nodes, states: Floats, launch: LaunchLimits) -> Graph:
+    """Return the best launch to each node that one can reach."""
     launches = launches_at(states, nodes.mjd, launch)
     first = np.flatnonzero(launches[:, COST_KM_S] <= launch.max_cost_km_s)
-    return first, launches[first, LAUNCH_MJD]
+    earth = np.full(len(first), FROM_EARTH)
+    return with_velocities(belt, nodes, earth, first, launches[first, LAUNCH_MJD])
 
 
 def build_graph(
     belt: Belt, nodes: Nodes, limits: LegLimits, launch: LaunchLimits, runner: Runner
 ) -> Graph:
     belt = belt.only(nodes.asteroid_ids)
-    states = states_along(belt.orbits, belt.rows_of(nodes.asteroid_ids), nodes.mjd)
-    first, launch_mjd = _launches(belt, nodes, launch)
-    graph = with_velocities(belt, nodes, np.full(len(first), FROM_EARTH), first, launch_mjd)
-    limits_km_s = _node_limits_km_s(belt, nodes, states, limits)
+    stops = _stops(belt, nodes, limits)
+    graph = _launch_legs(belt, nodes, stops.states, launch)
     jobs = [
-        partial(
-            _legs_from,
-            belt,
-            nodes,
-            states,
-            np.arange(part.start, part.stop),
-            limits_km_s,
-            limits.days,
-        )
+        partial(legs_from, stops, np.arange(part.start, part.stop))
         for part in batches(len(nodes.mjd), _NODES_PER_JOB)
     ]
     found = list(runner("legs", jobs))

@@ -93,8 +93,10 @@ def with_ships_annealed(
 def masses_by_date(flybys: Nodes, table: Timetable, unit_kg: float) -> Singles:
     """Return what the annealing of windows needs; no arrival counts for more than a station."""
     masses = arrival_masses(table, flybys, unit_kg)
-    cap = level_kg(masses.max(axis=(0, 1)).tolist(), len(masses))
-    return np.minimum(masses, np.float32(cap or np.inf), out=masses)
+    best = masses.max(axis=0).max(axis=0)
+    cap = np.float32(level_kg(best.tolist(), len(masses)) or np.inf)
+    masses[:, :, best > cap] = np.minimum(masses[:, :, best > cap], cap)
+    return masses
 
 
 def with_windows_annealed(

@@ -1,7 +1,7 @@
 """The legs worth routing on: those whose best whole route is nearly some ship's best.
 
 Turns grow with the cube of the nodes, so these passes store none. They price each by a lower
-bound, let a route meet an asteroid again unless at once, and serve eight ships side by side.
+bound, let a route meet an asteroid again unless at once, and serve all ships side by side.
 """
 
 import math
@@ -14,8 +14,8 @@ import numpy as np
 
 from gtoc11.compiled.arrays import Ints, Singles
 from gtoc11.compiled.jit import helper, inline, int64, kernel, uint32
-from gtoc11.compiled.lanes import WIDTH, load, positive_bits, store
-from gtoc11.compiled.parallel import Runner, batches, on_spare_threads
+from gtoc11.compiled.lanes import WIDTH, Lanes, load, positive_bits, store
+from gtoc11.compiled.parallel import on_spare_threads
 from gtoc11.fleet.graph import FROM_EARTH, Graph, nodes_of, part_of
 from gtoc11.motherships.beam.coasting import load3
 from gtoc11.motherships.chains import Chain
@@ -46,6 +46,7 @@ class _Ways(NamedTuple):
 
     table: Singles  # [column of an end, way]
     scores: Singles  # [way, ship]
+    bars: Singles  # [0, ship]: the score that a way must beat
     lag_km_s: float
 
 
@@ -80,16 +81,22 @@ def _ends(graph: Graph, arriving: bool, limit_km_s: float) -> _Ends:
 @helper
 def _gather(ways: _Ways, inward: _Ends, node: int, scores: Singles) -> int:
     """Take the ways in that do not lag for every ship, and return their count."""
-    bar = 0.0 * load(ways.scores, 0, 0) + _UNREACHED / 2
-    for at in range(inward.first[node], inward.first[node + 1]):
-        bar = max(bar, load(scores, inward.legs[at], 0) - inward.table[at, _EXCESS] - ways.lag_km_s)
+    ships = scores.shape[1]
+    for ship in range(0, ships, WIDTH):
+        bar = 0.0 * load(ways.bars, 0, ship) + _UNREACHED / 2
+        for at in range(inward.first[node], inward.first[node + 1]):
+            bar = max(bar, load(scores, inward.legs[at], ship) - inward.table[at, _EXCESS])
+        store(ways.bars, 0, ship, max(bar - ways.lag_km_s, _UNREACHED / 2))
     count = 0
     for at in range(inward.first[node], inward.first[node + 1]):
-        score = load(scores, inward.legs[at], 0)
-        store(ways.scores, count, 0, score)
+        leading = 0
+        for ship in range(0, ships, WIDTH):
+            score = load(scores, inward.legs[at], ship)
+            store(ways.scores, count, ship, score)
+            leading |= positive_bits(score - inward.table[at, _EXCESS] - load(ways.bars, 0, ship))
         for column in range(_COST):
             ways.table[column, count] = inward.table[at, column]
-        count += positive_bits(score - inward.table[at, _EXCESS] - bar) != 0
+        count += leading != 0
     return count
 
 
@@ -102,68 +109,74 @@ def _price_turns(ways: _Ways, count: int, end: Singles) -> None:
         store(ways.table, _COST, first, max(cost, _UNREACHED * (apart * apart - 0.5)))
 
 
+@inline
+def _best_way(ways: _Ways, count: int, ship: int, alone: float) -> Lanes:
+    best = 0.0 * load(ways.bars, 0, ship) + alone
+    for way in range(uint32(count)):
+        best = max(load(ways.scores, way, ship) - ways.table[_COST, way], best)
+    return best
+
+
 @kernel
 def _sweep(
-    ways: _Ways, inward: _Ends, outward: _Ends, order: Ints, values: Singles, scores: Singles
+    ways: _Ways, inward: _Ends, outward: _Ends, backward: bool, values: Singles, scores: Singles
 ) -> None:
-    """Raise each leg's scores to those of the best route up to it. All are [leg or node, ship]."""
-    for node in order:
+    """Give each leg the scores of the best route up to it. All are [leg or node, ship]."""
+    for step in range(len(values)):
+        node = len(values) - 1 - step if backward else step
         count = _gather(ways, inward, int64(node), scores)
         for at in range(outward.first[node], outward.first[node + 1]):
             _price_turns(ways, count, outward.table[at])
-            best = load(scores, outward.legs[at], 0)
-            for way in range(uint32(count)):
-                best = max(load(ways.scores, way, 0) - ways.table[_COST, way], best)
-            store(scores, outward.legs[at], 0, best + load(values, node, 0))
+            # A route may end at any node, but begins only with a launch.
+            alone = -outward.table[at, _EXCESS] if backward else _UNREACHED
+            for ship in range(0, scores.shape[1], WIDTH):
+                best = _best_way(ways, count, ship, alone) + load(values, node, ship)
+                store(scores, outward.legs[at], ship, best)
+
+
+@kernel
+def _least_lags(before: Singles, after: Singles, best: Singles, regrets: Singles) -> None:
+    for leg in range(uint32(len(regrets))):
+        lag = np.float32(np.inf)
+        for ship in range(uint32(len(best))):
+            lag = min(lag, best[ship] - (before[leg, ship] + after[leg, ship]))
+        regrets[leg] = lag
 
 
 def leg_regrets(graph: Graph, scenario: Scenario, values_by_ship: Sequence[Singles]) -> Singles:
-    """Return how far the best route through each leg lags, for up to WIDTH ships' values."""
-    values = np.ascontiguousarray(np.resize(values_by_ship, (WIDTH, len(graph.nodes.mjd))).T)
+    """Return how far the best route through each leg lags, for the ship for which it lags least."""
+    ships = len(values_by_ship)
+    lanes = -(-ships // WIDTH) * WIDTH
+    values = np.ascontiguousarray(np.resize(values_by_ship, (lanes, len(graph.nodes.mjd))).T)
     jobs = [partial(_ends, graph, way, flyby_limit_km_s(scenario)) for way in (True, False)]
     arrivals, departures = on_spare_threads("ends", jobs)
     room = int(max(np.diff(arrivals.first).max(), np.diff(departures.first).max())) + WIDTH
     fastest_km_s = departures.table[:, _EXCESS].max(initial=0.0) + scenario.max_flyby_km_s
     ways = _Ways(
         table=np.zeros((_COST + 1, room), np.float32),
-        scores=np.zeros((room, WIDTH), np.float32),
+        scores=np.zeros((room, lanes), np.float32),
+        bars=np.zeros((1, lanes), np.float32),
         lag_km_s=_LAG_SHARE * float(fastest_km_s),
     )
-    before = np.full((len(graph.end), WIDTH), _UNREACHED, np.float32)
+    before, after = np.empty((2, len(graph.end), lanes), np.float32)
     launches = np.flatnonzero(graph.start == FROM_EARTH)
     launch_km_s = np.linalg.norm(graph.velocities[launches, :3], axis=1, keepdims=True)
     before[launches] = np.minimum(launch_limit_km_s(scenario) - launch_km_s, 0.0)
-    after = np.empty_like(before)
-    after[arrivals.legs] = -arrivals.table[:, _EXCESS, None]
-    order = np.arange(len(values))
-    forward = partial(_sweep, ways, arrivals, departures, order, values, before)
-    backward = partial(
-        _sweep, deepcopy(ways), departures, arrivals, order[::-1].copy(), values, after
-    )
+    forward = partial(_sweep, ways, arrivals, departures, False, values, before)
+    backward = partial(_sweep, deepcopy(ways), departures, arrivals, True, values, after)
     on_spare_threads("sweeps", [forward, backward])
-    before += after
-    before -= before[launches].max(axis=0, initial=0.0)
-    while before.shape[1] > 1:  # Halving is many times faster than a maximum along short rows.
-        before = np.maximum(*np.hsplit(before, 2))
-    return -before[:, 0]
+    best = (before[launches] + after[launches]).max(axis=0, initial=0.0)[:ships]
+    _least_lags(before, after, best, regrets := np.empty(len(graph.end), np.float32))
+    return regrets
 
 
-def regrets_for(
-    graph: Graph,
-    scenario: Scenario,
-    worth: Singles,
-    chains: list[Chain],
-    runner: Runner = on_spare_threads,
-) -> Singles:
+def regrets_for(graph: Graph, scenario: Scenario, worth: Singles, chains: list[Chain]) -> Singles:
     """Return how far the best route through each leg lags behind the best of some ship."""
     taken = [np.isin(graph.nodes.asteroid_ids, chain.asteroid_ids) for chain in chains]
     owned = np.any(taken, axis=0)
     tolled = np.minimum((1.0 - _TOLL) * worth, _MOST_TAKEN_KM_S)
     values = [np.where(owned & ~own, tolled, np.minimum(worth, _MOST_OWN_KM_S)) for own in taken]
-    jobs = [
-        partial(leg_regrets, graph, scenario, values[part]) for part in batches(len(values), WIDTH)
-    ]
-    return np.asarray(np.minimum.reduce(list(runner("routes", jobs))))
+    return leg_regrets(graph, scenario, values)
 
 
 def _bar(regrets: Singles, legs: int) -> float:

@@ -22,7 +22,8 @@ from gtoc11.transfers.off_phase import Continuation, fixed_arrivals
 # The flyby date is still open, so a transfer competes only with those that depart later.
 _FOR_GRAPH = Continuation(days=260.0, stride_days=30.0, mass_share=0.72, rivals_days=0.0)
 _MOST_STAIRS = 60
-_ESTIMATES_PER_JOB = 1500
+_ESTIMATES_PER_JOB = 400
+_SPREAD_FLYBYS = 16  # at a time, whose masses fill a line of the cache
 
 
 class Timetable(NamedTuple):
@@ -145,12 +146,14 @@ def _least_days(
 ) -> None:
     """Fill [window, flyby]. A span is a station, its first date and its stop."""
     for n, row in enumerate(rows):
+        free = free_days[n]
+        first = np.searchsorted(days, free)
         for window in range(len(spans)):
             flights = tof_days[row, spans[window, 0]]
             best = np.float32(np.inf)
-            for date in range(uint32(spans[window, 1]), uint32(spans[window, 2])):
-                if flights[date] < best and days[date] - flights[date] >= free_days[n]:
-                    best = flights[date]
+            for date in range(uint32(max(spans[window, 1], first)), uint32(spans[window, 2])):
+                flight = flights[date] if days[date] - flights[date] >= free else best
+                best = flight if flight < best else best
             least[window, n] = best
 
 
@@ -190,10 +193,14 @@ def _spread(
     masses: Singles,
 ) -> None:
     for station in range(tof_days.shape[1]):
-        for n, row in enumerate(rows):
-            for date, flight in enumerate(tof_days[row, station]):
-                if days[date] - flight >= free_days[n]:
-                    masses[station, date, n] = start[n] * max(1.0 - burn_per_day * flight, 0.0)
+        for first in range(0, len(rows), _SPREAD_FLYBYS):
+            stop = min(first + _SPREAD_FLYBYS, len(rows))
+            soonest = np.searchsorted(days, free_days[first:stop].min())
+            for date in range(uint32(soonest), uint32(len(days))):
+                for n in range(uint32(first), uint32(stop)):
+                    flight = tof_days[uint32(rows[n]), station, date]
+                    mass = start[n] * max(1.0 - burn_per_day * flight, 0.0)
+                    masses[station, date, n] = mass if days[date] - flight >= free_days[n] else 0.0
 
 
 def arrival_masses(table: Timetable, flybys: Nodes, unit_kg: float) -> Singles:

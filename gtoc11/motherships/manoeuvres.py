@@ -40,7 +40,7 @@ class Descent(NamedTuple):
     """How to optimise, for impulses of a given size. The defaults suit a campaign."""
 
     scales: tuple[float, ...] = (1.0, 1.0, 1.0, 3.0, 200.0)  # of like effect on delta-v
-    roundings_km_s: tuple[float, ...] = (0.02, 0.004, 0.001, 1e-4)
+    roundings_km_s: tuple[float, ...] = (0.01, 0.001, 1e-4)
     idle_km_s: float = 0.003  # Before the last pass, a smaller kick is dropped.
     steps: int = 300  # of each pass
 

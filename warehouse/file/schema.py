@@ -78,7 +78,7 @@ def bring_up_to_date(path: Path, patience_s: float = math.inf) -> None:
     """Upgrade an older warehouse; refuse, untouched, a newer one or a file that is not ours."""
     require_duckdb_file(path)
     migrations = statements("migrations")
-    with reading(path, patience_s) as connection:
+    with reading(path, patience_s, trusted=True) as connection:
         version = _version(connection)
     if version == 0:
         raise InputError(

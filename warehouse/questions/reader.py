@@ -9,7 +9,7 @@ import os
 import re
 import threading
 from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, NamedTuple
 
@@ -119,10 +119,11 @@ def answer(
     named: bool = False,
     patience_s: float = _PATIENCE_S,
     timeout_s: float = threading.TIMEOUT_MAX,
+    trusted: bool = False,
 ) -> Iterator[Result]:
     """Run a user's SQL, or the query of that name, and yield its result."""
     query = find_query(text) if named else None
-    with reading(path, patience_s) as connection:
+    with reading(path, patience_s, trusted) as connection:
         alarm = threading.Timer(timeout_s, connection.interrupt)
         alarm.daemon = True
         alarm.start()
@@ -161,14 +162,20 @@ class Reader:
     """
 
     _patience_s = _PATIENCE_S
+    _trusted = False
 
     def __init__(self, path: str | os.PathLike[str] | None = None) -> None:
         """Without a path, open the warehouse that the commands would."""
         self._path = checked_path(to_read(None) if path is None else path, self._patience_s)
 
+    def _answer(
+        self, text: str, parameters: Mapping[str, object], named: bool
+    ) -> AbstractContextManager[Result]:
+        return answer(self._path, text, parameters, named, self._patience_s, trusted=self._trusted)
+
     def sql(self, text: str, /, **parameters: object) -> pl.DataFrame:
         """Run one reading statement; each keyword binds a `$name` in it."""
-        with answer(self._path, text, parameters, patience_s=self._patience_s) as result:
+        with self._answer(text, parameters, named=False) as result:
             return result.frame()
 
     def query(self, name: str, /, **parameters: object) -> pl.DataFrame:
@@ -176,9 +183,7 @@ class Reader:
 
         If the latest run is taken by default and has other rules, a warning is logged.
         """
-        with answer(
-            self._path, name, parameters, named=True, patience_s=self._patience_s
-        ) as result:
+        with self._answer(name, parameters, named=True) as result:
             for remark in result.remarks:
                 if remark.surprising:
                     logging.getLogger("gtoc11").warning("%s", remark.text)
@@ -253,6 +258,10 @@ class Reader:
 
 
 class PatientReader(Reader):
-    """The reader of a run, which waits for as long as another process holds the file."""
+    """The reader of a run, which waits for as long as another process holds the file.
+
+    Its SQL is our own, so it may share the connection through which a sweep's other runs write.
+    """
 
     _patience_s = math.inf
+    _trusted = True

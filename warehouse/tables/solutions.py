@@ -8,7 +8,7 @@ from gtoc11.dispatch.windows import Windows
 from gtoc11.errors import InputError
 from gtoc11.motherships.chains import chain_of, lambert_legs, leg_speeds_km_s, path_of
 from gtoc11.orbits.belt import Belt
-from gtoc11.solution import DEPARTURE, Ship, Solution, Transfer
+from gtoc11.solution import DEPARTURE, ROW_SIZE, Ship, Solution, Transfer
 from warehouse.statements import statement
 from warehouse.tables.samples import with_flight_time
 from warehouse.tables.store import Change, Store
@@ -121,17 +121,18 @@ def store_transfers(change: Change, run_id: int, transfers: list[Transfer]) -> N
     )
     change.replace("transfers", with_flight_time(ends) if transfers else ends, run_id=run_id)
     columns = ["mjd", *_STATE, "ax_m_s2", "ay_m_s2", "az_m_s2"]
-    states = [
-        pl.from_numpy(transfer.states[:, :-1], columns, orient="row").with_columns(
-            asteroid_id=pl.lit(transfer.asteroid_id, pl.Int64)
-        )
-        for transfer in transfers
-    ]
-    change.replace(
-        "transfer_states",
-        pl.concat(states, rechunk=True) if states else pl.DataFrame(),
-        run_id=run_id,
-    )
+    rows = np.concatenate([np.empty((0, ROW_SIZE)), *(each.states for each in transfers)])
+    ids = np.repeat(ends["asteroid_id"].to_numpy(), [len(each.states) for each in transfers])
+    states = pl.from_numpy(rows[:, :-1], columns, orient="row").with_columns(asteroid_id=ids)
+    change.replace("transfer_states", states, run_id=run_id)
+
+
+def _read_transfers(store: Store, run_id: int) -> list[Transfer]:
+    rows = store.frame(statement("pipeline/transfer_rows"), run=run_id)
+    states = rows.drop("asteroid_id", "station").to_numpy(order="c", writable=True)
+    runs = rows.group_by("asteroid_id", "station", maintain_order=True).len()
+    parts = np.split(states, runs["len"].cum_sum().to_numpy())
+    return [Transfer(*key, part) for (*key, _), part in zip(runs.rows(), parts, strict=False)]
 
 
 def read_solution(store: Store, run_id: int) -> Solution:
@@ -142,19 +143,10 @@ def read_solution(store: Store, run_id: int) -> Solution:
         raise InputError(
             f"there is no run {run_id} with a solution; `gtoc11 query runs` lists the runs"
         )
-    rows = store.frame(statement("pipeline/transfer_rows"), run=run_id)
-    transfers = [
-        Transfer(
-            part["asteroid_id"][0],
-            part["station"][0],
-            part.drop("asteroid_id", "station").to_numpy(order="c"),
-        )
-        for part in rows.partition_by("asteroid_id")
-    ]
     return Solution(
         ships=read_ships(store, run_id, "final"),
         ring=store.ring(run["ring_id"][0]),
         thrust_type=run["thrust_type"][0],
-        transfers=transfers,
+        transfers=_read_transfers(store, run_id),
         scenario=store.scenario(run_id),
     )
