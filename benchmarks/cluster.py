@@ -6,46 +6,85 @@ import subprocess
 import sys
 import tempfile
 from functools import partial
-from itertools import groupby
+from itertools import groupby, pairwise
 from pathlib import Path
-from typing import Any
+from statistics import mean
+from typing import Any, NamedTuple
 
 from distributed import Client, LocalCluster, get_task_stream
 
 from benchmarks.inputs import Inputs, require, timed
+from flows.settings import make_settings
 
-_WORKERS = (8, 32, 128)
+_WORKERS = (8, 32, 128, 512)
 
 
 def _standard(catalogue: Path, folder: Path, *flags: str) -> bytes:
     folder.mkdir()
     program = Path(sys.executable).with_name("gtoc11")
-    request = ["run", "--preset", "standard", "--seed", "31", "--catalogue", str(catalogue), *flags]
-    done = subprocess.run([program, *request], cwd=folder, capture_output=True, text=True)
+    request = ["run", "--preset", "standard", "--seed", "211", "--catalogue", str(catalogue)]
+    done = subprocess.run([program, *request, *flags], cwd=folder, capture_output=True, text=True)
     require(done.returncode == 0 and "Warning" not in done.stderr, done.stderr)
     print(f"  {done.stdout.splitlines()[0]}")
     return (folder / "out/Solution.txt").read_bytes()
 
 
-def _batches_s(tasks: list[dict[str, Any]]) -> list[list[float]]:
-    """Return the times of the tasks. A batch shares its label, and ends before the next."""
-    spans = sorted(
-        (span["start"], span["stop"] - span["start"], task["key"].rpartition("-")[0])
-        for task in tasks
+class _Task(NamedTuple):
+    start_s: float
+    stop_s: float
+    label: str
+
+    @property
+    def seconds(self) -> float:
+        return self.stop_s - self.start_s
+
+
+def _batches(stream: list[dict[str, Any]]) -> list[list[_Task]]:
+    """A batch shares its label, and ends before the next."""
+    tasks = sorted(
+        _Task(span["start"], span["stop"], task["key"].rpartition("-")[0])
+        for task in stream
         for span in task["startstops"]
         if span["action"] == "compute" and not task["key"].startswith("shared")
     )
-    return [[span[1] for span in batch] for _, batch in groupby(spans, key=lambda span: span[2])]
+    return [list(batch) for _, batch in groupby(tasks, key=lambda task: task.label)]
 
 
-def _makespan_s(batches_s: list[list[float]], workers: int) -> float:
+def _makespan_s(batches: list[list[_Task]], workers: int) -> float:
     total_s = 0.0
-    for batch in batches_s:
+    for batch in batches:
         free_s = [0.0] * workers
-        for seconds in batch:
-            heapq.heapreplace(free_s, free_s[0] + seconds)
+        for task in batch:
+            heapq.heapreplace(free_s, free_s[0] + task.seconds)
         total_s += max(free_s)
     return total_s
+
+
+def _estimate_starts(batches: list[list[_Task]], waiting_s: float) -> None:
+    """Give each search of `record` a worker, by as many starts as that takes.
+
+    Its searches are those of `standard`. Each step waits for the slowest, and for the coordinator.
+    """
+    effort = make_settings("record", {}).improve
+    steps = [batch for batch in batches if "step" in batch[0].label]
+    others = [batch for batch in batches if batch not in steps]
+    step_s = max(task.seconds for step in steps for task in step)
+    per_search_s = mean(
+        (after[0].start_s - max(task.stop_s for task in before)) / len(before)
+        for before, after in pairwise(steps)
+    )
+    # On one worker, a fresh start searches its ships in turn.
+    fresh_s = _makespan_s([batch for batch in others if batch[0].label.startswith("ship")], 1)
+    print(f"  a search takes up to {step_s:.1f} s, and {per_search_s:.3f} s of the coordinator")
+    for workers in _WORKERS:
+        starts = workers // effort.searches
+        own_s = (2 * starts - 1) * effort.steps * effort.searches * per_search_s
+        searching_s = fresh_s + starts.bit_length() * effort.steps * step_s
+        total_s = waiting_s + _makespan_s(others, workers) + searching_s + own_s
+        print(
+            f"  {starts} starts on {workers} workers, estimated: {total_s:.0f} s for one round, "
+            f"{waiting_s + own_s:.0f} s of it the coordinator's"
+        )
 
 
 def cluster(inputs: Inputs) -> None:
@@ -63,9 +102,10 @@ def cluster(inputs: Inputs) -> None:
             remote, dask_s = timed(partial(run, Path(name) / "dask", *flags))
             own_s = sum(resource.getrusage(resource.RUSAGE_CHILDREN)[:2]) - before_s
     require(local == remote, "the solutions on threads and on Dask")
-    batches_s = _batches_s(stream.data)
-    waiting_s = dask_s - _makespan_s(batches_s, 2)
+    batches = _batches(stream.data)
+    waiting_s = dask_s - _makespan_s(batches, 2)
     print(f"  two threads {threads_s:.0f} s, two workers {dask_s:.0f} s")
-    print(f"  tasks {_makespan_s(batches_s, 1):.0f} s of work, the coordinator {own_s:.0f} s")
+    print(f"  tasks {_makespan_s(batches, 1):.0f} s of work, the coordinator {own_s:.0f} s")
     for count in _WORKERS:
-        print(f"  {count} workers, estimated: {waiting_s + _makespan_s(batches_s, count):.0f} s")
+        print(f"  {count} workers, estimated: {waiting_s + _makespan_s(batches, count):.0f} s")
+    _estimate_starts(batches, waiting_s)

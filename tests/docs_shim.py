@@ -7,7 +7,7 @@ from flows import settings
 from flows.commands.main import main
 
 SHRUNK = """
-prune = { max_candidates = 150 }
+prune = { max_candidates = 150, reserves = 100 }
 search = { width = 16, slice_days = 15.0, hops = 1, variants = 1 }
 dispatch = { restarts = 1, steps = 1000, step_days = 30 }
 [improve]

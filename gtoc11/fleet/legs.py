@@ -61,7 +61,7 @@ def _list_near(stops: Stops, a: int, near: Ints) -> int:
 
 
 @helper
-def _tabulate(stops: Stops, a: int, near: Ints, count: int, table: Singles) -> None:
+def _tabulate(stops: Stops, a: int, near: Ints, count: int, table: Floats) -> None:
     for column in range(uint32(count)):
         b = near[column]
         for axis in range(3):
@@ -73,7 +73,7 @@ def _tabulate(stops: Stops, a: int, near: Ints, count: int, table: Singles) -> N
 
 
 @helper
-def _solve_eight(state: Floats, table: Singles, first: int) -> tuple[int, int]:
+def _solve_eight(state: Floats, table: Floats, first: int) -> tuple[int, int]:
     """Return a bit for each arc that is solved, and one for each that is slow."""
     leaving, arriving, sure = short_arcs(
         scale(1.0 / AU_KM, read(state, 0)),
@@ -102,7 +102,7 @@ def _solve_one(stops: Stops, a: int, b: int, leg: Singles) -> bool:
 
 
 @kernel
-def _join(stops: Stops, starts: Ints, near: Ints, table: Singles, legs: _Legs) -> int:
+def _join(stops: Stops, starts: Ints, near: Ints, table: Floats, legs: _Legs) -> int:
     """Fill in the legs that leave some stops, as far as there is room; return their count."""
     count = 0
     for a in starts:
@@ -125,7 +125,7 @@ def _join(stops: Stops, starts: Ints, near: Ints, table: Singles, legs: _Legs) -
 def legs_from(stops: Stops, starts: Ints) -> tuple[Ints, Singles]:
     """Return the two stops of each leg that leaves one of `starts`, and its velocities."""
     near = np.empty(len(stops.mjd) + 1, np.uint32)
-    table = np.ones((_ROWS, len(near) + WIDTH), np.float32)
+    table = np.ones((_ROWS, len(near) + WIDTH))
     room = _ROOM_PER_NODE * len(starts)
     while True:
         legs = _Legs(np.empty((room + 1, 2), np.int32), np.empty((room + 1, 6), np.float32))

@@ -1,4 +1,4 @@
-"""Lambert's problem for eight short elliptic arcs at once, in single precision.
+"""Lambert's problem for eight short elliptic arcs at once, to about seven digits.
 
 This is Gauss's method, as in Battin, "An Introduction to the Mathematics and Methods of
 Astrodynamics", section 7.3. It needs no trigonometry and no branch, but fails toward half a turn.
@@ -13,14 +13,14 @@ from gtoc11.orbits.vectors import add, cross, dot, mix, norm
 from gtoc11.scenario import AU_KM, DAY_S, MU_KM3_S2
 
 _MU_AU3_DAY2 = MU_KM3_S2 * DAY_S**2 / AU_KM**3
-# The continued fraction of 2F1(3, 1; 5/2; x), from its end; exact in single precision to _MOST_X.
+# The continued fraction of 2F1(3, 1; 5/2; x), from its end; good for x up to _MOST_X.
 _FRACTION = tuple(
     ((n + 2) * (n + 5) if n % 2 else n * (n - 3)) / ((2 * n + 1) * (2 * n + 3))
     for n in range(9, 0, -1)
 )
 _MOST_X = 0.4
 _LEAST_COSINE = -0.8  # of the angle between the ends
-_MOST_STEP = 3e-4  # The last one leaves about its square.
+_MOST_STEP = 1e-5  # The slope is good to a hundredth, so the last step leaves less than that share.
 
 
 @inline

@@ -132,7 +132,7 @@ def _read_transfers(store: Store, run_id: int) -> list[Transfer]:
     states = rows.drop("asteroid_id", "station").to_numpy(order="c", writable=True)
     runs = rows.group_by("asteroid_id", "station", maintain_order=True).len()
     parts = np.split(states, runs["len"].cum_sum().to_numpy())
-    return [Transfer(*key, part) for (*key, _), part in zip(runs.rows(), parts, strict=False)]
+    return list(map(Transfer, runs["asteroid_id"], runs["station"], parts))
 
 
 def read_solution(store: Store, run_id: int) -> Solution:

@@ -148,9 +148,10 @@ def plain_regrets(graph, values):
     return (before + after).max() - (before + after)
 
 
-def test_regrets_are_those_of_plain_dynamic_programming_for_the_keenest_ship(graph):
+@pytest.mark.parametrize("ships", [[0, 1], [0] * 9 + [1]], ids=["two", "more than the lanes"])
+def test_regrets_are_those_of_plain_dynamic_programming_for_the_keenest_ship(graph, ships):
     values = np.random.default_rng(2).uniform(0.7, 1.3, (2, len(graph.nodes.mjd)))
-    ours = leg_regrets(graph, GTOC11, values.astype(np.float32))
+    ours = leg_regrets(graph, GTOC11, values[ships].astype(np.float32))
     plain = np.minimum(*(plain_regrets(graph, each) for each in values))
     assert np.all(ours >= np.minimum(plain, 1e5) - 1e-3)  # Ways that lag far are left out.
     assert np.sum(plain < 0.5) > 50
