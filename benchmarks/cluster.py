@@ -63,7 +63,7 @@ def _makespan_s(batches: list[list[_Task]], workers: int) -> float:
 def _estimate_starts(batches: list[list[_Task]], waiting_s: float) -> None:
     """Give each search of `record` a worker, by as many starts as that takes.
 
-    Its searches are those of `standard`. Each step waits for the slowest, and for the coordinator.
+    They are much like those of `standard`. A step waits for the slowest, and for the coordinator.
     """
     effort = make_settings("record", {}).improve
     steps = [batch for batch in batches if "step" in batch[0].label]

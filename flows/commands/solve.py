@@ -70,13 +70,14 @@ def run(
             ensure_writable(out or Path("out"))
         require_scheduler(dask)
         from flows import planning
+        from warehouse.file.connection import lingering
         from warehouse.tables.runs import summary
 
         if not resume:
             planning.stages_until(settings, until)
         import_flows_meanwhile()
         store = planning.open_for_work(warehouse, catalogue, create=not resume)
-        with store.claimed():
+        with store.claimed(), lingering(store.path):
             if resume:
                 started.append(planning.run_to_resume(store, preset, changes or None, seed, label))
             else:
@@ -104,7 +105,8 @@ def run(
                     threads=threads,
                     dask=dask,
                 )
-        print(*summary(store, started[0]), sep="\n")
+            lines = summary(store, started[0])
+        print(*lines, sep="\n")
         if until in (None, "publish"):
             print(f"Wrote {folder / 'Solution.txt'} and {folder / 'report.html'}")
 

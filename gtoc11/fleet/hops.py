@@ -29,7 +29,7 @@ WINDOW_STEPS, _FRESH_STEPS = 1000, 20_000
 
 
 class _Tuning(NamedTuple):
-    at_once: int = 8  # hops from one plan
+    at_once: int = 6  # hops from one plan
     heat: float = 1.2e-3  # the share of J that a hop may lose
     least_gain: float = 1e-4  # of a hop that keeps the order of the stations
     swap_share: float = 0.5  # of the hops, in which two stations change places

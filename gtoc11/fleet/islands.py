@@ -21,6 +21,8 @@ from gtoc11.fleet.hops import replan_windows
 from gtoc11.fleet.plans import Plan, score_or_replan, with_chains
 from gtoc11.fleet.problem import Problem
 
+_LONG_ROUND_STEPS = 4
+
 
 class ExplorationEffort(NamedTuple):
     width: int
@@ -58,15 +60,21 @@ def _step(
     seed: list[int],
     runner: Runner,
 ) -> None:
-    """Let each island make its searches, all side by side. `turns` has each search's ships."""
+    """Let each island make its searches, all side by side. `turns` has each search's ships.
+
+    A long round's last searches all take the best plan: their gains then add up, and other windows
+    could no longer catch up.
+    """
+    step = seed[-1] + 1
+    closing = len(islands) == 1 and step % effort.steps == 0 and step >= _LONG_ROUND_STEPS
     jobs = []
     for number, island in enumerate(islands):
         for n, ships in enumerate(turns):
-            start = island.frontier.take()
+            start = island.frontier.best if closing else island.frontier.take()
             known = merged([island.nodes, start.nodes])
             own = (effort.hops, effort.noise, [*seed, number, n])
             jobs.append(partial(explore, problem, start.plan, known, ships, *own))
-    results = list(runner(f"{len(islands)} start(s), step {seed[-1] + 1}", jobs))
+    results = list(runner(f"{len(islands)} start(s), step {step}", jobs))
     for number, island in enumerate(islands):
         own_results = results[number * len(turns) : (number + 1) * len(turns)]
         island.frontier.add([Start(each, kept) for plans, kept in own_results for each in plans])

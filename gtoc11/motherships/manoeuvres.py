@@ -42,7 +42,7 @@ class Descent(NamedTuple):
     scales: tuple[float, ...] = (1.0, 1.0, 1.0, 3.0, 200.0)  # of like effect on delta-v
     roundings_km_s: tuple[float, ...] = (0.01, 0.001, 1e-4)
     idle_km_s: float = 0.003  # Before the last pass, a smaller kick is dropped.
-    steps: int = 300  # of each pass
+    steps: int = 150  # of each pass
 
 
 class _Flight(NamedTuple):

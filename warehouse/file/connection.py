@@ -107,6 +107,7 @@ class _Kept:
 
 
 _kept: dict[Path, _Kept] = {}
+_written: set[Path] = set()  # within `lingering`
 _lingering: ContextVar[bool] = ContextVar("lingering", default=False)
 
 
@@ -132,6 +133,7 @@ def lingering(path: Path) -> Iterator[None]:
     finally:
         _lingering.reset(token)
         if not _lingering.get():
+            _written.discard(path.resolve())
             _close_kept(path.resolve())
 
 
@@ -146,6 +148,8 @@ def _connected(path: Path, writable: bool, either: bool, patience_s: float) -> I
             connection, writable = kept.connection, kept.writable
         else:
             _close_kept(key)
+            # A run that has written will soon write again, and would have to open twice.
+            writable = writable or (either and _lingering.get() and key in _written)
             connection = _open(path, writable, patience_s)
             connection.execute(_PREPARE + "SET lock_configuration = true")
         try:
@@ -156,6 +160,8 @@ def _connected(path: Path, writable: bool, either: bool, patience_s: float) -> I
         if not _lingering.get():
             connection.close()
             return
+        if writable:
+            _written.add(key)
         _kept[key] = kept = _Kept(connection, writable)
         kept.closer = threading.Timer(_LINGER_SECONDS, _close_kept, (key, kept))
         kept.closer.start()

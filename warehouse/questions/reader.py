@@ -121,7 +121,10 @@ def answer(
     timeout_s: float = threading.TIMEOUT_MAX,
     trusted: bool = False,
 ) -> Iterator[Result]:
-    """Run a user's SQL, or the query of that name, and yield its result."""
+    """Run a user's SQL, or the query of that name, and yield its result.
+
+    A `trusted` question is a run's own. It needs no remarks, and may use a writable connection.
+    """
     query = find_query(text) if named else None
     with reading(path, patience_s, trusted) as connection:
         alarm = threading.Timer(timeout_s, connection.interrupt)
@@ -133,7 +136,7 @@ def answer(
                 remarks = []
             else:
                 text, values = query.sql, bind(query, parameters, connection)
-                remarks = list(remarks_on(query, parameters, values, connection))
+                remarks = [] if trusted else list(remarks_on(query, parameters, values, connection))
             if not _only_reads(connection, text):
                 raise InputError(
                     "give one statement that only reads, such as SELECT; the warehouse is "
@@ -258,10 +261,7 @@ class Reader:
 
 
 class PatientReader(Reader):
-    """The reader of a run, which waits for as long as another process holds the file.
-
-    Its SQL is our own, so it may share the connection through which a sweep's other runs write.
-    """
+    """For a run's own SQL. It waits for as long as another process holds the file."""
 
     _patience_s = math.inf
     _trusted = True
