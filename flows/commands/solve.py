@@ -164,6 +164,7 @@ def sweep(
             )
             ensure_writable(out or Path("out"))
         require_scheduler(dask)
+        import_flows_meanwhile()
         store = planning.open_for_work(warehouse, catalogue, create=not resume)
         with store.claimed():
             if not resume:
