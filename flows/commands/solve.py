@@ -20,7 +20,7 @@ from flows.commands.options import (
     Warehouse,
     WithoutShip,
 )
-from flows.commands.terminal import import_flows_meanwhile, in_terminal, require_scheduler
+from flows.commands.terminal import importing_flows, in_terminal, require_scheduler
 from gtoc11.errors import InputError
 
 
@@ -75,8 +75,8 @@ def run(
 
         if not resume:
             planning.stages_until(settings, until)
-        import_flows_meanwhile()
-        store = planning.open_for_work(warehouse, catalogue, create=not resume)
+        with importing_flows():
+            store = planning.open_for_work(warehouse, catalogue, create=not resume)
         with store.claimed(), lingering(store.path):
             if resume:
                 started.append(planning.run_to_resume(store, preset, changes or None, seed, label))
@@ -164,8 +164,8 @@ def sweep(
             )
             ensure_writable(out or Path("out"))
         require_scheduler(dask)
-        import_flows_meanwhile()
-        store = planning.open_for_work(warehouse, catalogue, create=not resume)
+        with importing_flows():
+            store = planning.open_for_work(warehouse, catalogue, create=not resume)
         with store.claimed():
             if not resume:
                 sweeping.start_sweep(store, preset or "quick", cases, out or Path("out"))

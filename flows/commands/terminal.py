@@ -2,8 +2,9 @@
 
 import logging
 import os
-import threading
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager
 from importlib import import_module
 from typing import TypeVar
 
@@ -28,9 +29,15 @@ def in_terminal(
     return interruptibly(work, farewell)
 
 
-def import_flows_meanwhile() -> None:
-    """Prefect takes a second to import, and reading a catalogue mostly leaves the GIL free."""
-    threading.Thread(target=import_module, args=["flows.pipeline"]).start()
+@contextmanager
+def importing_flows() -> Iterator[None]:
+    """Import Prefect beside a block that mostly leaves the GIL free, as reading a catalogue does.
+
+    An error waits for the import too, which would fail noisily in a process that is ending.
+    """
+    with ThreadPoolExecutor(1) as pool:
+        pool.submit(import_module, "flows.pipeline")
+        yield
 
 
 def require_scheduler(dask: str | None) -> None:

@@ -5,7 +5,7 @@ This only estimates which legs are worth a Lambert solve. A body is a column of 
 
 import math
 
-from gtoc11.compiled.arrays import Singles, Vector
+from gtoc11.compiled.arrays import Floats, Singles, Vector
 from gtoc11.compiled.jit import helper, inline
 from gtoc11.compiled.lanes import WIDTH, Lanes, load, store
 from gtoc11.motherships.impulses import clipped, excess_km_s
@@ -23,7 +23,7 @@ _PULL_KM_S_DAY = MU_KM3_S2 * DAY_S / AU_KM**2
 
 
 @inline
-def load3(table: Singles, row: int, column: int) -> tuple[Lanes, Lanes, Lanes]:
+def load3(table: Singles | Floats, row: int, column: int) -> tuple[Lanes, Lanes, Lanes]:
     return load(table, row, column), load(table, row + 1, column), load(table, row + 2, column)
 
 
