@@ -94,8 +94,14 @@ def on_spare_threads(label: str, jobs: Sequence[Callable[[], T]]) -> list[T]:  #
         return list(lent.map(lambda job: job(), jobs))
     if (pool := getattr(_own, "pool", None)) is None or len(jobs) < 2:
         return [job() for job in jobs]
-    futures = [pool.submit(job) for job in jobs]
-    own = {n: job() for n, job in enumerate(jobs) if futures[n].cancel()}
+    # A cancelled part stays in the pool's queue behind the whole batch, so it must hold no input.
+    waiting = dict(enumerate(jobs))
+
+    def work(n: int) -> T:
+        return waiting.pop(n)()
+
+    futures = [pool.submit(work, n) for n in range(len(jobs))]
+    own = {n: work(n) for n, future in enumerate(futures) if future.cancel()}
     return [own[n] if n in own else future.result() for n, future in enumerate(futures)]
 
 
