@@ -3,6 +3,7 @@
 import subprocess
 import sys
 from concurrent.futures import ThreadPoolExecutor
+from contextvars import copy_context
 
 import duckdb
 import pytest
@@ -14,7 +15,7 @@ from warehouse import Reader
 from warehouse.dashboard import snapshot as snapshots
 from warehouse.dashboard.snapshot import Snapshot
 from warehouse.file import schema
-from warehouse.file.connection import waited_s
+from warehouse.file.connection import asking, lingering, waited_s, writing
 from warehouse.file.live import read_wait
 from warehouse.tables.store import Store
 
@@ -45,6 +46,26 @@ def test_our_code_never_drops_the_users_lock(tmp_path, way):
         assert not another_process_can_write(path)
     assert another_process_can_write(path)
     assert earlier.sql("FROM runs").is_empty()
+
+
+def test_a_runs_question_lets_others_write_and_outlasts_their_failure(tmp_path):
+    schema.create(path := tmp_path / "w.duckdb")
+
+    def write(sql):
+        with writing(path) as connection:
+            connection.execute(sql)
+
+    with ThreadPoolExecutor(1) as pool, lingering(path):
+        write("CREATE TABLE notes AS SELECT 1 AS n")
+        with asking(path) as connection:
+            pool.submit(copy_context().run, write, "INSERT INTO notes VALUES (2)").result(60)
+            failing = pool.submit(copy_context().run, write, "DELETE FROM notes; FROM nowhere")
+            with pytest.raises(TimeoutError):  # It closes the file, but not under a question.
+                failing.result(0.5)
+            assert connection.execute("SELECT sum(n) FROM notes").fetchall() == [(3,)]
+        with pytest.raises(duckdb.CatalogException):
+            failing.result(60)
+    assert another_process_can_write(path)
 
 
 def test_names_that_cannot_hold_a_warehouse_are_explained(catalogue_file, tmp_path):

@@ -11,6 +11,7 @@ import os
 import re
 import threading
 import time
+from collections import Counter
 from collections.abc import Iterator, Mapping
 from contextlib import AbstractContextManager, ExitStack, contextmanager, suppress
 from contextvars import ContextVar
@@ -37,7 +38,7 @@ _SEALED = {
     "threads": core_count(),
     "storage_compatibility_version": STORAGE_VERSION,
 }
-_PREPARE = "SET enable_progress_bar = false; SET TimeZone = 'UTC'; "
+_PREPARE = "SET enable_progress_bar = false; SET GLOBAL TimeZone = 'UTC'; "
 _RETRY_SECONDS, _QUIET_TRIES = 0.05, 16
 _WAITING = (
     "Waiting for %s to close %s. Nothing is lost meanwhile. A client that stays connected should "
@@ -109,12 +110,20 @@ class _Kept:
 _kept: dict[Path, _Kept] = {}
 _written: set[Path] = set()  # within `lingering`
 _lingering: ContextVar[bool] = ContextVar("lingering", default=False)
+_cursors: Counter[Path] = Counter()  # at work outside `_IN_USE`
+_cursor_closed = threading.Condition()
+
+
+def _close(path: Path, connection: Connection) -> None:
+    with _cursor_closed:
+        _cursor_closed.wait_for(lambda: _cursors[path] == 0)
+    connection.close()
 
 
 def _close_kept(path: Path, only: _Kept | None = None) -> None:
     with _IN_USE:
         if path in _kept and (only is None or _kept[path] is only):
-            _kept.pop(path).connection.close()
+            _close(path, _kept.pop(path).connection)
 
 
 def close_for_good(patience_s: float) -> None:
@@ -155,10 +164,10 @@ def _connected(path: Path, writable: bool, either: bool, patience_s: float) -> I
         try:
             yield connection
         except BaseException:
-            connection.close()
+            _close(key, connection)
             raise
         if not _lingering.get():
-            connection.close()
+            _close(key, connection)
             return
         if writable:
             _written.add(key)
@@ -209,6 +218,29 @@ def reading(
 ) -> AbstractContextManager[Connection]:
     """Give a connection that reaches no other file, and cannot write unless it is `trusted`."""
     return _connected(path, False, trusted, patience_s)
+
+
+@contextmanager
+def asking(path: Path, patience_s: float = math.inf) -> Iterator[Connection]:
+    """Like a trusted `reading`, but a run's other threads may use the file meanwhile.
+
+    The block must open no file itself, since a thread that closes this one waits for it.
+    """
+    key = path.resolve()
+    with reading(path, patience_s, trusted=True) as connection:
+        if not _lingering.get():
+            yield connection
+            return
+        cursor = connection.cursor()
+        with _cursor_closed:
+            _cursors[key] += 1
+    try:
+        with cursor:
+            yield cursor
+    finally:
+        with _cursor_closed:
+            _cursors[key] -= 1
+            _cursor_closed.notify_all()
 
 
 @contextmanager

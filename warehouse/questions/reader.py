@@ -19,7 +19,7 @@ from gtoc11.dates import mjd_of
 from gtoc11.errors import InputError
 from gtoc11.scenario import GTOC11
 from gtoc11.units import has_unit, without_units
-from warehouse.file.connection import Connection, reading
+from warehouse.file.connection import Connection, asking, reading
 from warehouse.file.locations import to_read
 from warehouse.file.schema import bring_up_to_date
 from warehouse.questions.named_queries import bind, find_query
@@ -126,7 +126,7 @@ def answer(
     A `trusted` question is a run's own. It needs no remarks, and may use a writable connection.
     """
     query = find_query(text) if named else None
-    with reading(path, patience_s, trusted) as connection:
+    with (asking if trusted else reading)(path, patience_s) as connection:
         alarm = threading.Timer(timeout_s, connection.interrupt)
         alarm.daemon = True
         alarm.start()

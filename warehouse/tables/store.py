@@ -19,7 +19,7 @@ from gtoc11.formats.header import COLUMNS
 from gtoc11.orbits.belt import Belt, make_belt
 from gtoc11.scenario import Ring, Scenario
 from warehouse.file import schema
-from warehouse.file.connection import Connection, reading, writing
+from warehouse.file.connection import Connection, asking, reading, writing
 from warehouse.file.mirror import keep_mirror_current
 from warehouse.file.parts import WHOLE, key_of
 from warehouse.questions.names import find_asteroid
@@ -115,7 +115,7 @@ class Store:
 
     def frame(self, sql: str, wanted: Ints | None = None, **parameters: object) -> pl.DataFrame:
         """Run a query, in which the table `wanted` holds the given asteroid ids."""
-        with reading(self.path, trusted=True) as connection:
+        with asking(self.path) as connection:
             if wanted is not None:
                 connection.register("wanted", pl.DataFrame({"asteroid_id": wanted}).to_arrow())
             return connection.sql(sql, params=parameters).pl()
