@@ -13,6 +13,7 @@ from prefect import Flow, flow
 from flows import planning
 from flows.runtime import forms, telling
 from flows.runtime.cancelling import cancellable
+from flows.runtime.helpers import helpers, with_helpers
 from flows.runtime.progress import say
 from flows.runtime.retries import started_once
 from flows.runtime.server import is_watched
@@ -33,6 +34,8 @@ from warehouse.tables.sweeps import sweep_of, sweep_runs
 __all__ = ["STAGE_FLOWS", "campaign", "improve", "sweep"]
 STUDY_NAME = "study.html"
 _MAX_CAMPAIGNS = 8
+_LEAST_HELPED = 3  # Fewer campaigns side by side seldom wait for each other.
+_HOLDING_THE_GIL = ("dispatch", "rendezvous", "manoeuvres")
 
 
 def _work_stage(
@@ -48,7 +51,8 @@ def _work_stage(
             task_runner(threads, dask, report) as runner,
         ):
             count = threads or core_count()
-            context = planning.context_of(store, run, name, out, count, runner, notes)
+            own = with_helpers(runner) if kind in _HOLDING_THE_GIL else runner
+            context = planning.context_of(store, run, name, out, count, own, notes)
             work_of(run.settings)[kind](context)
     return run.run_id
 
@@ -168,6 +172,14 @@ def improve(
     return own
 
 
+def _resume(store: Store, run_id: int, threads: int | None, dask: str | None) -> int:
+    """Work one run of a sweep. It is a flow run of its own only if anyone can see that."""
+    if is_watched():
+        return campaign(warehouse=store.path, resume_run=run_id, threads=threads, dask=dask)
+    _run_stages(store, run_id, None, planning.output_folder(store, run_id, None), threads, dask)
+    return run_id
+
+
 def _side_by_side(jobs: Sequence[Callable[[], int]], count: int) -> list[Exception]:
     """Run the campaigns. One that finds no solution is a result too, so its error is returned."""
     pool = ThreadPoolExecutor(count)
@@ -222,11 +234,13 @@ def sweep(
         runs = sweep_runs(store, sweep_id)
         telling.name_flow_run(f"sweep {sweep_id}, {len(runs)} runs")
         jobs = [
-            partial(campaign, warehouse=store.path, resume_run=run_id, threads=threads, dask=dask)
+            partial(_resume, store, run_id, threads, dask)
             for run_id in runs.filter(status="unfinished")["run_id"]
         ]
         at_once = _MAX_CAMPAIGNS if dask else max((threads or core_count()) // 2, 1)
-        errors = _side_by_side(jobs, min(at_once, _MAX_CAMPAIGNS))
+        at_once = min(at_once, _MAX_CAMPAIGNS, max(len(jobs), 1))
+        with helpers(at_once if at_once >= _LEAST_HELPED and not dask else 0):
+            errors = _side_by_side(jobs, at_once)
     if len(errors) == len(runs):
         raise errors[0]
     write_study(store.path, sweep_id, Path(runs["out_folder"][0]).parent / STUDY_NAME)

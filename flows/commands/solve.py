@@ -4,6 +4,7 @@ import re
 import shlex
 import sys
 import time
+from contextlib import suppress
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -21,7 +22,7 @@ from flows.commands.options import (
     WithoutShip,
 )
 from flows.commands.terminal import importing_flows, in_terminal, require_scheduler
-from gtoc11.errors import InputError
+from gtoc11.errors import InputError, PoorCatalogueError
 
 
 def _changes(
@@ -96,7 +97,8 @@ def run(
             from flows.runtime.server import prefect_server, users_server
 
             if dask is None and users_server() is None:
-                work_ahead(store, started[0], until, threads)
+                with planning.failing_if_poor(store, started[0]):
+                    work_ahead(store, started[0], until, threads)
             with prefect_server():
                 campaign(
                     warehouse=store.path,
@@ -168,12 +170,18 @@ def sweep(
             store = planning.open_for_work(warehouse, catalogue, create=not resume)
         with store.claimed():
             if not resume:
-                sweeping.start_sweep(store, preset or "quick", cases, out or Path("out"))
+                first, *_ = sweeping.start_sweep(
+                    store, preset or "quick", cases, out or Path("out")
+                )
             if (sweep_id := store.frame("SELECT max(sweep_id) FROM sweep_runs").item()) is None:
                 raise InputError(f"{store.path} has no sweep to resume")
             from flows import pipeline
-            from flows.runtime.server import prefect_server
+            from flows.runtime.head_start import work_ahead
+            from flows.runtime.server import prefect_server, users_server
 
+            if not resume and dask is None and users_server() is None:
+                with suppress(PoorCatalogueError):  # The flow will meet it again, and report it.
+                    work_ahead(store, first, None, threads)
             with prefect_server():
                 pipeline.sweep(
                     warehouse=store.path, resume_sweep=sweep_id, threads=threads, dask=dask

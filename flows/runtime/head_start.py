@@ -38,7 +38,7 @@ def _work(store: Store, run: planning.Run, stage: str, threads: int) -> None:
 
 
 def work_ahead(store: Store, run_id: int, until: str | None, threads: int | None) -> None:
-    with lingering(store.path), planning.failing_if_poor(store, run_id):
+    with lingering(store.path):
         run = planning.load_run(store, run_id)
         for stage in takewhile(_EARLY.__contains__, planning.stages_until(run.settings, until)):
             if is_due(stage, stage_seconds(store, run_id)):

@@ -2,10 +2,12 @@
 
 from concurrent.futures import ThreadPoolExecutor
 from contextvars import copy_context
+from functools import partial
 
 import numpy as np
 import polars as pl
 
+from flows.runtime.helpers import helped, in_parent
 from flows.solution_files import write_with_settings
 from flows.stages.context import Context
 from flows.stages.ships import describe
@@ -20,6 +22,7 @@ from gtoc11.solution import Solution
 from gtoc11.verify.campaign import Verdict
 from gtoc11.verify.campaign import verify as verify_solution
 from warehouse.figures.report import write_report
+from warehouse.questions.reader import PatientReader
 from warehouse.tables.runs import copy_rows, update_run
 from warehouse.tables.solutions import (
     SCHEDULE_TABLES,
@@ -71,11 +74,9 @@ def manoeuvres(context: Context, move_epochs: bool) -> None:
 
 
 def judge(context: Context, solution: Solution) -> Verdict:
-    return verify_solution(
-        solution,
-        context.store.asteroids(np.concatenate([ship.asteroid_ids for ship in solution.ships])),
-        min(context.threads, _VERIFYING_THREADS),
-    )
+    ids = np.concatenate([ship.asteroid_ids for ship in solution.ships])
+    threads = min(context.threads, _VERIFYING_THREADS)
+    return helped(partial(verify_solution, solution, context.store.asteroids(ids), threads))()
 
 
 def _keep_better_source(context: Context, score: float) -> bool:
@@ -140,6 +141,16 @@ def write_solution_file(context: Context, solution: Solution) -> None:
         context.notes.append("the file is over 100 MB or a million rows, a public grader's limits")
 
 
+class _RelayedReader(PatientReader):
+    """A helper cannot open the file while its sweep does."""
+
+    def sql(self, text: str, /, **parameters: object) -> pl.DataFrame:
+        return in_parent(partial(PatientReader.sql, self, text, **parameters))
+
+    def query(self, name: str, /, **parameters: object) -> pl.DataFrame:
+        return in_parent(partial(PatientReader.query, self, name, **parameters))
+
+
 def publish(context: Context) -> None:
     """Write the solution file and the report, side by side."""
 
@@ -148,7 +159,8 @@ def publish(context: Context) -> None:
 
     with ThreadPoolExecutor(1) as pool:
         writing = pool.submit(copy_context().run, write)
-        write_report(context.store.path, context.run_id, context.out / REPORT_NAME)
+        reader = _RelayedReader(context.store.path)
+        helped(partial(write_report, reader, context.run_id, context.out / REPORT_NAME))()
         writing.result()
     with context.finishing() as change:
         update_run(change, context.run_id, status="finished")

@@ -110,8 +110,7 @@ def _sections(reader: Reader, run: int, ring: int, official: bool) -> dict[str, 
     }
 
 
-def write_report(warehouse: Path, run: int, path: Path) -> None:
-    reader = PatientReader(warehouse)
+def write_report(reader: Reader, run: int, path: Path) -> None:
     sql = statement("pipeline/summary")
     row = reader.sql(sql, run=run).row(0, named=True)
     title = escape(
