@@ -122,8 +122,15 @@ class SearchSettings(_Section):
         14_000, 12, 65_000, "Prices: the sampled asteroids among which the beams search."
     )
     slice_days: float = _setting(10.0, 4, 30, "Prices: the length of a slice of time.")
+    revisits: int = _setting(
+        0, 0, 100, "Prices: further beams for the weakest first ships, once all are fitted."
+    )
     hops: int = _setting(
-        4, 0, 10_000, "Prices: hops of the windows, in each search for the first fleet."
+        4,
+        0,
+        10_000,
+        "Prices: hops of the windows, in each search for the first fleet. Very uneven masses get "
+        "up to nine times as many.",
     )
     corridor: int = _setting(
         15, 0, 100, "Prices: flybys near the chosen ships that are tried for each of their own."

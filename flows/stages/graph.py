@@ -84,6 +84,7 @@ def effort_of(settings: Settings) -> Effort:
             search.corridor,
             improve.checks,
         ),
+        revisits=search.revisits,
     )
 
 
@@ -147,7 +148,7 @@ def graph(context: Context) -> None:
         raise context.too_poor(f"only {len(ids)} asteroids can reach the ring")
     problem = make_problem(context, ids, context.ring_id, beams=True)
     values = _deliverable(context, problem.sampled.belt)
-    effort = effort_of(context.settings).windows
+    effort = effort_of(context.settings)
     fleet, legs = find_first_graph(problem, values, effort, context.seed(), context.runner)
     context.notes.append(f"{len(legs.end):,} legs between {len(legs.nodes.mjd):,} flybys")
     with context.finishing() as change:

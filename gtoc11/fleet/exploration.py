@@ -1,5 +1,6 @@
 """Growing the graph with beams that know the windows."""
 
+from collections.abc import Callable
 from functools import partial
 from typing import NamedTuple
 
@@ -35,6 +36,7 @@ class _Tuning(NamedTuple):
     old_tail_value: tuple[float, float] = (0.85, 0.97)
     others_value_in_tail: tuple[float, float] = (0.35, 0.7)
     leaders: int = 2  # of each slice, whose flybys join the graph
+    first_noise: float = 0.03  # on the values, before any round
     corridor: int = 10  # nodes for each flyby of the plan
 
 
@@ -127,6 +129,43 @@ def _beam_nodes(
     return merged([Nodes(found.asteroid_ids, found.flyby_mjd), problem.around(nodes_of(chains), 2)])
 
 
+def _beam_jobs(
+    problem: Problem,
+    space: SearchSpace,
+    plan: Plan,
+    ships: list[int],
+    noise: float,
+    rng: np.random.Generator,
+) -> list[Callable[[], Nodes]]:
+    """Half of the beams search whole ships; the other half's time goes to twice as many tails."""
+    half = (len(ships) + 1) // 2
+    turns = [(_search_for, ship) for ship in ships[:half]]
+    turns += [(_search_tail, ship) for ship in ships[half:] + ships[: len(ships) - half]]
+    pairs = zip(turns, rng.spawn(len(turns)), strict=True)
+    return [
+        partial(search, ship, space, problem, plan, noise, own) for (search, ship), own in pairs
+    ]
+
+
+def revisit_weakest(
+    problem: Problem, plan: Plan, legs: Graph, beams: int, seed: list[int]
+) -> tuple[Plan, Nodes]:
+    """Fit the plan, and add the flybys of beams for its weakest ships. This is a whole job.
+
+    The last ships of a first fleet had only what the others left; now they may take from them.
+    """
+    rng = np.random.default_rng(seed)
+    space = problem.space(plan)
+    plan, network, kept = narrow_graph(plan, legs, space, problem.sampled.scenario)
+    table = problem.timetable(network.nodes)
+    plan = fit_ships_and_windows(plan, network, table, 2 * MOVES, WINDOW_STEPS, rng, passes=1)
+    space = problem.space(plan)
+    gains_km_s = [worth_by_estimate(nodes_of([each]), space, plan).sum() for each in plan.chains]
+    ships = np.resize(np.argsort(gains_km_s - plan.dvs_km_s, kind="stable"), beams).tolist()
+    jobs = _beam_jobs(problem, space, plan, ships, _TUNING.first_noise, rng)
+    return plan, merged([kept, *on_spare_threads("beams", jobs)])
+
+
 def explore(
     problem: Problem,
     plan: Plan,
@@ -138,18 +177,11 @@ def explore(
 ) -> tuple[list[Plan], Nodes]:
     """Add the flybys of beams for some ships, and hop. This is a whole job.
 
-    Half of the beams search whole ships, and the other half's time goes to twice as many tails.
     Return the plans that were met, and the nodes worth keeping.
     """
     rng = np.random.default_rng(seed)
     space = problem.space(plan)
-    half = (len(ships) + 1) // 2
-    turns = [(_search_for, ship) for ship in ships[:half]]
-    turns += [(_search_tail, ship) for ship in ships[half:] + ships[: len(ships) - half]]
-    pairs = zip(turns, rng.spawn(len(turns)), strict=True)
-    jobs = [
-        partial(search, ship, space, problem, plan, noise, own) for (search, ship), own in pairs
-    ]
+    jobs = _beam_jobs(problem, space, plan, ships, noise, rng)
     jobs.append(partial(problem.corridors, plan.chains, space.belt, _TUNING.corridor))
     found = on_spare_threads("beams", jobs)
     nodes = merged([nodes, *found])

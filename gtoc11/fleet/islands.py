@@ -57,6 +57,7 @@ def _step(
     islands: list[_Island],
     turns: list[list[int]],
     effort: ExplorationEffort,
+    step: int,
     seed: list[int],
     runner: Runner,
 ) -> None:
@@ -65,7 +66,6 @@ def _step(
     A long round's last searches all take the best plan: their gains then add up, and other windows
     could no longer catch up.
     """
-    step = seed[-1] + 1
     closing = len(islands) == 1 and step % effort.steps == 0 and step >= _LONG_ROUND_STEPS
     jobs = []
     for number, island in enumerate(islands):
@@ -112,6 +112,6 @@ def grow_graph(
         # Every ship has its turn.
         shifted = np.roll(order, -step * effort.searches * effort.beams)
         turns = np.resize(shifted, (effort.searches, effort.beams)).tolist()
-        _step(problem, islands, turns, effort, [*seed, step], runner)
+        _step(problem, islands, turns, effort, step + 1, [*seed, step], runner)
     best = islands[0].frontier.best
     return best.plan, merged([islands[0].nodes, best.nodes])

@@ -16,7 +16,7 @@ from gtoc11.dispatch.annealing import AnnealingEffort
 from gtoc11.dispatch.arrivals import Sampled
 from gtoc11.dispatch.dispatcher import Dispatcher, Schedule, finish_ships, fly_transfers
 from gtoc11.dispatch.windows import Windows
-from gtoc11.fleet.exploration import fit_in_corridors, narrow_graph
+from gtoc11.fleet.exploration import fit_in_corridors, narrow_graph, revisit_weakest
 from gtoc11.fleet.first_fleet import first_plan, first_ships
 from gtoc11.fleet.graph import Graph, Nodes, merged, nodes_of
 from gtoc11.fleet.hops import hop
@@ -33,6 +33,7 @@ from gtoc11.solution import Ship, Solution, Transfer
 
 Sampler = Callable[[Ring, Ints], Sampled]  # solves, or looks up, asteroids' samples for a ring
 _UNITS_PER_STATION = 60.0
+_MOST_HOP_FACTOR = 9
 
 
 class ChoiceEffort(NamedTuple):
@@ -51,6 +52,7 @@ class Effort(NamedTuple):
     rounds: int
     exploration: ExplorationEffort
     choice: ChoiceEffort
+    revisits: int = 0  # beams for the weakest ships of the first fleet
 
     def of_round(self, number: int) -> "Effort":
         """After round 1 a fresh start could not catch up with the fleet at hand."""
@@ -71,7 +73,7 @@ def solve_campaign(
     problem: Problem, values: Values, sampler: Sampler, effort: Effort, seed: int, runner: Runner
 ) -> Solution:
     """Return the best solution found. `values` says what each asteroid could deliver at best."""
-    fleet, legs = find_first_graph(problem, values, effort.windows, [seed, 0], runner)
+    fleet, legs = find_first_graph(problem, values, effort, [seed, 0], runner)
     plan = plan_for(problem, fleet)
     fleet = choose_fleet(problem, plan, legs, [], sampler, effort.first_choice, [seed, 1], runner)
     fleets = [fleet]
@@ -87,16 +89,23 @@ def solve_campaign(
 
 
 def find_first_graph(
-    problem: Problem, values: Values, effort: AnnealingEffort, seed: list[int], runner: Runner
+    problem: Problem, values: Values, effort: Effort, seed: list[int], runner: Runner
 ) -> tuple[Fleet, Graph]:
     """Plan windows, run a beam for each ship, and join the flybys that the beams kept."""
     scenario = problem.sampled.scenario
-    if (plan := first_plan(problem, values, effort, [*seed, 0], runner)) is None:
+    if (plan := first_plan(problem, values, effort.windows, [*seed, 0], runner)) is None:
         raise too_poor(scenario, "no ship reaches an asteroid that can still arrive in time")
     chains, nodes = first_ships(problem, plan, [*seed, 1], runner)
     if len(ids := np.unique(visited_ids(chains))) < scenario.stations:
         raise too_poor(scenario, f"the ships can reach only {len(ids)} asteroids")
     fleet = Fleet(chains, problem.grid.windows(plan.layout), problem.sampled.ring)
+    legs = problem.graph(nodes, chains, runner)
+    if not effort.revisits or (plan := plan_for(problem, fleet)).merit <= 0.0:
+        return fleet, legs
+    job = partial(revisit_weakest, problem, plan, legs, effort.revisits, [*seed, 2])
+    ((plan, nodes),) = runner("weakest ships", [job])
+    chains = [chain for chain in plan.chains if len(chain.asteroid_ids)]
+    fleet = fleet._replace(chains=chains, windows=problem.grid.windows(plan.layout))
     return fleet, problem.graph(nodes, chains, runner)
 
 
@@ -110,8 +119,15 @@ def plan_for(problem: Problem, fleet: Fleet) -> Plan:
     return score_or_replan(plan, problem.timetable(nodes_of(plan.chains)))
 
 
-def _narrow(problem: Problem, plan: Plan, legs: Graph) -> tuple[Plan, Network]:
-    return narrow_graph(plan, legs, problem.space(plan), problem.sampled.scenario)[:2]
+def _narrow(problem: Problem, plan: Plan, legs: Graph) -> tuple[Plan, Network, int]:
+    """Return also the factor on the hops, which is 1 unless some asteroids are worth many km/s.
+
+    A giant fills its station alone, so the windows then decide tenths of J, not thousandths.
+    """
+    space = problem.space(plan)
+    scale = space.priced(problem.beam, plan.price_kg).detour_scale
+    plan, network, _ = narrow_graph(plan, legs, space, problem.sampled.scenario)
+    return plan, network, min(max(int(scale), 1), _MOST_HOP_FACTOR)
 
 
 def choose_fleet(
@@ -129,9 +145,10 @@ def choose_fleet(
     if plan.merit <= 0.0:
         raise too_poor(scenario, "no order of the stations was found that gives each an arrival")
     problem = problem.only(np.append(legs.nodes.asteroid_ids, visited_ids(pool)))
-    ((plan, network),) = runner("routes", [partial(_narrow, problem, plan, legs)])
+    ((plan, network, factor),) = runner("routes", [partial(_narrow, problem, plan, legs)])
     sampled = problem.sampled.only(network.nodes.asteroid_ids)
-    search = partial(hop, plan, network, sampled, problem.grid, effort.hops, effort.ring_hops)
+    hops = factor * effort.hops, effort.ring_hops
+    search = partial(hop, plan, network, sampled, problem.grid, *hops)
     jobs = [partial(search, [*seed, n]) for n in range(effort.searches)]
     plan, ring = max(runner("hops", jobs), key=lambda pair: pair[0].score(pair[1].a_au))
     near = problem.corridors(plan.chains, problem.visitable, effort.corridor)

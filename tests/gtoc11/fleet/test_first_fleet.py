@@ -1,14 +1,16 @@
-"""Two losses that only a dense belt shows. Each test also brings its fault back, to see it."""
+"""Losses that only a dense belt shows. Each test also brings its fault back, to see it."""
 
 import numpy as np
 import polars as pl
 import pytest
 
+from flows.settings import make_settings
+from flows.stages.graph import effort_of
 from gtoc11.compiled.parallel import in_turn
 from gtoc11.dispatch.annealing import AnnealingEffort
 from gtoc11.dispatch.arrivals import Sampled
 from gtoc11.dispatch.windows import date_grid
-from gtoc11.fleet import plans
+from gtoc11.fleet import method, plans
 from gtoc11.fleet.first_fleet import first_plan, first_ships
 from gtoc11.fleet.problem import Problem
 from gtoc11.formats.catalogue import read_catalogue
@@ -57,14 +59,49 @@ def test_the_beam_keeps_the_arrivals_that_the_next_leg_needs(belt, launches, mon
     assert dearer_arrivals_on_the_best_chain() == 0
 
 
-@pytest.mark.slow
-def test_no_one_ship_tours_all_the_giants(belt, launches, monkeypatch):
-    giant = np.arange(len(belt.ids)) % (len(belt.ids) // 30) == 0
-    belt = belt._replace(mass_kg=np.where(giant, 1e16, 1e13))
+@pytest.fixture(scope="module")
+def problem(belt, launches):
     sampled = Sampled(belt, sample_phasing(belt.orbits, RING, GTOC11), RING, GTOC11)
-    problem = Problem(
-        sampled, launches, LAUNCH, Beam(GTOC11, 32, 15.0), date_grid(GTOC11, 30.0), 40, belt
+    beam, grid = Beam(GTOC11, 32, 15.0), date_grid(GTOC11, 30.0)
+    return Problem(sampled, launches, LAUNCH, beam, grid, 40, belt)
+
+
+def with_giants(problem):
+    count = len(problem.visitable.ids)
+    giant = np.arange(count) % (count // 30) == 0
+    belt = problem.visitable._replace(mass_kg=np.where(giant, 1e16, 1e13))
+    return problem._replace(sampled=problem.sampled._replace(belt=belt), visitable=belt), giant
+
+
+def first_graph(problem, revisits):
+    effort = effort_of(make_settings("quick", {"search": {"revisits": revisits}}))
+    values = worth(0.4 * problem.visitable.mass_kg, 101_000.0)
+    effort = effort._replace(windows=AnnealingEffort(1, 2000))
+    fleet, legs = method.find_first_graph(problem, values, effort, [1], in_turn)
+    return method.plan_for(problem, fleet), legs
+
+
+@pytest.mark.slow
+def test_revisits_bring_new_asteroids_into_the_graph_and_lose_nothing(problem):
+    (plain, old), (revisited, new) = first_graph(problem, 0), first_graph(problem, 4)
+    assert len(np.setdiff1d(new.nodes.asteroid_ids, old.nodes.asteroid_ids)) >= 10
+    assert revisited.score(RING.a_au) >= plain.score(RING.a_au)
+
+
+@pytest.mark.slow
+def test_only_a_belt_with_giants_gets_more_hops(problem):
+    even, uneven = (
+        method._narrow(each, *first_graph(each, 0))[2]
+        for each in (problem, with_giants(problem)[0])
     )
+    assert even == 1
+    assert uneven >= 4
+
+
+@pytest.mark.slow
+def test_no_one_ship_tours_all_the_giants(problem, monkeypatch):
+    problem, giant = with_giants(problem)
+    belt = problem.visitable
     plan = first_plan(
         problem, worth(0.4 * belt.mass_kg, 101_000.0), AnnealingEffort(1, 2000), [1], in_turn
     )
