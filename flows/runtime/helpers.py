@@ -98,12 +98,11 @@ def helpers(count: int) -> Iterator[list["subprocess.Popen[bytes]"]]:
         for _ in range(count):
             ours, theirs = socket.socketpair()
             with theirs:
-                command, quiet = [sys.executable, "-P", "-c", _MAIN], subprocess.DEVNULL
                 process = subprocess.Popen(
-                    command,
+                    [sys.executable, "-P", "-c", _MAIN],
                     stdin=theirs.fileno(),
-                    stdout=quiet,
-                    stderr=quiet,
+                    stdout=subprocess.DEVNULL,
+                    stderr=subprocess.DEVNULL,
                     start_new_session=True,
                 )
             processes.append(stack.enter_context(process))
