@@ -1,5 +1,7 @@
 """Reading and writing the GTOC11 solution file."""
 
+import io
+from functools import partial
 from pathlib import Path
 from typing import NamedTuple
 
@@ -8,17 +10,19 @@ import polars as pl
 
 from gtoc11.atomic import replacing
 from gtoc11.compiled.arrays import Floats, Ints
-from gtoc11.compiled.parallel import batches
+from gtoc11.compiled.parallel import batches, on_spare_threads
 from gtoc11.errors import InputError
 from gtoc11.formats.text import as_number, decode, numbered_lines, read_bytes
 from gtoc11.scenario import Ring, Scenario
-from gtoc11.solution import LAST, POSITION, PUSH, ROW_SIZE, VELOCITY, Ship, Solution, Transfer
+from gtoc11.solution import LAST, POSITION, PUSH, ROW_SIZE, Ship, Solution, Transfer
 
 MAX_LINES = 6_000_000
 GRADER_LIMIT_BYTES = 100_000_000
 GRADER_LIMIT_ROWS = 1_000_000
 _CHUNK_ROWS = 200_000
 _SHIP_HEADER_FIELDS = 3
+_TRANSFERS_PER_JOB = 45
+_PER_UNIT = np.repeat([1e2, 1e9, 1e15], 3)  # steps of a position, a velocity and a thrust
 
 
 class MalformedSolutionError(InputError):
@@ -203,13 +207,25 @@ def read_solution(path: Path, scenario: Scenario) -> Parsed:
 def shortened(transfer: Transfer) -> Transfer:
     """Round the inner rows to 10 m, 1 um/s and 1e-15 m/s^2, so that a file stays under 100 MB."""
     states = transfer.states.copy()
-    for columns, decimals in ((POSITION, 2), (VELOCITY, 9), (PUSH, 15)):
-        states[1:-1, columns] = states[1:-1, columns].round(decimals)
+    inner = states[1:-1, POSITION.start : PUSH.stop]
+    np.divide(np.rint(inner * _PER_UNIT), _PER_UNIT, out=inner)
     return transfer._replace(states=states)
+
+
+def _blocks_of(transfers: list[Transfer]) -> bytes:
+    rows = pl.from_numpy(np.concatenate([each.states for each in transfers]), orient="row")
+    text, first = io.BytesIO(), 0
+    for each in transfers:
+        text.write(f"{each.asteroid_id} {each.station} {len(each.states)}\n".encode())
+        rows.slice(first, len(each.states)).write_csv(text, include_header=False, separator=" ")
+        first += len(each.states)
+    return text.getvalue()
 
 
 def write_solution(solution: Solution, path: Path) -> None:
     """Write every number so that it reads back exactly."""
+    parts = batches(len(solution.transfers), _TRANSFERS_PER_JOB)
+    jobs = [partial(_blocks_of, solution.transfers[part]) for part in parts]
     with replacing(path) as draft, draft.open("w", encoding="ascii", newline="\n") as file:
         for ship_id, ship in enumerate(solution.ships, 1):
             flybys = len(ship.asteroid_ids)
@@ -217,8 +233,6 @@ def write_solution(solution: Solution, path: Path) -> None:
             for *numbers, target in ship.events.tolist():
                 print(*numbers, int(target), file=file)
         print(*solution.ring, file=file)
-        print(solution.thrust_type, file=file)
-        for transfer in solution.transfers:
-            print(transfer.asteroid_id, transfer.station, len(transfer.states), file=file)
-            rows = pl.from_numpy(transfer.states, orient="row")
-            file.write(rows.write_csv(include_header=False, separator=" "))
+        print(solution.thrust_type, file=file, flush=True)
+        for blocks in on_spare_threads("rows", jobs):
+            file.buffer.write(blocks)

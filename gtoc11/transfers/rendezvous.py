@@ -6,12 +6,12 @@ from typing import NamedTuple
 import numpy as np
 
 from gtoc11.compiled.arrays import Floats, Vector
-from gtoc11.compiled.jit import helper, kernel
+from gtoc11.compiled.jit import helper, int64, kernel
 from gtoc11.compiled.lanes import add_scaled
 from gtoc11.formats.solution_file import shortened
 from gtoc11.orbits.belt import EQUINOCTIAL, Belt
 from gtoc11.orbits.edelbaum import arrival_mass_kg
-from gtoc11.orbits.vectors import cross, mix, scale, write
+from gtoc11.orbits.vectors import ZERO, add, cross, mix, norm, read, scale, write
 from gtoc11.scenario import (
     AU_KM,
     DAY_S,
@@ -28,6 +28,7 @@ from gtoc11.transfers.phasing import TOF_DAYS, sample_phasing
 from gtoc11.transfers.shooting import ARRIVAL, DEPARTURE, FIXED_ARRIVAL, make_shooter, shoot
 from gtoc11.verify.transfers import flies
 
+_POSITION, _PUSH = POSITION.start, PUSH.start
 _STEPS_DAYS = (0.9999, 0.5, 0.25, 0.1)
 _LONG_DAYS = 3000.0
 _MAX_MISS_KM = 4.0
@@ -97,6 +98,14 @@ def _fill_rows(orbit: Floats, guess: Floats, rows: Floats, thrust: float) -> Sta
     return x[0], x[1], x[2], x[3], x[4], longitude
 
 
+@helper
+def _fourth_difference(rows: Floats, n: int) -> Vector:
+    outer = add(read(rows[n], _PUSH), read(rows[n + 4], _PUSH))
+    inner = add(read(rows[n + 1], _PUSH), read(rows[n + 3], _PUSH))
+    return mix(1.0, mix(1.0, outer, -4.0, inner), 6.0, read(rows[n + 2], _PUSH))
+
+
+@kernel
 def _interpolation_drift_km(rows: Floats) -> float:
     """Estimate how far a reader strays who draws cubics through the thrust.
 
@@ -104,10 +113,20 @@ def _interpolation_drift_km(rows: Floats) -> float:
     grows into about three times itself over the time that is left.
     """
     step_s = (rows[1, MJD] - rows[0, MJD]) * DAY_S
-    fourth = np.diff(rows[:, PUSH], 4, axis=0) * (1e-3 * step_s / 720)
-    ends = np.linalg.norm(fourth[0]) * 30  # The first step's stencil is one-sided.
-    error_km_s = np.linalg.norm(np.cumsum(11 * fourth, axis=0), axis=1) + ends
-    return float(3.0 * error_km_s.sum() * step_s)
+    ends = 30.0 * norm(_fourth_difference(rows, int64(0)))  # The first step's stencil is one-sided.
+    error, total = ZERO, 0.0
+    for n in range(len(rows) - 4):
+        error = mix(1.0, error, 11.0, _fourth_difference(rows, n))
+        total += norm(error) + ends
+    return 3.0 * total * (1e-3 * step_s / 720) * step_s
+
+
+@kernel
+def _nearest_km(rows: Floats) -> float:
+    least_km = math.inf
+    for row in rows:
+        least_km = min(least_km, norm(read(row, _POSITION)))
+    return least_km
 
 
 def solve_exactly(
@@ -138,7 +157,7 @@ def solve_exactly(
         rows[:, LAST] = arrival_mass_kg(asteroid.mass_kg[0], rows[-1, MJD] - rows[0, MJD], scenario)
         end = _fill_rows(orbit, guess, rows, shooter.thrust)
         miss = np.subtract(end, [*shooter.target, guess[ARRIVAL]])
-        if np.linalg.norm(rows[:, POSITION], axis=1).min() < (MIN_SUN_AU + 0.01) * AU_KM:
+        if _nearest_km(rows) < (MIN_SUN_AU + 0.01) * AU_KM:
             return None
         miss_km = 2.0 * AU_KM * ring.a_au * np.linalg.norm(miss)
         if (miss_km := miss_km + _interpolation_drift_km(rows)) < _MAX_MISS_KM:

@@ -66,12 +66,14 @@ class Inspector(NamedTuple):
     def same_state(
         self, rule: str, found: Floats, expected: Floats, what: str, first_row: int = 0
     ) -> Iterator[Fault]:
-        difference = found - expected
-        for part, limit, unit in (
-            (slice(0, 3), TOLERANCE_KM, "km"),
-            (slice(3, 6), TOLERANCE_KM_S, "km/s"),
-        ):
-            misses = lengths(difference[..., part])
+        apart = found - expected
+        return self.near(rule, lengths(apart[..., :3]), lengths(apart[..., 3:]), what, first_row)
+
+    def near(
+        self, rule: str, km: ArrayLike, km_s: ArrayLike, what: str, first_row: int = 0
+    ) -> Iterator[Fault]:
+        """Report misses in position or in velocity that are over the tolerances."""
+        for misses, limit, unit in ((km, TOLERANCE_KM, "km"), (km_s, TOLERANCE_KM_S, "km/s")):
             yield from self.at_most(rule, misses, limit, f"misses {what} by", unit, first_row)
 
     def within_mission(self, dates_mjd: Floats, scenario: Scenario) -> Iterator[Fault]:

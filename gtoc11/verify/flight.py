@@ -1,13 +1,17 @@
 """Flying a transfer under the thrust that its rows give."""
 
+import math
+
 import numpy as np
 
 from gtoc11.compiled.arrays import Floats
 from gtoc11.compiled.jit import helper, kernel
 from gtoc11.scenario import AU_KM, DAY_S
 from gtoc11.solution import MJD, PUSH
-from gtoc11.verify.reference import SCALES
+from gtoc11.verify.reference import SCALES, perihelion_km
 from gtoc11.verify.taylor import THRUST, advance, make_series
+
+_PUSH = PUSH.start
 
 
 @helper
@@ -30,14 +34,19 @@ def _interpolate(series: Floats, dates_mjd: Floats, thrust: Floats, step: int, p
 
 
 @kernel
-def _fly(
-    series: Floats, dates_mjd: Floats, thrust: Floats, stated: Floats, points: int, flown: Floats
-) -> None:
-    for step in range(len(dates_mjd) - 1):
+def _fly(series: Floats, rows: Floats, points: int, flown: Floats) -> None:
+    dates_mjd, thrust = rows[:, MJD].copy(), rows[:, _PUSH : _PUSH + 3] * (1e-3 * DAY_S**2 / AU_KM)
+    state = np.empty(6)
+    for step in range(len(rows)):
+        if step:
+            _interpolate(series, dates_mjd, thrust, step - 1, points)
+            advance(series, state, dates_mjd[step] - dates_mjd[step - 1], points)
         for n in range(6):
-            flown[step + 1, n] = stated[step, n] if points == 1 else flown[step, n]
-        _interpolate(series, dates_mjd, thrust, step, points)
-        advance(series, flown[step + 1], dates_mjd[step + 1] - dates_mjd[step], points)
+            if step == 0:
+                state[n] = rows[step, 1 + n] / SCALES[n]
+            flown[step, n] = state[n] * SCALES[n]
+            if points == 1:
+                state[n] = rows[step, 1 + n] / SCALES[n]
 
 
 def fly(rows: Floats, points: int) -> Floats:
@@ -45,8 +54,33 @@ def fly(rows: Floats, points: int) -> Floats:
 
     One point is type 0, where each step starts from its own row. Otherwise there is no restart.
     """
-    stated = np.ascontiguousarray(rows[:, 1:7] / SCALES)
-    thrust = np.ascontiguousarray(rows[:, PUSH] * (1e-3 * DAY_S**2 / AU_KM))
-    flown = stated.copy()
-    _fly(make_series(), rows[:, MJD].copy(), thrust, stated, min(points, len(rows)), flown)
-    return flown * SCALES
+    flown = np.empty((len(rows), 6))
+    _fly(make_series(), np.ascontiguousarray(rows), min(points, len(rows)), flown)
+    return flown
+
+
+@helper
+def _outward_km2_s(state: Floats) -> float:
+    return state[0] * state[3] + state[1] * state[4] + state[2] * state[5]
+
+
+@kernel
+def _compare(rows: Floats, flown: Floats, sizes: Floats) -> None:
+    for row, state in enumerate(flown):
+        miss_km2 = miss_km2_s2 = radius_km2 = 0.0
+        for axis in range(3):
+            miss_km2 += (rows[row, 1 + axis] - state[axis]) ** 2
+            miss_km2_s2 += (rows[row, 4 + axis] - state[3 + axis]) ** 2
+            radius_km2 += state[axis] ** 2
+        turning = row + 1 < len(flown) and _outward_km2_s(state) < 0.0 < _outward_km2_s(
+            flown[row + 1]
+        )
+        sizes[0, row], sizes[1, row] = math.sqrt(miss_km2), math.sqrt(miss_km2_s2)
+        sizes[2, row] = perihelion_km(state) if turning else math.sqrt(radius_km2)
+
+
+def compare(rows: Floats, flown: Floats) -> Floats:
+    """Return by row: the flight's miss in km and in km/s, and its nearest to the Sun in km."""
+    sizes = np.empty((3, len(rows)))
+    _compare(np.ascontiguousarray(rows), flown, sizes)
+    return sizes

@@ -5,6 +5,7 @@ import math
 import numpy as np
 
 from gtoc11.compiled.arrays import Floats
+from gtoc11.compiled.jit import kernel
 from gtoc11.scenario import AU_KM, DAY_S, MU_KM3_S2, Ring, Scenario
 from gtoc11.verify.taylor import coast_all, make_series
 
@@ -62,12 +63,17 @@ def coasts(states: Floats, days: Floats) -> Floats:
     return ends * SCALES
 
 
-def perihelion_km(states: Floats) -> Floats:
-    """Return the perihelion distance of each state's conic."""
-    r, v = states[..., :3], states[..., 3:]
-    momentum = np.cross(r, v)
-    e = np.cross(v, momentum) / MU_KM3_S2 - r / np.linalg.norm(r, axis=-1, keepdims=True)
-    return np.asarray((momentum**2).sum(axis=-1) / MU_KM3_S2 / (1.0 + np.linalg.norm(e, axis=-1)))
+@kernel
+def perihelion_km(state: Floats) -> float:
+    """Return the perihelion distance of a state's conic."""
+    x, y, z, vx, vy, vz = state[0], state[1], state[2], state[3], state[4], state[5]
+    hx, hy, hz = y * vz - z * vy, z * vx - x * vz, x * vy - y * vx
+    radius_km = math.sqrt(x * x + y * y + z * z)
+    ex = (vy * hz - vz * hy) / MU_KM3_S2 - x / radius_km
+    ey = (vz * hx - vx * hz) / MU_KM3_S2 - y / radius_km
+    ez = (vx * hy - vy * hx) / MU_KM3_S2 - z / radius_km
+    e = math.sqrt(ex * ex + ey * ey + ez * ez)
+    return (hx * hx + hy * hy + hz * hz) / MU_KM3_S2 / (1.0 + e)
 
 
 def closest_km(start: Floats, end: Floats, days: float) -> float:
@@ -79,4 +85,4 @@ def closest_km(start: Floats, end: Floats, days: float) -> float:
     periods = days * DAY_S * np.sqrt(MU_KM3_S2 * np.maximum(over_a, 0.0) ** 3) / (2 * np.pi)
     # A coast that ends on the same half of the orbit as it began went round if it took long.
     went_round = periods >= (0.5 if falling != rising else 1.0)
-    return float(perihelion_km(start)) if (falling and rising) or went_round else min(radii_km)
+    return perihelion_km(start) if (falling and rising) or went_round else min(radii_km)

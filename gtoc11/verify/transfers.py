@@ -15,8 +15,8 @@ from gtoc11.scenario import (
 )
 from gtoc11.solution import LAST, MJD, PUSH, Solution, Transfer
 from gtoc11.verify.faults import ROUNDING_DAYS, TOLERANCE_KG, Fault, Inspector, lengths
-from gtoc11.verify.flight import fly
-from gtoc11.verify.reference import body_state, perihelion_km, station_state
+from gtoc11.verify.flight import compare, fly
+from gtoc11.verify.reference import body_state, station_state
 
 MAX_STEP_DAYS = 1.001  # The organisers' own example has steps of this length.
 _THRUST_TOLERANCE = 1e-6  # relative; over a long burn it adds up to the tolerance on speed
@@ -81,15 +81,12 @@ def _check_flight(transfer: Transfer, station: Floats, points: int) -> Iterator[
     check = _inspector(transfer)
     flown = fly(transfer.states, points)
     how = "the step before" if points == 1 else f"the flight with thrust through {points} rows"
-    yield from check.same_state("flight", transfer.states[:, _STATE], flown, how)
+    miss_km, miss_km_s, closest_km = compare(transfer.states, flown)
+    yield from check.near("flight", miss_km, miss_km_s, how)
     if points > 1:
         what = f"the station, flown with thrust through {points} rows,"
         yield from check.same_state("arrival", flown[-1], station, what, len(flown) - 1)
-    closest_km = lengths(flown[:, :3])
-    outward = np.einsum("ni,ni->n", flown[:, :3], flown[:, 3:])
-    turning = np.flatnonzero((outward[:-1] < 0.0) & (outward[1:] > 0.0))
-    closest_km[turning] = perihelion_km(flown[turning])
-    inside_au = np.nan_to_num(MIN_SUN_AU - closest_km / AU_KM)
+    inside_au = np.fmax(MIN_SUN_AU - closest_km / AU_KM, 0.0)  # A failed flight is reported above.
     yield from check.at_most("sun-distance", inside_au, 0.0, "comes too near the Sun by", "AU")
 
 

@@ -20,7 +20,13 @@ from gtoc11.scenario import GTOC11, Ring
 from gtoc11.solution import LAST, MJD, ROW_SIZE, Ship, Solution
 from gtoc11.transfers.matching import match_phases
 from gtoc11.transfers.phasing import TOF_DAYS, sample_phasing
-from gtoc11.transfers.rendezvous import Order, fulfil, shortest_rendezvous, solve_exactly
+from gtoc11.transfers.rendezvous import (
+    Order,
+    _interpolation_drift_km,
+    fulfil,
+    shortest_rendezvous,
+    solve_exactly,
+)
 from gtoc11.transfers.shooting import DEPARTURE
 from gtoc11.verify.transfers import check_transfers
 from tests.support import RING, belt_of, gtoc11, refusal, shared
@@ -275,3 +281,12 @@ def test_transfers_of_ten_thousand_days_verify(near):
     assert min(each.arrival_mjd - each.departure_mjd for each in flown) > 9000
     elements = {int(row[0]): row[1:] for row in near.to_numpy()}
     assert list(check_transfers(Solution([], ring, 1, flown, scenario), elements)) == []
+
+
+def test_the_drift_of_a_quartic_thrust_is_that_of_its_constant_fourth_difference():
+    rows = np.zeros((104, ROW_SIZE))
+    rows[:, MJD] = days = np.arange(104.0)
+    rows[:, 7:10] = 1e-12 * np.outer(days**4 / 24 + days**3, [0.6, 0.0, 0.8])
+    step_km_s = 1e-15 * 86_400 / 720
+    expected_km = 3.0 * 86_400 * step_km_s * (11 * 100 * 101 / 2 + 30 * 100)
+    assert _interpolation_drift_km(rows) == pytest.approx(expected_km, rel=1e-6)
