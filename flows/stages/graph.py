@@ -1,5 +1,7 @@
 """The main method's search: the leg graph, and the fleet that is chosen on it."""
 
+from concurrent.futures import ThreadPoolExecutor
+from contextvars import copy_context
 from dataclasses import replace
 from functools import partial
 
@@ -146,8 +148,10 @@ def graph(context: Context) -> None:
         return
     if len(ids := target_ids(context)) < context.scenario.stations:
         raise context.too_poor(f"only {len(ids)} asteroids can reach the ring")
-    problem = make_problem(context, ids, context.ring_id, beams=True)
-    values = _deliverable(context, problem.sampled.belt)
+    with ThreadPoolExecutor(1) as pool:
+        asking = pool.submit(copy_context().run, _deliverable, context, context.store.belt(ids))
+        problem = make_problem(context, ids, context.ring_id, beams=True)
+        values = asking.result()
     effort = effort_of(context.settings)
     fleet, legs = find_first_graph(problem, values, effort, context.seed(), context.runner)
     context.notes.append(f"{len(legs.end):,} legs between {len(legs.nodes.mjd):,} flybys")

@@ -169,7 +169,7 @@ def revisit_weakest(
 def explore(
     problem: Problem,
     plan: Plan,
-    nodes: Nodes,
+    known: list[Nodes],
     ships: list[int],
     hops: int,
     noise: float,
@@ -184,7 +184,7 @@ def explore(
     jobs = _beam_jobs(problem, space, plan, ships, noise, rng)
     jobs.append(partial(problem.corridors, plan.chains, space.belt, _TUNING.corridor))
     found = on_spare_threads("beams", jobs)
-    nodes = merged([nodes, *found])
+    nodes = merged([*known, *found])
     graph = problem.graph(nodes, plan.chains)
     plan, network, kept = narrow_graph(plan, graph, space, problem.sampled.scenario)
     table = problem.timetable(network.nodes)

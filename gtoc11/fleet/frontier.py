@@ -4,11 +4,12 @@ Many orders of the stations are nearly as good, and the graph suits those that b
 under. So a plan is credited with a gain that grows with its distance from all of those.
 """
 
+from functools import cache
 from typing import NamedTuple
 
 import numpy as np
 
-from gtoc11.compiled.arrays import Ints
+from gtoc11.compiled.arrays import Floats, Ints
 from gtoc11.dispatch.windows import CLOSE, ORDER, DateGrid
 from gtoc11.fleet.graph import Nodes
 from gtoc11.fleet.plans import Plan
@@ -26,38 +27,66 @@ class Start(NamedTuple):
     nodes: Nodes  # that matter under windows like its own
 
 
-def distance(grid: DateGrid, layout: Ints, other: Ints) -> float:
+class Calendar(NamedTuple):
+    """A layout in the form in which it is compared."""
+
+    station: Ints  # by date; -1 in a gap
+    stations: int
+    first_close: int
+
+
+def calendar_of(grid: DateGrid, layout: Ints) -> Calendar:
+    window = grid.window_by_date(layout)
+    station = np.where(window < 0, -1, layout[ORDER, window])
+    return Calendar(station, layout.shape[1], int(layout[CLOSE, 0]))
+
+
+@cache
+def _weights(dates: int) -> tuple[Floats, float]:
+    weights = np.linspace(0.3, 1.7, dates)
+    return weights, weights.sum()
+
+
+def distance(one: Calendar, other: Calendar) -> float:
     """Return how unlike two layouts are, from 0 to 1. Late dates, with less choice, weigh more."""
-    first = min(layout[CLOSE, 0], other[CLOSE, 0]) * 3 // 4
-    windows, others = grid.window_by_date(layout)[first:], grid.window_by_date(other)[first:]
-    turns = np.abs(layout[ORDER, windows] - other[ORDER, others]) / layout.shape[1]
+    first = min(one.first_close, other.first_close) * 3 // 4
+    own, others = one.station[first:], other.station[first:]
+    turns = np.abs(own - others) / one.stations
     apart = np.minimum(np.minimum(turns, 1.0 - turns) / _FAR_TURNS, 1.0)
-    apart = np.where((windows < 0) | (others < 0), 0.5 * ((windows < 0) != (others < 0)), apart)
-    return float(np.average(apart, weights=np.linspace(0.3, 1.7, len(apart))))
+    apart = np.where((own < 0) | (others < 0), 0.5 * ((own < 0) != (others < 0)), apart)
+    weights, total = _weights(len(apart))
+    return float((apart * weights).sum() / total)
+
+
+class _Entry(NamedTuple):
+    start: Start
+    calendar: Calendar
+    distances: list[float]  # from all that has been explored
 
 
 class Frontier:
     def __init__(self, grid: DateGrid, first: Start) -> None:
         self.best = first
         self._grid = grid
-        self._explored: list[Ints] = []
-        self._starts: list[tuple[Start, list[float]]] = [(first, [])]  # with their distances
+        self._explored: list[Calendar] = []
+        self._entries: list[_Entry] = []
+        self.add([first])
 
     def add(self, starts: list[Start]) -> None:
         self.best = max([self.best, *starts], key=lambda start: start.plan.merit)
         for start in starts:
-            distances = [distance(self._grid, start.plan.layout, old) for old in self._explored]
-            self._starts.append((start, distances))
+            own = calendar_of(self._grid, start.plan.layout)
+            self._entries.append(_Entry(start, own, [distance(own, old) for old in self._explored]))
 
     def take(self) -> Start:
         """Return the most promising start, whose windows count as explored from now on."""
-        self._starts.sort(key=lambda pair: -_promise(*pair))
-        del self._starts[_MOST_STARTS:]
-        chosen = self._starts[0][0]
-        self._explored.append(chosen.plan.layout)
-        for start, distances in self._starts:
-            distances.append(distance(self._grid, start.plan.layout, chosen.plan.layout))
-        return chosen
+        self._entries.sort(key=lambda entry: -_promise(entry.start, entry.distances))
+        del self._entries[_MOST_STARTS:]
+        chosen = self._entries[0]
+        self._explored.append(chosen.calendar)
+        for entry in self._entries:
+            entry.distances.append(distance(entry.calendar, chosen.calendar))
+        return chosen.start
 
 
 def _promise(start: Start, distances: list[float]) -> float:

@@ -7,7 +7,7 @@ import numpy as np
 
 from gtoc11.compiled.arrays import Bools, Floats, Ints, Singles
 from gtoc11.compiled.jit import kernel
-from gtoc11.compiled.parallel import Runner, batches
+from gtoc11.compiled.parallel import Runner, batches, on_spare_threads
 from gtoc11.fleet.legs import Stops, legs_from
 from gtoc11.motherships.chains import Chain, leg_speeds_km_s
 from gtoc11.motherships.launches import COST_KM_S, LAUNCH_MJD, LaunchLimits, launches_at
@@ -17,7 +17,7 @@ from gtoc11.orbits.kepler import states_along
 from gtoc11.orbits.vectors import read, sub, write
 
 FROM_EARTH = -1
-_NODES_PER_JOB = 1200
+_NODES_PER_JOB, _LEGS_PER_JOB = 1200, 25_000
 MOST_LEGS_PER_NODE = 90  # on average; GTOC11's graphs have 30 to 70
 _PROBES = 200
 
@@ -113,7 +113,12 @@ def with_velocities(
         EARTH[None], np.zeros(len(launch_mjd), np.int64), launch_mjd
     )
     velocities = np.empty((len(end), 6), np.float32)
-    _solve_legs(starts, states[end], nodes.mjd[end] - departure_mjd, velocities)
+    ends, days = states[end], nodes.mjd[end] - departure_mjd
+    jobs = [
+        partial(_solve_legs, starts[part], ends[part], days[part], velocities[part])
+        for part in batches(len(end), _LEGS_PER_JOB)
+    ]
+    on_spare_threads("arcs", jobs)
     return Graph(nodes, start, end, departure_mjd, velocities)
 
 

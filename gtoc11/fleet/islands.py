@@ -71,7 +71,7 @@ def _step(
     for number, island in enumerate(islands):
         for n, ships in enumerate(turns):
             start = island.frontier.best if closing else island.frontier.take()
-            known = merged([island.nodes, start.nodes])
+            known = [island.nodes, start.nodes]
             own = (effort.hops, effort.noise, [*seed, number, n])
             jobs.append(partial(explore, problem, start.plan, known, ships, *own))
     results = list(runner(f"{len(islands)} start(s), step {step}", jobs))

@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gtoc11.compiled.arrays import Floats, Ints, Singles
-from gtoc11.compiled.jit import helper, int64, kernel, uint32
+from gtoc11.compiled.arrays import Floats, Ints, Singles, Vector
+from gtoc11.compiled.jit import helper, inline, int64, kernel, uint32
 from gtoc11.compiled.lanes import WIDTH, load, lowest_bit, positive_bits, store
 from gtoc11.motherships.beam.coasting import load3
 from gtoc11.motherships.rules import SUN_KM, safe_arc
@@ -20,6 +20,7 @@ _SHORTEST_DAYS = 4.0
 _ROOM_PER_NODE = 150
 # Rows of the table of one batch of arcs. The solved ones take the place of the first six.
 _CHORD_AU, _BODY_KM_S, _DAYS, _LIMIT_KM_S, _ROWS = 0, 3, 6, 7, 8
+_POSITION_KM, _MJD, _SPEED_KM_S = 0, 3, 4  # rows of the table of all stops
 
 
 class Stops(NamedTuple):
@@ -33,13 +34,33 @@ class Stops(NamedTuple):
     most_days: float
 
 
+class _Track(NamedTuple):
+    """An asteroid's state, from which a straight line serves for some days."""
+
+    mjd: float
+    r_km: Vector
+    v_km_s: Vector
+
+
 class _Legs(NamedTuple):
     ends: Ints
     velocities: Singles  # at both ends, relative to the body there
 
 
+@inline
+def _in_reach(stops: Stops, places: Floats, a: int, first: int, track: _Track) -> int:
+    """Return a bit for each of eight stops that a leg from `a` may reach."""
+    mjd = load(places, _MJD, first)
+    days = mjd - stops.mjd[a]
+    track_km = mix(1.0, track.r_km, (mjd - track.mjd) * DAY_S, track.v_km_s)
+    miss = sub(load3(places, _POSITION_KM, first), track_km)
+    limit_km_s = max(load(places, _SPEED_KM_S, first), stops.limits_km_s[a])
+    reach_km = limit_km_s * days * DAY_S * (1.05 + 3e-6 * days * days)
+    return positive_bits(reach_km * reach_km - dot(miss, miss))
+
+
 @helper
-def _list_near(stops: Stops, a: int, near: Ints) -> int:
+def _list_near(stops: Stops, places: Floats, a: int, near: Ints) -> int:
     """List the later stops that lie near a's asteroid. A leg to any other would leave it fast."""
     count, b = uint32(0), np.searchsorted(stops.mjd, stops.mjd[a] + _SHORTEST_DAYS)
     last_mjd = stops.mjd[a] + stops.most_days
@@ -47,15 +68,13 @@ def _list_near(stops: Stops, a: int, near: Ints) -> int:
         track_mjd = stops.mjd[b] + 0.5 * _TRACK_DAYS
         r_km, v_km_s = state_at(stops.orbits[stops.rows[a]], track_mjd)
         stop = np.searchsorted(stops.mjd, min(stops.mjd[b] + _TRACK_DAYS, last_mjd), side="right")
-        for n in range(uint32(b), uint32(stop)):
-            days = stops.mjd[n] - stops.mjd[a]
-            track_km = mix(1.0, r_km, (stops.mjd[n] - track_mjd) * DAY_S, v_km_s)
-            miss = sub((stops.states[n, 0], stops.states[n, 1], stops.states[n, 2]), track_km)
-            limit_km_s = max(stops.limits_km_s[a], stops.limits_km_s[n])
-            reach_km = limit_km_s * days * DAY_S * (1.05 + 3e-6 * days * days)
-            near[count] = n
-            within = (dot(miss, miss) <= reach_km * reach_km) & (stops.rows[a] != stops.rows[n])
-            count = uint32(count + within)
+        for first in range(b, stop, WIDTH):
+            bits = _in_reach(stops, places, a, first, _Track(track_mjd, r_km, v_km_s))
+            bits &= (1 << min(stop - first, WIDTH)) - 1
+            while bits:
+                near[count] = n = uint32(first + lowest_bit(bits))
+                bits &= bits - 1
+                count = uint32(count + (stops.rows[a] != stops.rows[n]))
         b = stop
     return int64(count)
 
@@ -102,11 +121,13 @@ def _solve_one(stops: Stops, a: int, b: int, leg: Singles) -> bool:
 
 
 @kernel
-def _join(stops: Stops, starts: Ints, near: Ints, table: Floats, legs: _Legs) -> int:
+def _join(
+    stops: Stops, places: Floats, starts: Ints, near: Ints, table: Floats, legs: _Legs
+) -> int:
     """Fill in the legs that leave some stops, as far as there is room; return their count."""
     count = 0
     for a in starts:
-        arcs = _list_near(stops, a, near)
+        arcs = _list_near(stops, places, a, near)
         _tabulate(stops, a, near, arcs, table)
         for first in range(0, arcs, WIDTH):
             sure, slow = _solve_eight(stops.states[a], table, first)
@@ -126,9 +147,11 @@ def legs_from(stops: Stops, starts: Ints) -> tuple[Ints, Singles]:
     """Return the two stops of each leg that leaves one of `starts`, and its velocities."""
     near = np.empty(len(stops.mjd) + 1, np.uint32)
     table = np.ones((_ROWS, len(near) + WIDTH))
+    places = np.zeros((_SPEED_KM_S + 1, len(stops.mjd) + WIDTH))
+    places[:, :-WIDTH] = *stops.states[:, :3].T, stops.mjd, stops.limits_km_s
     room = _ROOM_PER_NODE * len(starts)
     while True:
         legs = _Legs(np.empty((room + 1, 2), np.int32), np.empty((room + 1, 6), np.float32))
-        if (count := _join(stops, starts, near, table, legs)) <= room:
+        if (count := _join(stops, places, starts, near, table, legs)) <= room:
             return legs.ends[:count], legs.velocities[:count]
         room = count

@@ -6,7 +6,7 @@ import pytest
 from benchmarks.peer import pykep
 from gtoc11.compiled.parallel import in_turn, on_threads
 from gtoc11.dispatch.windows import date_grid
-from gtoc11.fleet.frontier import Frontier, Start, distance
+from gtoc11.fleet.frontier import Frontier, Start, calendar_of, distance
 from gtoc11.fleet.graph import FROM_EARTH, LegLimits, Nodes, build_graph, merged, nodes_of, part_of
 from gtoc11.fleet.network import make_network
 from gtoc11.fleet.plans import Plan, with_chains
@@ -189,8 +189,9 @@ def test_the_frontier_leaves_explored_windows_for_others_that_are_nearly_as_good
     order = np.arange(12)
     best, twin = start(order, 1.0), start(order, 0.9999)
     unlike, poor = start((order + 6) % 12, 0.995), start((order + 3) % 12, 0.9)
-    assert distance(grid, best.plan.layout, twin.plan.layout) == 0.0
-    assert 0.5 < distance(grid, best.plan.layout, unlike.plan.layout) <= 1.0
+    first, same, other = (calendar_of(grid, each.plan.layout) for each in (best, twin, unlike))
+    assert distance(first, same) == 0.0
+    assert 0.5 < distance(first, other) <= 1.0
     frontier = Frontier(grid, twin)
     frontier.add([poor, unlike, best])
     assert [frontier.take().plan.merit for _ in range(3)] == [1.0, 0.995, 1.0]
