@@ -22,7 +22,7 @@ _SHORTFALLS = (0.028, 0.032, 0.036, 0.042, 0.055, 0.08)  # of the beams' goals, 
 _TRIES, _DRAWS_PER_ASTEROID = 2, 100
 _NODES = 50
 # The integer programme beats the annealed rounding only where large asteroids leave a wide gap.
-_WIDE_GAP = 0.01
+WIDE_GAP = 0.01
 
 
 class Relaxation(NamedTuple):
@@ -178,7 +178,7 @@ def assign(mass_kg: Floats, steps: int, seed: list[int], runner: Runner) -> Ints
         jobs = [partial(_round, mass, relaxed, steps, [*seed, n]) for n in range(_TRIES)]
         best = max(best, *runner("annealed rounding", jobs), key=lightest)
     best = np.where(mass[np.arange(len(mass)), best] > 0.0, best, UNUSED)
-    if lightest(best) > (1.0 - _WIDE_GAP) * relaxed.bound_kg:
+    if lightest(best) > (1.0 - WIDE_GAP) * relaxed.bound_kg:
         return best
     (window_of,) = runner("integer programme", [partial(_solve_from, mass, relaxed, best)])
     return window_of

@@ -10,14 +10,21 @@ from gtoc11.compiled.arrays import Floats
 from gtoc11.compiled.parallel import Runner, batches
 from gtoc11.dispatch.annealing import AnnealingEffort
 from gtoc11.dispatch.arrivals import Sampled, best_per_window, fleet_arrivals, in_windows
+from gtoc11.dispatch.assignment import WIDE_GAP
 from gtoc11.dispatch.orders import ORDERS_PER_JOB, ROUNDING_DAYS, orders_of
-from gtoc11.dispatch.schedule import WindowPlan, draft_windows, fill_flyably, fit_windows
-from gtoc11.dispatch.windows import Windows, date_grid
+from gtoc11.dispatch.schedule import (
+    WindowPlan,
+    draft_windows,
+    fill_flyably,
+    fit_windows,
+    pack_windows,
+)
+from gtoc11.dispatch.windows import DateGrid, Windows, date_grid
 from gtoc11.motherships.manoeuvres import add_manoeuvres
 from gtoc11.orbits.belt import Belt
 from gtoc11.scenario import Ring, Scenario
 from gtoc11.shortfalls import too_poor
-from gtoc11.solution import Ship, Transfer
+from gtoc11.solution import Ship, Transfer, trimmed_score
 from gtoc11.transfers.rendezvous import fulfil_all
 
 
@@ -54,11 +61,14 @@ class Dispatcher(NamedTuple):
             raise too_poor(self.visited.scenario, "no visited asteroid can reach the ring in time")
         return arrivals
 
+    def _solve_everywhere(self, grid: DateGrid) -> pl.DataFrame:
+        return self._solve_arrivals(np.tile(grid.dates_mjd, (self.visited.scenario.stations, 1)))
+
     def draft(self, known: Windows | None) -> Windows:
         """Plan windows for ships that were not chosen for any: afresh, and from any known ones."""
         stations = self.visited.scenario.stations
         grid = date_grid(self.visited.scenario, self.step_days)
-        arrivals = self._solve_arrivals(np.tile(grid.dates_mjd, (stations, 1)))
+        arrivals = self._solve_everywhere(grid)
         effort = self.effort._replace(restarts=2 * self.effort.restarts)
         return draft_windows(arrivals, grid, stations, effort, self.seed, self.runner, known)
 
@@ -70,21 +80,33 @@ class Dispatcher(NamedTuple):
             arrivals, grid, draft, self.effort.steps, self.seed, self.runner
         )
 
+    def _fill(self, arrivals: pl.DataFrame, offered: pl.DataFrame, planned: WindowPlan) -> Schedule:
+        """Choose among the `offered` part of the arrivals."""
+        work = self.ships, self.visited, self.effort.steps, self.seed, self.runner
+        chosen = fill_flyably(offered, planned.windows, *work)
+        best = best_per_window(in_windows(arrivals, planned.windows))
+        return Schedule(planned.windows, chosen, planned.bound_kg, best)
+
+    def _repack(self, planned: WindowPlan, first: Schedule) -> Schedule:
+        grid = date_grid(self.visited.scenario, self.step_days / 2)
+        arrivals = self._solve_everywhere(grid)
+        work = AnnealingEffort(2 * self.effort.restarts, 2 * self.effort.steps), self.seed
+        packed = pack_windows(arrivals, grid, planned, first.assignments, *work, self.runner)
+        return max(first, self._fill(arrivals, *packed), key=self._score) if packed else first
+
+    def _score(self, schedule: Schedule) -> float:
+        used_ids = schedule.assignments["asteroid_id"].to_numpy()
+        return trimmed_score(schedule.lightest_kg, self.visited.ring.a_au, self.ships, used_ids)
+
     def fill(self, arrivals: pl.DataFrame, planned: WindowPlan) -> Schedule:
+        """Fill the planned windows, or others if whole asteroids fit these badly."""
         if planned.bound_kg <= 0.0:
             cause = "no order of the stations was found that gives each an arrival"
             raise too_poor(self.visited.scenario, cause)
-        chosen = fill_flyably(
-            arrivals,
-            planned.windows,
-            self.ships,
-            self.visited,
-            self.effort.steps,
-            self.seed,
-            self.runner,
-        )
-        best = best_per_window(in_windows(arrivals, planned.windows))
-        return Schedule(planned.windows, chosen, planned.bound_kg, best)
+        schedule = self._fill(arrivals, arrivals, planned)
+        if schedule.lightest_kg > (1.0 - WIDE_GAP) * planned.bound_kg:
+            return schedule
+        return self._repack(planned, schedule)
 
 
 def fly_transfers(

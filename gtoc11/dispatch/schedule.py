@@ -1,5 +1,6 @@
 """The dispatcher built on prices: anneal the windows, then fill them with an integer programme."""
 
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -11,10 +12,12 @@ from gtoc11.dispatch.annealing import AnnealingEffort, PricedLayout, anneal_many
 from gtoc11.dispatch.arrivals import Sampled, best_per_window, in_windows, mass_matrix
 from gtoc11.dispatch.assignment import UNUSED, assign, relax
 from gtoc11.dispatch.orders import failing_ids, orders_of
+from gtoc11.dispatch.packing import pack
 from gtoc11.dispatch.windows import DateGrid, Windows
 from gtoc11.solution import Ship, trimmed_score
 
 _REFILLS = 3
+_EMPTY_SHARE = 1e-9  # of the bound, that rounding may leave in an empty station
 
 
 class WindowPlan(NamedTuple):
@@ -22,12 +25,19 @@ class WindowPlan(NamedTuple):
     bound_kg: float  # no assignment to these windows has a heavier lightest station
 
 
-def _table_of(arrivals: pl.DataFrame, grid: DateGrid, stations: int) -> Singles:
+def _table_of(
+    arrivals: pl.DataFrame, grid: DateGrid, stations: int, unit_kg: float | None = None
+) -> Singles:
     _, columns = np.unique(arrivals["asteroid_id"].to_numpy(), return_inverse=True)
     dates = np.searchsorted(grid.dates_mjd, arrivals["arrival_mjd"].to_numpy())
     mass_kg = arrivals["arrival_mass_kg"].to_numpy()
     return mass_table(
-        arrivals["station"].to_numpy(), dates, columns, mass_kg, (stations, len(grid.dates_mjd))
+        arrivals["station"].to_numpy(),
+        dates,
+        columns,
+        mass_kg,
+        (stations, len(grid.dates_mjd)),
+        unit_kg,
     )
 
 
@@ -66,11 +76,42 @@ def fit_windows(
 ) -> WindowPlan:
     """Anneal the bounds of a draft on the transfers that were solved near it."""
     stations = len(draft.stations)
-    ids = np.unique(arrivals["asteroid_id"].to_numpy())
     table = _table_of(arrivals, grid, stations)
     start = PricedLayout(grid.layout(draft), np.ones(stations), 0.0)
     tries = anneal_many(table, grid.gap, AnnealingEffort(2, steps // 4), seed, runner, start)
-    windows = grid.windows(max(tries, key=lambda each: each.bound).layout)
+    return _priced(arrivals, grid.windows(max(tries, key=lambda each: each.bound).layout))
+
+
+def pack_windows(
+    arrivals: pl.DataFrame,
+    grid: DateGrid,
+    planned: WindowPlan,
+    chosen: pl.DataFrame,
+    effort: AnnealingEffort,
+    seed: list[int],
+    runner: Runner,
+) -> tuple[pl.DataFrame, WindowPlan] | None:
+    """Anneal a schedule's windows for whole asteroids; None if a station stays empty.
+
+    Return the arrivals of each asteroid at its own station, and the new windows.
+    """
+    ids = np.unique(arrivals["asteroid_id"].to_numpy())
+    table = _table_of(arrivals, grid, len(planned.windows.stations), planned.bound_kg)
+    window_of = dict(chosen.select("asteroid_id", "window").rows())
+    start = np.array([window_of.get(id_, 0) for id_ in ids.tolist()], np.int64)
+    job = partial(pack, table, grid.gap, grid.layout(planned.windows), start, effort.steps)
+    jobs = [partial(job, [*seed, n]) for n in range(effort.restarts)]
+    best = max(runner("packing", jobs), key=lambda each: each.lightest)
+    if best.lightest < _EMPTY_SHARE:
+        return None
+    windows = grid.windows(best.layout)
+    pairs = pl.DataFrame({"asteroid_id": ids, "station": windows.stations[best.window_of]})
+    own = arrivals.join(pairs, on=pairs.columns, how="semi", maintain_order="left")
+    return own, _priced(arrivals, windows)
+
+
+def _priced(arrivals: pl.DataFrame, windows: Windows) -> WindowPlan:
+    ids, stations = np.unique(arrivals["asteroid_id"].to_numpy()), len(windows.stations)
     inside = in_windows(arrivals, windows)
     relaxed = relax(mass_matrix(inside, "asteroid_id", ids, stations))
     if len(inside):

@@ -9,6 +9,7 @@ from gtoc11.compiled.parallel import in_turn
 from gtoc11.dispatch.annealing import anneal
 from gtoc11.dispatch.arrivals import Sampled, fleet_arrivals
 from gtoc11.dispatch.assignment import assign
+from gtoc11.dispatch.packing import pack
 from gtoc11.dispatch.windows import date_grid
 from gtoc11.fleet.corridors import corridor_nodes
 from gtoc11.fleet.graph import Nodes, build_graph, limits_like, merged
@@ -26,7 +27,7 @@ from gtoc11.orbits.belt import Belt, make_belt
 from gtoc11.scenario import GTOC11, Ring
 from gtoc11.transfers.phasing import sample_phasing
 from gtoc11.transfers.rendezvous import solve_exactly
-from gtoc11.verify.flight import fly
+from gtoc11.verify.flight import compare, fly
 from gtoc11.verify.reference import coasts
 
 _RING = Ring(1.1, 0.0, 0.0, 0.0)
@@ -52,7 +53,7 @@ def rehearse() -> None:
         belt, values, all_launches(belt, 20.0, limits, in_turn), Beam(GTOC11, 8, 20.0, price_kg=0.3)
     )
     assert found.best is not None
-    anneal(np.ones((2, 20, 8), np.float32), 1, 10, [0])
+    layout = anneal(arrivals := np.ones((2, 20, 8), np.float32), 1, 10, [0]).layout
 
     nodes = merged([Nodes(found.asteroid_ids, found.flyby_mjd)])
     graph = build_graph(belt, nodes, limits_like([found.best], belt, 2.0), limits, in_turn)
@@ -76,4 +77,5 @@ def rehearse() -> None:
         True,
     )
     coasts(ship.events[:1, 1:7], np.ones(1))
-    fly(ship.events[[0, -1]], 1)
+    pack(arrivals, 1, layout, np.zeros(8, np.int64), 1, [0])
+    compare(ends := ship.events[[0, -1]], fly(ends, 1))

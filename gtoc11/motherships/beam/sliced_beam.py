@@ -48,6 +48,7 @@ from gtoc11.scenario import GTOC11, Scenario
 _POSITION, _BODY_VELOCITY, _ARRIVAL, _SCORE, _STRAY, _RECORD_SIZE = 0, 3, 6, 9, 10, 11
 _FLOOR_STEP_KM_S = 0.04
 _MAX_LAG_KM_S = 4.0
+_LEAST_WIDTH = 32  # to which long detours may narrow a beam
 
 
 class Beam(NamedTuple):
@@ -330,6 +331,7 @@ def search_chain(belt: Belt, values: Values, launches: Floats, beam: Beam) -> Fo
         return Found(None, belt.ids[:0], np.empty(0), 0)
     # A ship that makes long detours looks at many more asteroids, so fewer ships take as long.
     width = beam.width / min(max(0.5 * beam.detour_scale, 1.0), 5.0)
+    width = max(width, min(beam.width, _LEAST_WIDTH))
     beam = beam._replace(width=math.ceil(width / WIDTH) * WIDTH)
     tree = _grow(belt, values, launches, beam)
     nodes = _ancestors(tree, beam.width, beam.leaders)

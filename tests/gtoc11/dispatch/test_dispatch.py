@@ -8,12 +8,12 @@ from scipy import sparse
 from scipy.optimize import linprog
 
 from gtoc11.compiled.parallel import in_turn
-from gtoc11.dispatch.annealing import AnnealingEffort
+from gtoc11.dispatch.annealing import AnnealingEffort, anneal
 from gtoc11.dispatch.arrivals import in_windows, mass_matrix
 from gtoc11.dispatch.assignment import assign, loads, relax
 from gtoc11.dispatch.highs import Programme, maximise
 from gtoc11.dispatch.schedule import draft_windows, fit_windows
-from gtoc11.dispatch.windows import date_grid
+from gtoc11.dispatch.windows import CLOSE, ORDER, date_grid
 from gtoc11.errors import NoSolutionError
 from gtoc11.paper import dispatcher as paper
 from gtoc11.paper.evolution import genetic, populate, swarm
@@ -60,6 +60,18 @@ def test_an_assignment_comes_near_its_bound_and_never_over(seed):
     bound_kg, window_of = relax(mass_kg).bound_kg, assign(mass_kg, 10_000, [seed], in_turn)
     assert bound_kg == pytest.approx(dual_bound_kg(mass_kg))
     assert 0.97 * bound_kg < loads(mass_kg, window_of).min() <= bound_kg
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_the_bound_of_annealed_windows_is_that_of_their_own_dates(seed):
+    rng = np.random.default_rng(seed)
+    shape, gap = (5, 90, 48), 1 + seed % 3
+    table = (rng.random(shape) * (rng.random(shape) < 0.08)).astype(np.float32)
+    table[:, : 7 * seed] = 0.0
+    layout, prices, bound = anneal(table, gap, 500, [seed])
+    spans = zip(layout[ORDER], np.append(0, layout[CLOSE, :-1] + gap), layout[CLOSE], strict=True)
+    masses = np.array([table[station, a : b + 1].max(axis=0) for station, a, b in spans])
+    assert bound == pytest.approx((masses.T * prices).max(axis=1).sum() / 5, rel=1e-5)
 
 
 def test_annealed_windows_keep_their_gaps_and_their_bound_is_the_programmes():
