@@ -7,7 +7,7 @@ from pathlib import Path
 
 from prefect import flow
 
-from flows import planning
+from flows import opening
 from flows.runtime import forms, telling
 from flows.runtime.cancelling import cancellable
 from flows.runtime.task_runners import task_runner
@@ -64,7 +64,7 @@ def tour(
     check_seed(seed)
     request.rules()
     ensure_writable(out)
-    store = planning.open_with_catalogue(warehouse, catalogue)
+    store = opening.open_with_catalogue(warehouse, catalogue)
     with cancellable(), store.claimed():
         quest = tours.resolve(store, request, preset)
         with _step(store, "orbits", threads, dask) as (runner, notes):
@@ -95,7 +95,7 @@ def propagate(
 ) -> int:
     """Fill the table pulled_orbits between two dates, and return for how many asteroids."""
     require_known(span := span_mjd(first, last), "the dates reach")
-    store = planning.open_with_catalogue(warehouse, catalogue)
+    store = opening.open_with_catalogue(warehouse, catalogue)
     with cancellable(), store.claimed(), _step(store, "orbits", threads, dask) as (runner, notes):
         wanted, knots = read_targets(store.path, targets or None), knots_mjd(*span, KNOT_DAYS)
         if (rows := len(wanted.ids) * len(knots)) > _MOST_ORBITS:

@@ -10,7 +10,7 @@ from typing import Any
 
 from prefect import Flow, flow
 
-from flows import planning
+from flows import opening, planning
 from flows.runtime import forms, telling
 from flows.runtime.cancelling import cancellable
 from flows.runtime.helpers import helpers, with_helpers
@@ -35,13 +35,12 @@ __all__ = ["STAGE_FLOWS", "campaign", "improve", "sweep"]
 STUDY_NAME = "study.html"
 _MAX_CAMPAIGNS = 8
 _LEAST_HELPED = 3  # Fewer campaigns side by side seldom wait for each other.
-_HOLDING_THE_GIL = ("dispatch", "rendezvous", "manoeuvres")
 
 
 def _work_stage(
-    kind: str, path: Path, run_id: int | None, out: Path, threads: int | None, dask: str | None
+    kind: str, store: Store, run_id: int | None, out: Path, threads: int | None, dask: str | None
 ) -> int:
-    with lingering(path), (store := Store(path)).claimed():
+    with lingering(store.path), store.claimed():
         asked = planning.load_run(store, run_id)
         run, name = planning.place_stage(store, asked, kind)
         notes = [f"repeated as run {run.run_id}"] * (run.run_id != asked.run_id)
@@ -51,7 +50,7 @@ def _work_stage(
             task_runner(threads, dask, report) as runner,
         ):
             count = threads or core_count()
-            own = with_helpers(runner) if kind in _HOLDING_THE_GIL else runner
+            own = with_helpers(runner)
             context = planning.context_of(store, run, name, out, count, own, notes)
             work_of(run.settings)[kind](context)
     return run.run_id
@@ -66,7 +65,7 @@ def _stage_flow(kind: str) -> Flow[..., int]:
         dask: str | None = None,
     ) -> int:
         with cancellable():
-            return _work_stage(kind, to_read(warehouse), run_id, out, threads, dask)
+            return _work_stage(kind, Store(to_read(warehouse)), run_id, out, threads, dask)
 
     # A deployment finds its flow again by this name.
     stage.__name__ = stage.__qualname__ = f"_{kind}_stage"
@@ -91,10 +90,10 @@ def _run_stages(
         done = stage_seconds(store, run_id)
         for stage in stages:
             if is_due(stage, done) or stage == "publish":
-                kind = kind_of(stage)
-                # A flow run of its own costs a stage a fifth of a second.
-                work = STAGE_FLOWS[kind] if is_watched() else partial(_work_stage, kind)
-                work(store.path, run_id, out, threads, dask)
+                if is_watched():
+                    STAGE_FLOWS[kind_of(stage)](store.path, run_id, out, threads, dask)
+                else:  # A flow run of its own costs a stage a fifth of a second.
+                    _work_stage(kind_of(stage), store, run_id, out, threads, dask)
 
 
 @forms.with_form
@@ -121,7 +120,7 @@ def campaign(
     changes = forms.all_changes(settings, scenario, common)
     if out or resume_run is None:
         ensure_writable(out or planning.DEFAULT_OUT)
-    store = planning.open_for_work(warehouse, catalogue, create=resume_run is None)
+    store = opening.open_for_work(warehouse, catalogue, create=resume_run is None)
     with cancellable(), store.claimed():
         with lingering(store.path):
             if resume_run is None:
@@ -226,7 +225,7 @@ def sweep(
         ensure_writable(out)
     elif seeds or rings or changes or vary:
         raise InputError("a sweep that is resumed keeps its seeds, rings and settings")
-    store = planning.open_for_work(warehouse, catalogue, create=resume_sweep is None)
+    store = opening.open_for_work(warehouse, catalogue, create=resume_sweep is None)
     with store.claimed():
         sweep_id = resume_sweep or sweep_of(
             store, started_once(store, lambda: start_sweep(store, preset, cases, out))[0]

@@ -1,7 +1,6 @@
 """Deciding which run a request means, before any flow starts. Prefect is not needed here."""
 
 import json
-import os
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -24,14 +23,10 @@ from gtoc11.atomic import ensure_writable
 from gtoc11.compiled.arrays import Ints
 from gtoc11.compiled.parallel import Runner
 from gtoc11.errors import InputError, PoorCatalogueError
-from gtoc11.formats.catalogue import Catalogue, load_catalogue
-from gtoc11.formats.synthetic import synthetic_catalogue
 from gtoc11.scenario import Ring, Scenario
 from warehouse.file.connection import printable
-from warehouse.file.locations import DEFAULT, DEMO
 from warehouse.questions.conditions import excluded_ids
 from warehouse.statements import statement
-from warehouse.tables.ingest import store_catalogue
 from warehouse.tables.runs import INGESTED, add_run, stage_seconds, store_stage_seconds, update_run
 from warehouse.tables.store import Change, Store
 
@@ -52,34 +47,6 @@ class Run(NamedTuple):
     @property
     def title(self) -> str:
         return f"run {self.run_id}: {self.label[:80] or f'{self.preset}, seed {self.seed}'}"
-
-
-def open_with_catalogue(
-    warehouse: Path | None, catalogue: Path | None, create: bool = True
-) -> Store:
-    """Return a warehouse that holds a catalogue: the given one, its own, or the synthetic belt."""
-    if catalogue is not None:
-        table = load_catalogue(catalogue)
-        store = Store(warehouse or DEFAULT, create)
-        store_catalogue(store, table, catalogue.name)
-        return store
-    if warehouse is None:
-        warehouse = (
-            DEFAULT
-            if os.path.lexists(DEFAULT) and Store(DEFAULT).is_synthetic() is not None
-            else DEMO
-        )
-    store = Store(warehouse, create)
-    if store.is_synthetic() is None:
-        store_catalogue(store, Catalogue(synthetic_catalogue()), "the synthetic belt", True)
-    return store
-
-
-def open_for_work(warehouse: Path | None, catalogue: Path | None, create: bool = True) -> Store:
-    """Like `open_with_catalogue`, for a campaign, which needs masses."""
-    store = open_with_catalogue(warehouse, catalogue, create)
-    store.require_masses()
-    return store
 
 
 def load_run(store: Store, run_id: int | None) -> Run:

@@ -153,11 +153,11 @@ def tour(
         _require_query(targets)
         ensure_writable(out)
         require_scheduler(dask)
-        from flows import planning
+        from flows import opening
         from flows.runtime.progress import say
         from flows.stages.tours import FILE_NAMES, resolve
 
-        store = planning.open_with_catalogue(warehouse, catalogue)
+        store = opening.open_with_catalogue(warehouse, catalogue)
         resolve(store, request, preset)
         say(f"Tours in {store.path}" + ", on the synthetic belt" * bool(store.is_synthetic()))
         from flows import missions

@@ -21,7 +21,7 @@ from flows.commands.options import (
     Warehouse,
     WithoutShip,
 )
-from flows.commands.terminal import importing_flows, in_terminal, require_scheduler
+from flows.commands.terminal import in_terminal, open_while_importing, require_scheduler
 from gtoc11.errors import InputError, PoorCatalogueError
 
 
@@ -70,14 +70,17 @@ def run(
         if out or not resume:
             ensure_writable(out or Path("out"))
         require_scheduler(dask)
+        if until is not None and not resume:
+            from flows.planning import stages_until
+
+            stages_until(settings, until)
+        store = open_while_importing(warehouse, catalogue, create=not resume)
         from flows import planning
+        from flows.runtime.head_start import SHARED_STAGES, work_ahead
+        from flows.runtime.server import prefect_server
         from warehouse.file.connection import lingering
         from warehouse.tables.runs import summary
 
-        if not resume:
-            planning.stages_until(settings, until)
-        with importing_flows():
-            store = planning.open_for_work(warehouse, catalogue, create=not resume)
         with store.claimed(), lingering(store.path):
             if resume:
                 started.append(planning.run_to_resume(store, preset, changes or None, seed, label))
@@ -92,13 +95,11 @@ def run(
                 f"Run {started[0]} in {store.path}"
                 + ", on the synthetic belt" * bool(store.is_synthetic())
             )
-            from flows.pipeline import campaign
-            from flows.runtime.head_start import work_ahead
-            from flows.runtime.server import prefect_server, users_server
-
-            if dask is None and users_server() is None:
+            if dask is None:
                 with planning.failing_if_poor(store, started[0]):
-                    work_ahead(store, started[0], until, threads)
+                    work_ahead(store, started[0], (*SHARED_STAGES, "graph"), until, threads)
+            from flows.pipeline import campaign
+
             with prefect_server():
                 campaign(
                     warehouse=store.path,
@@ -146,7 +147,9 @@ def sweep(
     """
 
     def work() -> None:
-        from flows import planning, sweeping
+        from flows import sweeping
+        from flows.runtime.head_start import SHARED_STAGES, work_ahead
+        from flows.runtime.server import prefect_server
         from gtoc11.atomic import ensure_writable
         from warehouse import Reader
         from warehouse.questions.output import write_table
@@ -166,8 +169,7 @@ def sweep(
             )
             ensure_writable(out or Path("out"))
         require_scheduler(dask)
-        with importing_flows():
-            store = planning.open_for_work(warehouse, catalogue, create=not resume)
+        store = open_while_importing(warehouse, catalogue, create=not resume)
         with store.claimed():
             if not resume:
                 first, *_ = sweeping.start_sweep(
@@ -175,13 +177,11 @@ def sweep(
                 )
             if (sweep_id := store.frame("SELECT max(sweep_id) FROM sweep_runs").item()) is None:
                 raise InputError(f"{store.path} has no sweep to resume")
-            from flows import pipeline
-            from flows.runtime.head_start import work_ahead
-            from flows.runtime.server import prefect_server, users_server
-
-            if not resume and dask is None and users_server() is None:
+            if not resume and dask is None:
                 with suppress(PoorCatalogueError):  # The flow will meet it again, and report it.
-                    work_ahead(store, first, None, threads)
+                    work_ahead(store, first, SHARED_STAGES, None, threads)
+            from flows import pipeline
+
             with prefect_server():
                 pipeline.sweep(
                     warehouse=store.path, resume_sweep=sweep_id, threads=threads, dask=dask
@@ -326,7 +326,8 @@ def tune(
         from gtoc11.paper.evolution import require_pygmo
 
         require_pygmo()
-        from flows.planning import open_for_work, resolved
+        from flows.opening import open_for_work
+        from flows.planning import resolved
         from flows.runtime.server import prefect_server
         from flows.settings import make_settings, overlaid, write_config
         from flows.stages import tuning

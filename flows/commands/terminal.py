@@ -2,11 +2,14 @@
 
 import logging
 import os
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import contextmanager
 from importlib import import_module
-from typing import TypeVar
+from pathlib import Path
+from typing import TYPE_CHECKING, TypeVar
+
+if TYPE_CHECKING:
+    from warehouse.tables.store import Store
 
 T = TypeVar("T")
 
@@ -29,15 +32,21 @@ def in_terminal(
     return interruptibly(work, farewell)
 
 
-@contextmanager
-def importing_flows() -> Iterator[None]:
-    """Import Prefect beside a block that mostly leaves the GIL free, as reading a catalogue does.
+def _import_solvers() -> None:
+    import_module("flows.planning")
+    import_module("gtoc11.compiled.jit").prepare_loading()
 
-    An error waits for the import too, which would fail noisily in a process that is ending.
+
+def open_while_importing(warehouse: Path | None, catalogue: Path | None, create: bool) -> "Store":
+    """Reading a catalogue and making a warehouse mostly leave the GIL to the imports.
+
+    An error waits for them too, as they would fail noisily in a process that is ending.
     """
+    from flows.opening import open_for_work
+
     with ThreadPoolExecutor(1) as pool:
-        pool.submit(import_module, "flows.pipeline")
-        yield
+        pool.submit(_import_solvers)
+        return open_for_work(warehouse, catalogue, create)
 
 
 def require_scheduler(dask: str | None) -> None:

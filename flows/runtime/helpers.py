@@ -19,6 +19,7 @@ from typing import Any, NamedTuple, cast
 from gtoc11.compiled.parallel import Runner, T
 
 _MAIN = f"from {__name__} import serve; serve()"  # With -m, jobs would see a second `_parent`.
+_HOLDING_THE_GIL = ("rounding", "deep-space manoeuvres")
 _SIZE = struct.Struct("Q")
 _idle: ContextVar["SimpleQueue[socket.socket] | None"] = ContextVar("idle", default=None)
 _parent: list[socket.socket] = []  # only in a helper
@@ -85,8 +86,10 @@ def helped(job: Callable[[], T]) -> Callable[[], T]:
 
 
 def with_helpers(runner: Runner) -> Runner:
-    """Return a runner whose threads pass their jobs on."""
-    return lambda label, jobs: runner(label, list(map(helped, jobs)))
+    """Return a runner whose threads pass on the jobs that are mostly Python."""
+    return lambda label, jobs: runner(
+        label, list(map(helped, jobs)) if label in _HOLDING_THE_GIL else jobs
+    )
 
 
 @contextmanager

@@ -5,6 +5,7 @@ Prefect's own would outlive a killed run, and would share one SQLite file among 
 
 import gc
 import os
+import re
 import shutil
 import socket
 import subprocess
@@ -13,7 +14,7 @@ import tempfile
 import threading
 import time
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any, NamedTuple
 from urllib.parse import urlsplit
@@ -84,6 +85,24 @@ def users_server() -> str | None:
     if not alive:
         raise InputError(f"no Prefect server answers at {url}; start it, or {_source_of_setting()}")
     return url
+
+
+def _may_be_named() -> bool:
+    """Say whether any of the places from which Prefect takes its settings is in use."""
+    home = os.path.expanduser(os.environ.get("PREFECT_HOME") or "~/.prefect")
+    project = b""
+    with suppress(OSError):
+        project = Path("pyproject.toml").read_bytes()
+    return (
+        any(name.upper().startswith(("PREFECT_API", "PREFECT_PROFILE")) for name in os.environ)
+        or any(map(os.path.exists, (f"{home}/profiles.toml", "prefect.toml", ".env")))
+        or re.search(rb"\bprefect[\"']?\s*(?:[.\]]|=\s*\{)", project) is not None
+    )
+
+
+def will_be_temporary() -> bool:
+    """Ask Prefect, which takes seconds to import, only if a server may be named somewhere."""
+    return not _may_be_named() or users_server() is None
 
 
 def _drain() -> None:

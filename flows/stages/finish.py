@@ -35,7 +35,7 @@ from warehouse.tables.solutions import (
 
 SOLUTION_NAME = "Solution.txt"
 REPORT_NAME = "report.html"
-_VERIFYING_THREADS = 4  # About half of that work holds the GIL.
+_VERIFYING_THREADS = 8  # More would only queue for the GIL.
 
 
 def rendezvous(context: Context) -> None:
@@ -153,14 +153,11 @@ class _RelayedReader(PatientReader):
 
 def publish(context: Context) -> None:
     """Write the solution file and the report, side by side."""
-
-    def write() -> None:
-        write_solution_file(context, read_solution(context.store, context.run_id))
-
+    reader = _RelayedReader(context.store.path)
+    report = helped(partial(write_report, reader, context.run_id, context.out / REPORT_NAME))
     with ThreadPoolExecutor(1) as pool:
-        writing = pool.submit(copy_context().run, write)
-        reader = _RelayedReader(context.store.path)
-        helped(partial(write_report, reader, context.run_id, context.out / REPORT_NAME))()
-        writing.result()
+        reporting = pool.submit(copy_context().run, report)
+        write_solution_file(context, read_solution(context.store, context.run_id))
+        reporting.result()
     with context.finishing() as change:
         update_run(change, context.run_id, status="finished")

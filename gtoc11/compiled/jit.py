@@ -5,6 +5,8 @@ from typing import Any, TypeVar, cast
 
 import numba
 import numpy as np
+from numba.core.compiler_lock import global_compiler_lock
+from numba.core.registry import cpu_target
 from numba.extending import register_jitable
 
 from gtoc11.compiled.cache import cache_root
@@ -19,6 +21,12 @@ _OPTIONS: dict[str, Any] = {"error_model": "numpy", "no_cfunc_wrapper": True}
 int64 = cast(Callable[[Any], int], np.int64)
 # An unsigned index needs no test for counting from the end.
 uint32 = cast(Callable[[Any], int], np.uint32)
+
+
+def prepare_loading() -> None:
+    """Do now what numba would do before it loads its first kernel."""
+    with global_compiler_lock:
+        cpu_target.target_context.refresh()
 
 
 def kernel(function: F) -> F:

@@ -8,7 +8,7 @@ from contextvars import copy_context
 import duckdb
 import pytest
 
-from flows import planning
+from flows import opening
 from gtoc11 import InputError
 from tests.support import held_open, refusal, wait_until
 from warehouse import Reader
@@ -38,7 +38,7 @@ def test_our_code_never_drops_the_users_lock(tmp_path, way):
             lambda: Reader(path),
             lambda: Reader(link),
             lambda: earlier.sql("FROM runs"),
-            lambda: planning.open_for_work(path, None),
+            lambda: opening.open_for_work(path, None),
         ):
             with pytest.raises(InputError, match="Close that connection"):
                 call()
@@ -65,6 +65,43 @@ def test_a_runs_question_lets_others_write_and_outlasts_their_failure(tmp_path):
             assert connection.execute("SELECT sum(n) FROM notes").fetchall() == [(3,)]
         with pytest.raises(duckdb.CatalogException):
             failing.result(60)
+    assert another_process_can_write(path)
+
+
+def test_a_runs_question_neither_waits_for_a_transaction_nor_sees_it(tmp_path):
+    schema.create(path := tmp_path / "w.duckdb")
+    store = Store(path)
+
+    def notes():
+        return pool.submit(copy_context().run, store.frame, "FROM notes").result(60)["n"].to_list()
+
+    with ThreadPoolExecutor(1) as pool, lingering(path):
+        with writing(path) as connection:
+            connection.execute("CREATE TABLE notes AS SELECT 1 AS n")
+        with writing(path) as connection:
+            connection.execute("INSERT INTO notes VALUES (2)")
+            assert notes() == [1]
+        assert notes() == [1, 2]
+    assert another_process_can_write(path)
+
+
+def test_runs_side_by_side_each_read_all_that_they_have_written(tmp_path):
+    schema.create(path := tmp_path / "w.duckdb")
+    store = Store(path)
+    with store.change() as change:
+        change.execute("CREATE TABLE notes (run INTEGER)")
+
+    def work(run):
+        counts = []
+        with lingering(path):
+            for _ in range(25):
+                with store.change() as change:
+                    change.execute("INSERT INTO notes VALUES ($run)", run=run)
+                counts.append(len(store.frame("FROM notes WHERE run = $run", run=run)))
+        return counts
+
+    with ThreadPoolExecutor(6) as pool:
+        assert list(pool.map(work, range(6))) == [list(range(1, 26))] * 6
     assert another_process_can_write(path)
 
 

@@ -45,7 +45,7 @@ _WAITING = (
     "read the mirror instead, which `gtoc11 mirror` makes."
 )
 _waited_s = 0.0
-_LINGER_SECONDS = 0.1
+_LINGER_SECONDS = 0.3
 
 
 def _open_here(path: Path) -> bool:
@@ -112,6 +112,7 @@ _written: set[Path] = set()  # within `lingering`
 _lingering: ContextVar[bool] = ContextVar("lingering", default=False)
 _cursors: Counter[Path] = Counter()  # at work outside `_IN_USE`
 _cursor_closed = threading.Condition()
+_being_written: dict[Path, Connection] = {}
 
 
 def _close(path: Path, connection: Connection) -> None:
@@ -220,20 +221,31 @@ def reading(
     return _connected(path, False, trusted, patience_s)
 
 
+def _cursor_of(path: Path, connection: Connection | None) -> Connection | None:
+    """Without a connection, take that of a transaction under way, if there is one."""
+    with _cursor_closed:
+        if (connection := connection or _being_written.get(path)) is None:
+            return None
+        cursor = connection.cursor()
+        _cursors[path] += 1
+        return cursor
+
+
 @contextmanager
 def asking(path: Path, patience_s: float = math.inf) -> Iterator[Connection]:
     """Like a trusted `reading`, but a run's other threads may use the file meanwhile.
 
-    The block must open no file itself, since a thread that closes this one waits for it.
+    It does not wait for another thread's transaction, and does not see it. The block must open no
+    file itself, since a thread that closes this one waits for it.
     """
-    key = path.resolve()
-    with reading(path, patience_s, trusted=True) as connection:
-        if not _lingering.get():
+    if not _lingering.get():
+        with reading(path, patience_s, trusted=True) as connection:
             yield connection
-            return
-        cursor = connection.cursor()
-        with _cursor_closed:
-            _cursors[key] += 1
+        return
+    if (cursor := _cursor_of(key := path.resolve(), None)) is None:
+        with reading(path, patience_s, trusted=True) as connection:
+            cursor = _cursor_of(key, connection)
+    assert cursor is not None
     try:
         with cursor:
             yield cursor
@@ -244,9 +256,22 @@ def asking(path: Path, patience_s: float = math.inf) -> Iterator[Connection]:
 
 
 @contextmanager
+def _open_to_questions(path: Path, connection: Connection) -> Iterator[None]:
+    _being_written[path] = connection
+    try:
+        yield
+    finally:
+        with _cursor_closed:
+            del _being_written[path]
+
+
+@contextmanager
 def writing(path: Path, patience_s: float = math.inf) -> Iterator[Connection]:
     """Yield a connection in a transaction: all of the block is stored, or none."""
-    with _connected(path, True, False, patience_s) as connection:
+    with (
+        _connected(path, True, False, patience_s) as connection,
+        _open_to_questions(path.resolve(), connection),
+    ):
         try:
             connection.execute("BEGIN")
             yield connection
