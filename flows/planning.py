@@ -32,7 +32,7 @@ from warehouse.tables.store import Change, Store
 
 DEFAULT_OUT = Path("out")
 _DEFAULT_ROUNDS = 3
-_SHORT_ROUNDS = {"steps": 2, "checks": 4, "keep_source": True}
+_SHORT_ROUNDS = {"steps": 2, "searches": 4, "checks": 4, "keep_source": True}
 
 
 class Run(NamedTuple):
