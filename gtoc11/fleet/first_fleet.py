@@ -16,6 +16,7 @@ from gtoc11.fleet.timetable import (
 from gtoc11.motherships.beam.search_space import SearchSpace, pilot_search, station_cap_kg
 from gtoc11.motherships.chains import Chain, visited_ids
 from gtoc11.motherships.values import Values, values_at
+from gtoc11.shortfalls import too_poor
 
 _SEASONS = 4  # of launch, and so beams at a time
 _TWIN_SHARE = 0.25
@@ -27,6 +28,7 @@ _GIANT_PERCENTILE = 90  # of the sample; no flyby counts for more in the first w
 _FIRST_LIGHTEST_SHARE = 0.8  # of the most that a station could weigh
 _UNITS_PER_STATION = 30.0
 _SCHEDULED_SHARE = 0.92  # of the pilot's mass, once ships share the belt and keep to windows
+_DISCOUNTS = (1.0, 0.5, 0.25)  # on the price of delta-v
 
 
 def _likely_flybys(space: SearchSpace, chain: Chain, count: int, rng: np.random.Generator) -> Nodes:
@@ -122,3 +124,18 @@ def first_ships(
             space = problem.space(plan := _reprice_stations(problem, plan, chains), line)
             due = [count for count in due if count > len(chains)]
     return chains, merged([problem.around(nodes_of(chains), 2), *nodes])
+
+
+def enough_ships(
+    problem: Problem, plan: Plan, seed: list[int], runner: Runner
+) -> tuple[list[Chain], Nodes]:
+    """Make delta-v cheaper until there is an asteroid for each station, as J is 0 with fewer."""
+    scenario = problem.sampled.scenario
+    most = 0
+    for discount in _DISCOUNTS:
+        cheaper = plan._replace(km_s_worth=discount * plan.km_s_worth)
+        chains, nodes = first_ships(problem, cheaper, seed, runner)
+        most = max(most, len(np.unique(visited_ids(chains))))
+        if most >= scenario.stations:
+            return chains, nodes
+    raise too_poor(scenario, f"the ships can reach only {most} asteroids")

@@ -17,7 +17,7 @@ from gtoc11.dispatch.arrivals import Sampled
 from gtoc11.dispatch.dispatcher import Dispatcher, Schedule, finish_ships, fly_transfers
 from gtoc11.dispatch.windows import Windows
 from gtoc11.fleet.exploration import fit_in_corridors, narrow_graph, revisit_weakest
-from gtoc11.fleet.first_fleet import first_plan, first_ships
+from gtoc11.fleet.first_fleet import enough_ships, first_plan
 from gtoc11.fleet.graph import Graph, Nodes, merged, nodes_of
 from gtoc11.fleet.hops import hop
 from gtoc11.fleet.islands import ExplorationEffort, grow_graph
@@ -95,9 +95,7 @@ def find_first_graph(
     scenario = problem.sampled.scenario
     if (plan := first_plan(problem, values, effort.windows, [*seed, 0], runner)) is None:
         raise too_poor(scenario, "no ship reaches an asteroid that can still arrive in time")
-    chains, nodes = first_ships(problem, plan, [*seed, 1], runner)
-    if len(ids := np.unique(visited_ids(chains))) < scenario.stations:
-        raise too_poor(scenario, f"the ships can reach only {len(ids)} asteroids")
+    chains, nodes = enough_ships(problem, plan, [*seed, 1], runner)
     fleet = Fleet(chains, problem.grid.windows(plan.layout), problem.sampled.ring)
     legs = problem.graph(nodes, chains, runner)
     if not effort.revisits or (plan := plan_for(problem, fleet)).merit <= 0.0:

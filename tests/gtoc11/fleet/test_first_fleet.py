@@ -10,12 +10,14 @@ from gtoc11.compiled.parallel import in_turn
 from gtoc11.dispatch.annealing import AnnealingEffort
 from gtoc11.dispatch.arrivals import Sampled
 from gtoc11.dispatch.windows import date_grid
+from gtoc11.errors import InputError
 from gtoc11.fleet import method, plans
-from gtoc11.fleet.first_fleet import first_plan, first_ships
+from gtoc11.fleet.first_fleet import enough_ships, first_plan, first_ships
 from gtoc11.fleet.problem import Problem
 from gtoc11.formats.catalogue import read_catalogue
 from gtoc11.motherships.beam import offers, sliced_beam
 from gtoc11.motherships.beam.sliced_beam import Beam
+from gtoc11.motherships.chains import visited_ids
 from gtoc11.motherships.launches import all_launches, launch_limits
 from gtoc11.motherships.values import staircases
 from gtoc11.scenario import GTOC11
@@ -113,3 +115,17 @@ def test_no_one_ship_tours_all_the_giants(problem, monkeypatch):
     ours = most_on_one_ship()
     monkeypatch.setattr(plans, "_VALUE_CAPS_KM_S", (1e9, 1e9))
     assert ours <= 0.6 * giant.sum() < most_on_one_ship()
+
+
+@pytest.mark.slow
+def test_too_dear_a_delta_v_does_not_leave_a_station_empty(problem):
+    values = worth(0.4 * problem.visitable.mass_kg, 101_000.0)
+    plan = first_plan(problem, values, AnnealingEffort(1, 2000), [1], in_turn)
+
+    def reached(search, factor):
+        dear = plan._replace(km_s_worth=factor * plan.km_s_worth)
+        return len(np.unique(visited_ids(search(problem, dear, [1], in_turn)[0])))
+
+    assert reached(first_ships, 6.0) < GTOC11.stations < reached(enough_ships, 6.0)
+    with pytest.raises(InputError, match="the ships can reach only"):
+        reached(enough_ships, 1000.0)
