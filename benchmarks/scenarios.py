@@ -11,7 +11,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from benchmarks.inputs import Inputs, require
-from flows.settings import ScenarioSettings, make_settings, write_config
+from flows.settings import ScenarioSettings, make_settings
+from flows.settings_files import write_config
 from gtoc11.errors import InputError
 from warehouse import Reader
 

@@ -9,14 +9,8 @@ from typing import Any, NamedTuple
 import numpy as np
 import polars as pl
 
-from flows.settings import (
-    ScenarioSettings,
-    Settings,
-    check_seed,
-    differences,
-    make_settings,
-    overlaid,
-)
+from flows.dotted import differences, overlaid
+from flows.settings import ScenarioSettings, Settings, check_seed, make_settings
 from flows.stages.context import Context
 from flows.stages.methods import METHODS, copy_results, is_due, kind_of, stages_of, work_of
 from gtoc11.atomic import ensure_writable

@@ -1,7 +1,6 @@
-"""Settings: a preset, overlaid with a TOML file or a mapping."""
+"""Which settings there are and what each may be. A run's are a preset, overlaid with changes."""
 
 import difflib
-import json
 import tomllib
 from collections.abc import Iterator, Mapping
 from datetime import date
@@ -10,16 +9,14 @@ from typing import Annotated, Any, Literal
 
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, ValidationError
 
-from gtoc11.atomic import replacing
+from flows.dotted import flattened, overlaid
 from gtoc11.dates import EARLIEST_MJD, moment_of, parse_mjd
 from gtoc11.errors import InputError
-from gtoc11.formats.text import decode, read_bytes
 from gtoc11.scenario import GTOC11, MIN_RING_AU, Ring, Scenario
 
 Preset = Literal["quick", "paper", "standard", "record"]
 PRESETS = tomllib.loads(Path(__file__).with_name("presets.toml").read_text(encoding="utf-8"))
 _MAX_SEED = 2**63 - 1
-_MAX_FILE_BYTES = 1 << 20
 
 
 def _setting(default: float, low: float, high: float, description: str) -> Any:
@@ -244,15 +241,6 @@ class Settings(_Section):
     improve: ImproveSettings = ImproveSettings()
 
 
-def flattened(nested: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str, Any]]:
-    for name, value in nested.items():
-        yield from (
-            flattened(value, f"{prefix}{name}.")
-            if isinstance(value, Mapping)
-            else [(prefix + name, value)]
-        )
-
-
 def described(model: Any = Settings, prefix: str = "") -> Iterator[tuple[str, str, str]]:
     """Yield each setting's dotted name, what it may be, and what it means."""
     schemas = model.model_json_schema()["properties"]
@@ -284,14 +272,6 @@ def described(model: Any = Settings, prefix: str = "") -> Iterator[tuple[str, st
             allowed + "".join(f', or "{each["const"]}"' for each in others),
             field.description,
         )
-
-
-def overlaid(base: Mapping[str, Any], changes: Mapping[str, Any]) -> dict[str, Any]:
-    merged = dict(base)
-    for name, value in changes.items():
-        both = isinstance(value, Mapping) and isinstance(base.get(name), Mapping)
-        merged[name] = overlaid(base[name], value) if both else value
-    return merged
 
 
 def _explain(error: ValidationError) -> str:
@@ -354,50 +334,6 @@ def make_settings(preset: str, changes: Mapping[str, Any]) -> Settings:
     return settings
 
 
-def read_config(path: Path) -> dict[str, Any]:
-    if len(content := read_bytes(path)) > _MAX_FILE_BYTES:
-        raise InputError(f"{path} is larger than the limit of 1 MiB for settings")
-    try:
-        return tomllib.loads(decode(content, path))
-    except tomllib.TOMLDecodeError as error:
-        raise InputError(f"{path} is not valid TOML: {error}") from None
-
-
-def differences(stored: Mapping[str, Any], asked: Mapping[str, Any]) -> list[str]:
-    before = dict(flattened(stored))
-    return [
-        f"{name} was {before.get(name)!r}, now {value!r}"
-        for name, value in flattened(asked)
-        if before.get(name) != value
-    ]
-
-
-def _as_toml(value: Any) -> str:
-    """JSON is TOML for our values, but for its pairs of surrogates and one control code."""
-    return json.dumps(value, default=str, ensure_ascii=False).replace("\x7f", r"\u007f")
-
-
-def write_config(changes: Mapping[str, Any], path: Path, title: str = "") -> None:
-    lines = [f"{name} = {_as_toml(value)}" for name, value in flattened(changes)]
-    with replacing(path) as draft:
-        draft.write_text("\n".join([f"# {title}"] * bool(title) + lines) + "\n", encoding="utf-8")
-
-
 def check_seed(seed: int) -> None:
     if not 0 <= seed <= _MAX_SEED:
         raise InputError(f"the seed must be from 0 to {_MAX_SEED}, not {seed}")
-
-
-def scenario_in(config: Path | None) -> Scenario:
-    """Return the rules of a settings file, all of which must be sound; GTOC11's without one."""
-    return make_settings("quick", read_config(config)).scenario.rules() if config else GTOC11
-
-
-def nested(dotted: Mapping[str, Any]) -> dict[str, Any]:
-    """Undo `flattened`."""
-    merged: dict[str, Any] = {}
-    for name, value in dotted.items():
-        for part in reversed(name.split(".")):
-            value = {part: value}
-        merged = overlaid(merged, value)
-    return merged

@@ -4,7 +4,8 @@ import json
 import shlex
 from pathlib import Path
 
-from flows.settings import ScenarioSettings, scenario_in, write_config
+from flows.settings import ScenarioSettings
+from flows.settings_files import scenario_in, write_config
 from gtoc11.errors import InputError
 from gtoc11.formats.solution_file import write_solution
 from gtoc11.solution import Solution

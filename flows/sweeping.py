@@ -8,8 +8,9 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any, NamedTuple
 
+from flows.dotted import flattened, nested, overlaid
 from flows.planning import add_campaign, exclusions_of, resolved
-from flows.settings import check_seed, flattened, make_settings, nested, overlaid
+from flows.settings import check_seed, make_settings
 from gtoc11.errors import InputError
 from warehouse.file.connection import printable
 from warehouse.tables.runs import update_run

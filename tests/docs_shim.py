@@ -5,6 +5,7 @@ import tomllib
 
 from flows import settings
 from flows.commands.main import main
+from flows.dotted import overlaid
 
 SHRUNK = """
 prune = { max_candidates = 150, reserves = 100 }
@@ -29,7 +30,7 @@ dispatch = { radius_offsets_au = [], restarts = 1, population = 20, generations 
 if __name__ == "__main__":
     for name, preset in settings.PRESETS.items():
         shrunk = tomllib.loads(SHRUNK_PAPER if name == "paper" else SHRUNK)
-        settings.PRESETS[name] = settings.overlaid(preset, shrunk)
+        settings.PRESETS[name] = overlaid(preset, shrunk)
     if "tour" in sys.argv:
         from gtoc11.tours.method import EFFORTS, TourEffort
 

@@ -71,7 +71,7 @@ def ingest(
 
     Example: gtoc11 ingest Candidate_Asteroids.txt.xz --solution Solution.txt
     """
-    from flows.settings import scenario_in
+    from flows.settings_files import scenario_in
     from gtoc11.formats.catalogue import load_catalogue
     from gtoc11.formats.sizes import make_sizing
     from warehouse.file.locations import DEFAULT, to_read

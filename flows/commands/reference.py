@@ -7,7 +7,8 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import get_args
 
-from flows.settings import Preset, described, flattened, make_settings
+from flows.dotted import flattened
+from flows.settings import Preset, described, make_settings
 from warehouse import Reader
 from warehouse.file import schema
 from warehouse.file.definitions import named_queries

@@ -28,7 +28,7 @@ from gtoc11.errors import InputError, PoorCatalogueError
 def _changes(
     config: Path | None, chains_from: int | None = None, without_ship: list[int] | None = None
 ) -> dict[str, Any]:
-    from flows.settings import read_config
+    from flows.settings_files import read_config
 
     flags = {"chains_from_run": chains_from, "without_ships": without_ship}
     return (read_config(config) if config else {}) | {k: v for k, v in flags.items() if v}
@@ -326,10 +326,12 @@ def tune(
         from gtoc11.paper.evolution import require_pygmo
 
         require_pygmo()
+        from flows.dotted import overlaid
         from flows.opening import open_for_work
         from flows.planning import resolved
         from flows.runtime.server import prefect_server
-        from flows.settings import make_settings, overlaid, write_config
+        from flows.settings import make_settings
+        from flows.settings_files import write_config
         from flows.stages import tuning
         from gtoc11.atomic import ensure_writable
 

@@ -32,7 +32,7 @@ def verify(
 
     Example: gtoc11 verify out/Solution.txt --catalogue Candidate_Asteroids.txt.xz
     """
-    from flows.settings import scenario_in
+    from flows.settings_files import scenario_in
     from flows.solution_files import hints_at_rules
     from gtoc11.formats.catalogue import read_catalogue
     from gtoc11.verify.campaign import verify_file
@@ -105,7 +105,7 @@ def transfer(
     Example: gtoc11 transfer --catalogue Candidate_Asteroids.txt.xz --asteroid 81885
     --ring 1.08,1.6,100,0 --station 2 --arrive 102133
     """
-    from flows.settings import scenario_in
+    from flows.settings_files import scenario_in
 
     orbit = _parse_ring(ring)
     arrival_mjd = parse_mjd(arrive)
@@ -181,7 +181,7 @@ def legs(
     """
     from functools import partial
 
-    from flows.settings import scenario_in
+    from flows.settings_files import scenario_in
     from warehouse import Reader
     from warehouse.questions.bodies import in_short
     from warehouse.questions.output import WRITERS

@@ -5,7 +5,8 @@ from typing import Any, TypeVar
 from prefect import Flow
 from pydantic import BaseModel, ConfigDict, Field
 
-from flows.settings import ScenarioSettings, flattened, nested, overlaid
+from flows.dotted import flattened, nested, overlaid
+from flows.settings import ScenarioSettings
 from gtoc11.dates import moment_of
 from gtoc11.errors import InputError
 

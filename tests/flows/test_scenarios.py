@@ -11,7 +11,8 @@ import polars as pl
 import pytest
 
 from benchmarks.scenarios import attempt, random_settings
-from flows.settings import make_settings, read_config
+from flows.settings import make_settings
+from flows.settings_files import read_config
 from gtoc11 import InputError
 from tests.support import PAPER, SMALL, gtoc11, refusal, shared
 from warehouse import Reader

@@ -9,8 +9,9 @@ import pytest
 import typer
 
 from flows.commands.main import app
+from flows.dotted import flattened
 from flows.pipeline import STAGE_FLOWS
-from flows.settings import flattened, make_settings
+from flows.settings import make_settings
 from tests.support import digest, gtoc11, shared
 from warehouse import Reader
 from warehouse.file.definitions import named_queries
