@@ -70,7 +70,7 @@ def attempt(settings: Mapping[str, Any], catalogue: Path, folder: Path, **option
         command = list(map(str, [Path(sys.executable).with_name("gtoc11"), *arguments]))
         return subprocess.run(command, cwd=folder, capture_output=True, text=True, **options)
 
-    write_config(settings, folder / "scenario.toml")
+    write_config(settings, folder / "scenario.toml", "benchmarks")
     done = gtoc11("run", "--catalogue", catalogue.absolute(), "--config", "scenario.toml")
     last_line = done.stderr.splitlines()[-1]
     reader = Reader(folder / "gtoc11.duckdb")

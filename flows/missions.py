@@ -5,18 +5,21 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
-from prefect import flow
+import numpy as np
 
 from flows import opening
 from flows.runtime import forms, telling
 from flows.runtime.cancelling import cancellable
+from flows.runtime.served_flow import flow
 from flows.runtime.task_runners import task_runner
 from flows.settings import check_seed
 from flows.stages import tours
-from flows.tour_request import TourPreset, TourRequest, span_mjd
+from flows.tour_request import TourPreset, TourRequest
 from gtoc11.atomic import ensure_writable
 from gtoc11.compiled.parallel import Runner
+from gtoc11.dates import span_mjd
 from gtoc11.errors import InputError
+from gtoc11.formats.outputs import require_apart
 from gtoc11.orbits.ephemeris import knots_mjd
 from gtoc11.orbits.planets import require_known
 from gtoc11.orbits.pull import KNOT_DAYS
@@ -24,7 +27,7 @@ from gtoc11.tours.method import EFFORTS, find_tours
 from warehouse.file.connection import lingering, printable
 from warehouse.file.live import NO_RUN
 from warehouse.questions.targets import read_targets
-from warehouse.tables.pulled import ensure_pulled, reliable_over
+from warehouse.tables.pulled import count_unreliable, ensure_pulled
 from warehouse.tables.store import Store
 from warehouse.tables.tours import store_search
 
@@ -63,14 +66,19 @@ def tour(
     started_s = time.monotonic()
     check_seed(seed)
     request.rules()
+    require_apart([request.start, catalogue], [out / name for name in tours.FILE_NAMES])
     ensure_writable(out)
     store = opening.open_with_catalogue(warehouse, catalogue)
     with cancellable(), store.claimed():
         quest = tours.resolve(store, request, preset)
         with _step(store, "orbits", threads, dask) as (runner, notes):
-            sky = tours.make_sky(store, quest, runner, notes)
+            sky = tours.make_sky(quest, runner, notes)
         with _step(store, "tours", threads, dask) as (runner, notes):
             front = find_tours(sky, EFFORTS[preset], seed, runner)
+            if sky.rules.planets:
+                visited = np.unique(np.concatenate([each.asteroid_ids for each in front]))
+                knots = knots_mjd(sky.rules.first_launch_mjd, sky.rules.end_mjd, KNOT_DAYS)
+                ensure_pulled(store, sky.targets.take(sky.targets.rows_of(visited)), knots, runner)
             about = {"label": printable(label), "preset": preset, "seed": seed}
             own = tours.described(request, quest, sky) | {"seconds": time.monotonic() - started_s}
             search_id = store_search(store, about | own, sky, front)
@@ -94,14 +102,15 @@ def propagate(
     dask: str | None = None,
 ) -> int:
     """Fill the table pulled_orbits between two dates, and return for how many asteroids."""
-    require_known(span := span_mjd(first, last), "the dates reach")
+    require_known(span_mjd(first, last), "the dates reach")
     store = opening.open_with_catalogue(warehouse, catalogue)
+    span = span_mjd(first, last, store.catalogue_kind().earliest_mjd)
     with cancellable(), store.claimed(), _step(store, "orbits", threads, dask) as (runner, notes):
         wanted, knots = read_targets(store.path, targets or None), knots_mjd(*span, KNOT_DAYS)
         if (rows := len(wanted.ids) * len(knots)) > _MOST_ORBITS:
             raise InputError(f"{rows:,} orbits are more than the limit of {_MOST_ORBITS:,}")
         reused = len(wanted.ids) - ensure_pulled(store, wanted, knots, runner)
-        unreliable = int((~reliable_over(store, wanted, knots)).sum())
+        unreliable = count_unreliable(store, wanted, knots)
         notes.append(f"{len(wanted.ids):,} asteroids, {reused:,} reused, {unreliable:,} unreliable")
     store.update_mirror()
     return len(wanted.ids)

@@ -8,7 +8,7 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-from prefect import Flow, flow
+from prefect import Flow
 
 from flows import opening, planning
 from flows.runtime import forms, telling
@@ -16,6 +16,7 @@ from flows.runtime.cancelling import cancellable
 from flows.runtime.helpers import helpers, with_helpers
 from flows.runtime.progress import say
 from flows.runtime.retries import started_once
+from flows.runtime.served_flow import flow
 from flows.runtime.server import is_watched
 from flows.runtime.task_runners import task_runner
 from flows.settings import Preset, RingSettings, ScenarioSettings

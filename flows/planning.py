@@ -9,15 +9,16 @@ from typing import Any, NamedTuple
 import numpy as np
 import polars as pl
 
-from flows.dotted import differences, overlaid
-from flows.settings import ScenarioSettings, Settings, check_seed, make_settings
+from flows.dotted import differences, flattened, overlaid
+from flows.settings import RingSettings, ScenarioSettings, Settings, check_seed, make_settings
 from flows.stages.context import Context
 from flows.stages.methods import METHODS, copy_results, is_due, kind_of, stages_of, work_of
 from gtoc11.atomic import ensure_writable
 from gtoc11.compiled.arrays import Ints
 from gtoc11.compiled.parallel import Runner
 from gtoc11.errors import InputError, PoorCatalogueError
-from gtoc11.scenario import Ring, Scenario
+from gtoc11.scenario import GTOC11, Ring, Scenario
+from gtoc11.shortfalls import too_poor
 from warehouse.file.connection import printable
 from warehouse.questions.conditions import excluded_ids
 from warehouse.statements import statement
@@ -95,6 +96,24 @@ def _check_ships_fit(old: Scenario, new: Scenario, source: int) -> None:
         raise InputError(f"the ships of run {source} would break a tighter scenario.{name}")
 
 
+def _best_radius_au(store: Store, ring: RingSettings, scenario: Scenario) -> float:
+    found = store.frame(
+        statement("pipeline/best_radius"),
+        i_deg=ring.i_deg,
+        raan_deg=ring.raan_deg,
+        thrust=scenario.thrust_m_s2,
+        burn=scenario.burn_per_s,
+        useful_days=0.95 * scenario.mission_days - scenario.activation_days,
+    )
+    if found.is_empty():
+        raise too_poor(scenario, "too few asteroids have a mass and lie within 6 AU")
+    return float(found.item())
+
+
+def _names_radius(changes: dict[str, Any]) -> bool:
+    return "ring.a_au" in dict(flattened(changes))
+
+
 def resolved(store: Store, preset: str, changes: dict[str, Any]) -> Settings:
     """Return the settings with all that they leave to the warehouse filled in.
 
@@ -112,15 +131,14 @@ def resolved(store: Store, preset: str, changes: dict[str, Any]) -> Settings:
         _check_ships_fit(store.scenario(source), scenario, source)
         if not set(settings.without_ships) < set(range(1, scenario.ships + 1)):
             raise InputError(f"the lost ships must be some, but not all, of 1 to {scenario.ships}")
+    # A preset's radius is tuned for GTOC11, and that of a run suits its own rules.
+    suited = store.scenario(source) if source else GTOC11
     if settings.ring.a_au == "auto":
-        settings.ring.a_au = store.frame(
-            statement("pipeline/best_radius"),
-            i_deg=settings.ring.i_deg,
-            raan_deg=settings.ring.raan_deg,
-            thrust=scenario.thrust_m_s2,
-            burn=scenario.burn_per_s,
-            useful_days=0.95 * scenario.mission_days - scenario.activation_days,
-        ).item()
+        settings.ring.a_au = _best_radius_au(store, settings.ring, scenario)
+    elif scenario != suited and not _names_radius(changes):
+        best_au = _best_radius_au(store, settings.ring, scenario)
+        if best_au != _best_radius_au(store, settings.ring, suited):
+            settings.ring.a_au = best_au
     METHODS[settings.method].check_installed()
     return settings
 
@@ -234,7 +252,8 @@ def run_to_resume(
     stored["label"] = run.label
     asked["label"] = printable(label) or run.label
     if changes is not None and asked["preset"] == run.preset:
-        asked |= resolved(store, run.preset, changes).model_dump()
+        radius = {} if _names_radius(changes) else {"ring": {"a_au": run.settings.ring.a_au}}
+        asked |= resolved(store, run.preset, overlaid(radius, changes)).model_dump()
     if found := differences(stored, asked):
         raise InputError(f"run {run.run_id} cannot resume with other settings: {'; '.join(found)}")
     return run.run_id

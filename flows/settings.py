@@ -77,7 +77,9 @@ class ScenarioSettings(_Section):
 
 class RingSettings(_Section):
     a_au: Annotated[float, Field(ge=MIN_RING_AU, le=5)] | Literal["auto"] = Field(
-        default=1.07, description="Radius of the ring that the search starts from."
+        default=1.07,
+        description="Radius of the ring that the search starts from. Unless you set it, "
+        "rules that call for another get that one.",
     )
     i_deg: float = _setting(1.5, 0, 90, "Its inclination.")
     raan_deg: float = _setting(107.0, 0, 360, "Its ascending node.")
@@ -110,7 +112,7 @@ class PruneSettings(_Section):
     )
 
     def cuts(self) -> dict[str, float]:
-        return self.model_dump(exclude={"where", "reserves"})
+        return self.model_dump(exclude={"where", "max_candidates", "reserves"})
 
 
 class SearchSettings(_Section):

@@ -1,6 +1,8 @@
 """Reading and writing settings as TOML."""
 
+import hashlib
 import json
+import re
 import tomllib
 from collections.abc import Mapping
 from pathlib import Path
@@ -14,6 +16,7 @@ from gtoc11.formats.text import decode, read_bytes
 from gtoc11.scenario import GTOC11, Scenario
 
 _MAX_FILE_BYTES = 1 << 20
+_TITLE = re.compile(rb"# The settings of gtoc11 .*?(?: \[(\w{8})\])?\n")
 
 
 def read_config(path: Path) -> dict[str, Any]:
@@ -30,10 +33,26 @@ def _as_toml(value: Any) -> str:
     return json.dumps(value, default=str, ensure_ascii=False).replace("\x7f", r"\u007f")
 
 
-def write_config(changes: Mapping[str, Any], path: Path, title: str = "") -> None:
-    lines = [f"{name} = {_as_toml(value)}" for name, value in flattened(changes)]
+def _checksum(content: bytes) -> str:
+    return hashlib.sha256(content).hexdigest()[:8]
+
+
+def write_config(changes: Mapping[str, Any], path: Path, origin: str) -> None:
+    """The first line names the origin, with a checksum that shows any later edit."""
+    body = "".join(f"{name} = {_as_toml(value)}\n" for name, value in flattened(changes)).encode()
     with replacing(path) as draft:
-        draft.write_text("\n".join([f"# {title}"] * bool(title) + lines) + "\n", encoding="utf-8")
+        draft.write_bytes(
+            f"# The settings of gtoc11 {origin} [{_checksum(body)}]\n".encode() + body
+        )
+
+
+def is_users_own(path: Path) -> bool:
+    """Say whether a file exists that `write_config` did not write, or that was edited since."""
+    if not path.is_file():
+        return path.exists()
+    with path.open("rb") as file:
+        title, body = _TITLE.fullmatch(file.readline(999)), file.read(_MAX_FILE_BYTES)
+    return not title or title[1] not in (None, _checksum(body).encode())
 
 
 def scenario_in(config: Path | None) -> Scenario:

@@ -1,34 +1,18 @@
 """What a user asks of a search for tours, checked before any work. Prefect is not needed here."""
 
 import math
-import re
 from pathlib import Path
 from typing import Any, Literal
 
 from pydantic import BaseModel, ConfigDict, Field, ValidationError
 
-from gtoc11.dates import mjd_of, moment_of
+from gtoc11.dates import EARLIEST_REAL_MJD, FIRST_YEAR, LAST_YEAR, moment_of, span_mjd
 from gtoc11.errors import InputError
 from gtoc11.tour import YEAR_DAYS, TourRules
 
 TourPreset = Literal["quick", "standard"]
 _FREE_LAUNCH_KM_S = 6.0
 _MOST_LAUNCH_YEARS, _MOST_REQUIRED = 30, 20
-_LATEST_MJD = 225_000.0
-
-
-def span_mjd(first: object, last: object) -> tuple[float, float]:
-    """Read two dates. A year alone stands for its first day, or its last."""
-    first_mjd, last_mjd = (
-        mjd_of(f"{text}{day}" if re.fullmatch(r"(19|2\d)\d\d", text := str(date).strip()) else date)
-        for date, day in ((first, "-01-01"), (last, "-12-31"))
-    )
-    if not 0.0 <= first_mjd <= last_mjd <= _LATEST_MJD:
-        raise InputError(
-            f"the dates must run from earlier to later, within the years 1859 to 2474, not from "
-            f"{first} to {last}"
-        )
-    return first_mjd, last_mjd
 
 
 class TourRequest(BaseModel):
@@ -68,8 +52,21 @@ class TourRequest(BaseModel):
         default=True, description="Let the planets pull, and start from the real Earth."
     )
 
-    def rules(self, required_ids: tuple[int, ...] = ()) -> TourRules:
-        first_mjd, last_mjd = span_mjd(self.first_launch, self.last_launch)
+    max_uncertainty: int = Field(
+        default=4,
+        ge=0,
+        le=9,
+        description="The least known orbits that may be visited; 9 takes all.",
+    )
+
+    def rules(
+        self, required_ids: tuple[int, ...] = (), earliest_mjd: float = EARLIEST_REAL_MJD
+    ) -> TourRules:
+        first_mjd, last_mjd = span_mjd(self.first_launch, self.last_launch, earliest_mjd)
+        if not FIRST_YEAR <= moment_of(first_mjd).year <= moment_of(last_mjd).year <= LAST_YEAR:
+            raise InputError(
+                f"the launch dates must lie within the years {FIRST_YEAR} to {LAST_YEAR}"
+            )
         if last_mjd - first_mjd > _MOST_LAUNCH_YEARS * YEAR_DAYS + 1.0:
             raise InputError(
                 f"the launch dates, {moment_of(first_mjd):%Y-%m-%d} to "

@@ -11,7 +11,7 @@ if TYPE_CHECKING:
     from gtoc11.orbits.arcs import lambert, lamberts
 
 __all__ = ["InputError", "__version__", "lambert", "lamberts"]
-__version__ = "0.2.0"
+__version__ = "0.3.0"
 
 
 def __getattr__(name: str) -> Any:

@@ -9,6 +9,15 @@ class PoorCatalogueError(InputError):
     """Under these rules and settings, too few asteroids can reach the stations."""
 
 
+class WrongModelError(InputError):
+    """The question needs the planets, or cannot have them. Its arguments are why, and which."""
+
+    def __str__(self) -> str:
+        cause, planets = self.args
+        remedy = "--planets, or planets=True" if planets else "--no-planets, or planets=False"
+        return f"{cause}; ask with {remedy}"
+
+
 class ClusterLostError(InputError):
     """The Dask cluster stopped working. What was finished is stored."""
 

@@ -8,7 +8,8 @@ from typing import Annotated
 
 from typer import Argument, Exit, Option
 
-from flows.commands.options import AsFormat, Format, Params, Rules, Warehouse
+from flows.commands.options import AsFormat, Format, Params, Planets, Rules, Warehouse, ends
+from gtoc11.dates import span_mjd
 from gtoc11.errors import InputError
 
 
@@ -73,6 +74,7 @@ def ingest(
     """
     from flows.settings_files import scenario_in
     from gtoc11.formats.catalogue import load_catalogue
+    from gtoc11.formats.reliability import is_rounded
     from gtoc11.formats.sizes import make_sizing
     from warehouse.file.locations import DEFAULT, to_read
     from warehouse.tables.ingest import store_catalogue
@@ -98,6 +100,13 @@ def ingest(
             print(
                 f"Masses are for spheres of {sizing.density_kg_m3:g} kg/m^3, with an albedo of "
                 f"{sizing.albedo:g} where the file has neither a diameter nor an albedo."
+            )
+        if doubtful := store.frame("SELECT count(*) FROM asteroids WHERE NOT reliable").item():
+            print(f"{doubtful:,} orbits are not reliable, and tours leave them out.")
+        if rounded := len(loaded.table.filter(is_rounded())):
+            print(
+                f"{rounded:,} are printed with too few digits. In JPL's Small-Body Database Query, "
+                "tick Full Precision, or give its API full-prec=true."
             )
         if loaded.left_out:
             print(f"Left out{' of campaigns' * (weighed not in (0, count))}: {loaded.losses()}.")
@@ -168,22 +177,33 @@ def check(warehouse: Warehouse = None) -> None:
 
 
 def _export_path(
-    path: Path, run: int | None, ship: int | None, asteroid: str | None, out: Path
+    path: Path,
+    run: int | None,
+    ship: int | None,
+    asteroid: str | None,
+    dates: str | None,
+    planets: bool | None,
+    out: Path,
 ) -> None:
     from gtoc11.formats.oem import write_oem
     from warehouse.questions import paths
     from warehouse.tables.store import Store
 
-    if out.suffix.lower() in (".csv", ".parquet"):
-        raise InputError(f"a path is written as CCSDS OEM, so name it {out.with_suffix('.oem')}")
     store = Store(path)
-    named, run = run is not None, paths.solved_run(store, run)
-    about = [f"About {store.about_run(run, named)}"] if run else []
     if ship:
-        write_oem(f"SHIP {ship}", paths.ship_path(store, run, ship), out, about)
+        name, (segments, about) = f"SHIP {ship}", paths.ship_path(store, run, ship)
     else:
         id_ = store.asteroid_id(asteroid or "")
-        write_oem(f"ASTEROID {id_}", paths.asteroid_path(store, run, id_), out, about)
+        span = (
+            span_mjd(*ends(dates, "--dates"), store.catalogue_kind().earliest_mjd)
+            if dates
+            else None
+        )
+        name, (segments, about) = (
+            f"ASTEROID {id_}",
+            paths.asteroid_path(store, run, id_, span, planets),
+        )
+    write_oem(name, segments, out, about)
     _remark(*about)
 
 
@@ -199,7 +219,8 @@ def _export_solution(path: Path, run: int, out: Path) -> None:
 
 def export(
     out: Annotated[
-        Path, Option(help="The file to write: .parquet or .csv, or any name for the others.")
+        Path,
+        Option(help="The file to write: .parquet or .csv, .oem for a path, .txt for a solution."),
     ],
     source: Annotated[str | None, Argument(help="A table, a view, a named query, or SQL.")] = None,
     solution: Annotated[
@@ -221,6 +242,11 @@ def export(
             help="Write this tour: its itinerary as .csv or .parquet, or else its path.",
         ),
     ] = None,
+    dates: Annotated[
+        str | None,
+        Option(metavar="FIRST,LAST", help="Of --asteroid. [default: those of its run or tour]"),
+    ] = None,
+    planets: Planets = None,
 ) -> None:
     """Write a table or a query as Parquet or CSV, a run's solution file, a path or a tour.
 
@@ -232,6 +258,8 @@ def export(
         )
     if (params and source is None) or (run and not (ship or asteroid)):
         raise InputError("--param applies to a query, and --run to --ship and --asteroid")
+    if (dates is not None or planets is not None) and asteroid is None:
+        raise InputError("--dates, --planets and --no-planets apply to --asteroid")
     path = _checked(warehouse)
     if out.exists() and out.samefile(path):
         raise InputError(f"{out} is the warehouse itself")
@@ -255,7 +283,7 @@ def export(
 
         write_tour_path(Reader(path), tour, out)
     else:
-        _export_path(path, run, ship, asteroid, out)
+        _export_path(path, run, ship, asteroid, dates, planets, out)
     print(f"Wrote {out}")
 
 
@@ -265,6 +293,10 @@ def dashboard(
     host: Annotated[
         str, Option(help="The address to listen on. The dashboard has no login.")
     ] = "127.0.0.1",
+    allow_host: Annotated[
+        list[str] | None,
+        Option(metavar="NAME", help="A further name by which browsers may reach it. Repeatable."),
+    ] = None,
 ) -> None:
     """Serve the read-only dashboard.
 
@@ -273,4 +305,4 @@ def dashboard(
     from warehouse.dashboard.launch import launch
     from warehouse.file.locations import to_read
 
-    launch(to_read(warehouse), host, port)
+    launch(to_read(warehouse), host, port, allow_host or [])

@@ -4,6 +4,7 @@ import atexit
 import gc
 import io
 import logging
+import signal
 import sys
 from typing import Any, TextIO
 
@@ -61,7 +62,15 @@ def _outlasting_its_reader(stream: TextIO) -> TextIO:
     return io.TextIOWrapper(pipe, stream.encoding, stream.errors, line_buffering=True)
 
 
+def _unwind_on_signals() -> None:
+    """End as after an error, so that drafts and temporary copies are removed."""
+    signal.signal(signal.SIGTERM, lambda number, _: sys.exit(128 + number))
+    if signal.getsignal(signal.SIGHUP) != signal.SIG_IGN:  # as under nohup
+        signal.signal(signal.SIGHUP, lambda *_: signal.raise_signal(signal.SIGTERM))
+
+
 def main() -> None:
+    _unwind_on_signals()
     gc.set_threshold(50_000)  # At the default, collections take a sixth of the time of the imports.
     sys.setswitchinterval(5e-4)  # A thread that leaves a short kernel should soon start the next.
     logging.getLogger("gtoc11").addHandler(logging.StreamHandler())
@@ -74,3 +83,8 @@ def main() -> None:
     except (InputError, NoSolutionError, OSError, MemoryError) as error:
         print(f"gtoc11: {error or 'out of memory'}", file=sys.stderr)
         sys.exit(1 if isinstance(error, NoSolutionError) else 2)
+    except RuntimeError as error:
+        if str(error) != "Query interrupted":  # This is how DuckDB passes a signal on.
+            raise
+        print("gtoc11: stopped; nothing has changed", file=sys.stderr)
+        sys.exit(128 + signal.SIGINT)

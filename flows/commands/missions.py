@@ -14,6 +14,7 @@ from flows.commands.options import (
     OptionalCatalogue,
     Threads,
     Warehouse,
+    ends,
 )
 from flows.commands.terminal import in_terminal, require_scheduler
 from gtoc11.errors import InputError
@@ -32,15 +33,10 @@ _FLAGS = {
     "max_launch_km_s": "--max-launch",
     "max_flyby_km_s": "--max-flyby",
     "min_gap_days": "--min-gap",
+    "max_uncertainty": "--max-uncertainty",
     "least_sun_au": "the first of --sun-au",
     "most_sun_au": "the second of --sun-au",
 }
-
-
-def _ends(text: str, flag: str) -> tuple[str, str]:
-    if len(parts := text.split(",")) > 2:
-        raise InputError(f"{flag} takes two values with a comma between them, not {text!r}")
-    return parts[0].strip(), parts[-1].strip()
 
 
 def _require_query(targets: str | None) -> None:
@@ -64,6 +60,8 @@ def _print_rounded(rows: "pl.DataFrame") -> None:
 def _show_front(warehouse: Path, search_id: int) -> None:
     import polars as pl
 
+    from warehouse.figures.tours import doubts_in_words
+    from warehouse.file.connection import on_one_line
     from warehouse.questions.reader import PatientReader
 
     reader = PatientReader(warehouse)
@@ -76,6 +74,8 @@ def _show_front(warehouse: Path, search_id: int) -> None:
     _print_rounded(front.with_columns(value).drop(needless))
     print(f"\nTour {best['tour_id']}: {best['flybys']} flybys for {best['dv_km_s']:.3f} km/s")
     _print_rounded(itinerary.with_columns(value).drop("tour_id", "event", "mjd", *needless))
+    if doubts := doubts_in_words(itinerary):
+        print(on_one_line(doubts))
 
 
 def tour(
@@ -107,6 +107,9 @@ def tour(
     start: Annotated[
         Path | None, Option(metavar="F.oem", help="Leave this path instead of Earth.")
     ] = None,
+    max_uncertainty: Annotated[
+        int, Option(metavar="U", help="The least known orbits to visit: 0 to 9, which takes all.")
+    ] = 4,
     no_planets: NoPlanets = False,
     preset: Annotated[str, Option(help="quick or standard.")] = "quick",
     seed: Annotated[int, Option(help="The seed of every random choice.")] = 1,
@@ -131,7 +134,7 @@ def tour(
 
         if "," not in sun_au:
             raise InputError("--sun-au takes LEAST,MOST, as in 0.7,3 or 0.7,")
-        (first, last), (least_au, most_au) = _ends(launch, "--launch"), _ends(sun_au, "--sun-au")
+        (first, last), (least_au, most_au) = ends(launch, "--launch"), ends(sun_au, "--sun-au")
         request = make_request(
             _FLAGS,
             first_launch=first,
@@ -147,6 +150,7 @@ def tour(
             require=[each for given in require or [] for each in given.split(",")],
             start=start,
             planets=not no_planets,
+            max_uncertainty=max_uncertainty,
         )
         request.rules()
         check_seed(seed)
@@ -173,14 +177,14 @@ def tour(
 
     in_terminal(
         work,
-        lambda: "Stopped. The orbits done so far are stored, and nothing else has changed.",
+        lambda: "Stopped. A search is stored only at its end.",
         compiling=False,
     )
 
 
 def propagate(
     dates: Annotated[
-        str, Option(metavar="FIRST,LAST", help="Years, ISO dates or MJD, from 1900 to 2099.")
+        str, Option(metavar="FIRST,LAST", help="Years, ISO dates or MJD, from 1551 to 2648.")
     ],
     targets: TargetsSql = None,
     catalogue: OptionalCatalogue = None,
@@ -194,10 +198,10 @@ def propagate(
     """
 
     def work() -> None:
-        from flows.tour_request import span_mjd
+        from gtoc11.dates import span_mjd
         from gtoc11.orbits.planets import require_known
 
-        first, last = _ends(dates, "--dates")
+        first, last = ends(dates, "--dates")
         require_known(span_mjd(first, last), "the dates reach")
         _require_query(targets)
         require_scheduler(dask)
@@ -226,13 +230,15 @@ def encounters(
 
     Example: gtoc11 encounters out/tour.oem --within 0.02
     """
+    from gtoc11.orbits.bodies import MODELS
     from warehouse import Reader
     from warehouse.questions.output import WRITERS
     from warehouse.tables.catalogues import any_catalogue
 
     with any_catalogue(catalogue, warehouse) as store:
         rows = Reader(store.path).encounters(path, within, targets=targets, planets=not no_planets)
+    print(f"This is {MODELS[not no_planets]}.", file=sys.stderr)
     if style == Format.table:
-        _print_rounded(rows.drop("mjd", *["reliable"] * bool(rows["reliable"].all())))
+        _print_rounded(rows.drop("mjd", "planets"))
     else:
         WRITERS[style](rows.columns, rows.iter_rows(), sys.stdout)

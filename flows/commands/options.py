@@ -6,6 +6,14 @@ from typing import Annotated
 
 from typer import Option
 
+from gtoc11.errors import InputError
+
+
+def ends(text: str, flag: str) -> tuple[str, str]:
+    if len(parts := text.split(",")) > 2:
+        raise InputError(f"{flag} takes two values with a comma between them, not {text!r}")
+    return parts[0].strip(), parts[-1].strip()
+
 
 class Format(StrEnum):
     table = "table"
@@ -31,6 +39,14 @@ Threads = Annotated[
 ]
 Dask = Annotated[
     str | None, Option(metavar="ADDRESS", help="Run the tasks on this Dask scheduler's workers.")
+]
+Planets = Annotated[
+    bool | None,
+    Option(
+        "--planets/--no-planets",
+        help="The real sky, or the competition's two-body model. [default: by the dates]",
+        show_default=False,
+    ),
 ]
 AsFormat = Annotated[Format, Option("--format", help="How to print the rows.")]
 AsJson = Annotated[bool, Option("--json", help="Print JSON.")]

@@ -309,8 +309,9 @@ def tune(
     config: Config = None,
     warehouse: Warehouse = None,
     out: Annotated[
-        Path, Option(help="The settings file to write, for `run --preset paper --config`.")
-    ] = Path("tuned.toml"),
+        Path | None,
+        Option(help="The file to write, for `run --preset paper --config`. [default: tuned.toml]"),
+    ] = None,
     population: Annotated[int, Option(min=4, max=4000, help="Candidates in each generation.")] = 16,
     generations: Annotated[int, Option(min=0, max=10_000, help="Generations after the first.")] = 6,
     seed: Annotated[int, Option(min=0, help="The seed of the GA.")] = 1,
@@ -331,13 +332,20 @@ def tune(
         from flows.planning import resolved
         from flows.runtime.server import prefect_server
         from flows.settings import make_settings
-        from flows.settings_files import write_config
+        from flows.settings_files import is_users_own, write_config
         from flows.stages import tuning
         from gtoc11.atomic import ensure_writable
+        from gtoc11.formats.outputs import require_apart, require_ending
 
         changes = _changes(config)
         make_settings("paper", changes)
-        ensure_writable(out.parent)
+        file = out or Path("tuned.toml")
+        if is_users_own(file):
+            require_apart([config, catalogue], [file])
+            if out is None:
+                raise InputError(f"{file} is your own file; name it in --out to write over it")
+        require_ending(file, "TOML")
+        ensure_writable(file.parent)
         store = open_for_work(warehouse, catalogue)
         with store.claimed(), prefect_server():
             best = tuning.tune(
@@ -350,12 +358,13 @@ def tune(
                 dask,
             )
         legs = {name: best[name] for name in ("first_leg_days", "leg_days")}
-        write_config(overlaid(changes, {"search": legs, "ring": {"a_au": best["ring_au"]}}), out)
+        tuned = overlaid(changes, {"search": legs, "ring": {"a_au": best["ring_au"]}})
+        write_config(tuned, file, "tune")
         print(
             ", ".join(f"{name} {value:.6g}" for name, value in best.items())
             + " (synthetic belt)" * bool(store.is_synthetic())
         )
-        print(f"To use it: gtoc11 run --preset paper --config {shlex.quote(str(out))}")
+        print(f"To use it: gtoc11 run --preset paper --config {shlex.quote(str(file))}")
 
     in_terminal(work)
 

@@ -8,17 +8,12 @@ from typing import Annotated
 
 from typer import Argument, Exit, Option
 
-from flows.commands.options import AsFormat, AsJson, Catalogue, Format, Rules, Warehouse
+from flows.commands.options import AsFormat, AsJson, Catalogue, Format, Planets, Rules, Warehouse
 from gtoc11.dates import parse_mjd
 from gtoc11.errors import InputError, NoSolutionError
 from gtoc11.scenario import MIN_RING_AU, Ring
 
 _FAULTS_SHOWN = 200
-
-
-_TWO_BODY = (
-    "These are two-body orbits, with the competition's Earth. For the real sky, add --planets."
-)
 
 
 def verify(
@@ -125,6 +120,9 @@ def transfer(
     with any_catalogue(catalogue, warehouse) as store:
         store.require_masses()
         belt = store.belt(np.array([store.asteroid_id(asteroid)]))
+        reliable = store.frame("FROM asteroids SEMI JOIN wanted USING (asteroid_id)", belt.ids)[
+            "reliable"
+        ][0]
     if np.isnan(belt.mass_kg[0]):
         raise InputError(f"the mass of asteroid {asteroid} is unknown, as it has no size")
     found = shortest_rendezvous(
@@ -142,17 +140,15 @@ def transfer(
         "tof_days": days,
         "arrival_mass_kg": found.arrival_mass_kg,
     }
-    print(
-        json.dumps(answer)
-        if as_json
-        else "\n".join(f"{name} {value:.12g}" for name, value in answer.items())
-    )
+    lines = [f"{name} {value:.12g}" for name, value in answer.items()]
+    text = "\n".join([*lines, f"reliable {str(reliable).lower()}"])
+    print(json.dumps(answer | {"reliable": reliable}) if as_json else text)
 
 
 def legs(
     origin: Annotated[str, Option("--from", metavar="BODY", help="An asteroid, or 0 for Earth.")],
     depart: Annotated[
-        str, Option(metavar="FIRST,LAST", help="The departures, as MJD or ISO dates.")
+        str, Option(metavar="FIRST,LAST", help="The departures, as years, ISO dates or MJD.")
     ],
     days: Annotated[str, Option(metavar="LEAST,MOST", help="The flight times.")],
     target: Annotated[
@@ -169,9 +165,7 @@ def legs(
     config: Rules = None,
     style: AsFormat = Format.table,
     plot: Annotated[Path | None, Option(metavar="F.html", help="Write the porkchop too.")] = None,
-    planets: Annotated[
-        bool, Option("--planets", help="Let the planets pull the bodies, and be bodies themselves.")
-    ] = False,
+    planets: Planets = None,
     catalogue: Catalogue = None,
     warehouse: Warehouse = None,
 ) -> None:
@@ -182,10 +176,11 @@ def legs(
     from functools import partial
 
     from flows.settings_files import scenario_in
+    from gtoc11.orbits.bodies import MODELS
     from warehouse import Reader
     from warehouse.questions.bodies import in_short
     from warehouse.questions.output import WRITERS
-    from warehouse.tables.catalogues import any_catalogue, is_real_sky
+    from warehouse.tables.catalogues import any_catalogue
 
     if plot and (target is None or plot.suffix.lower() not in (".html", ".htm")):
         raise InputError("--plot needs --to, and a file that ends in .html")
@@ -201,10 +196,11 @@ def legs(
             max_launch_km_s=(rules := scenario_in(config)).max_launch_km_s,
             max_flyby_km_s=rules.max_flyby_km_s,
             planets=planets,
+            scenario=rules,
         )
         rows = find(top=top, order=order)
-        if not planets and is_real_sky(store, rows["arrival_mjd"].to_numpy()):
-            print(_TWO_BODY, file=sys.stderr)
+        if len(rows):
+            print(f"This is {MODELS[rows['planets'][0]]}.", file=sys.stderr)
         if plot:
             from warehouse.figures.legs import for_people, porkchop
             from warehouse.figures.report import write_figures

@@ -15,7 +15,7 @@ from flows.runtime.server import will_be_temporary
 from flows.stages.methods import is_due, stages_of, work_of
 from gtoc11.compiled.parallel import T, core_count, lending, thread_pool
 from warehouse.file.connection import lingering
-from warehouse.file.live import Live, announcing
+from warehouse.file.live import Live, announce_stage
 from warehouse.tables.runs import stage_seconds
 from warehouse.tables.store import Store
 
@@ -33,10 +33,9 @@ def _run_jobs(
 
 def _work(store: Store, run: planning.Run, stage: str, threads: int) -> None:
     notes: list[str] = []
-    live = Live(run.run_id, stage, stages_of(run.settings))
+    announce = announce_stage(store.path, Live(run.run_id, stage, stages_of(run.settings)))
     with (
         stage_bar(stage, notes) as bar,
-        announcing(store.path, live) as announce,
         thread_pool(threads) as pool,
         lending(pool),
     ):

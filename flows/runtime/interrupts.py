@@ -6,6 +6,7 @@ import sys
 import threading
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor, wait
+from contextlib import suppress
 from types import FrameType
 from typing import NoReturn
 
@@ -25,7 +26,8 @@ def interruptibly(work: Callable[[], T], farewell: Callable[[], str]) -> T:
     """
 
     def leave(number: int, _frame: FrameType | None = None) -> NoReturn:
-        stop_bars()
+        with suppress(OSError):
+            stop_bars()
         # Without that module no flow has started, and Prefect takes seconds to import.
         if cancel_all := getattr(sys.modules.get("flows.runtime.cancelling"), "cancel_all", None):
             telling = threading.Thread(target=cancel_all, daemon=True)
@@ -33,8 +35,11 @@ def interruptibly(work: Callable[[], T], farewell: Callable[[], str]) -> T:
             telling.join(_TELLING_SECONDS)
         if closing := getattr(sys.modules.get("warehouse.file.connection"), "close_for_good", None):
             closing(_CLOSING_SECONDS)
-        say(farewell())
-        sys.stderr.flush()
+        if announce_stop := getattr(sys.modules.get("warehouse.file.live"), "announce_stop", None):
+            announce_stop()
+        with suppress(OSError):  # The terminal may have gone.
+            say(farewell())
+            sys.stderr.flush()
         os._exit(128 + number)
 
     for number in (signal.SIGINT, signal.SIGTERM):

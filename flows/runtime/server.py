@@ -6,6 +6,7 @@ Prefect's own would outlive a killed run, and would share one SQLite file among 
 import gc
 import os
 import re
+import secrets
 import shutil
 import socket
 import subprocess
@@ -28,6 +29,7 @@ _SERVER_ENVIRONMENT = {
     "PREFECT_UI_ENABLED": "0",
     "PREFECT_SERVER_ANALYTICS_ENABLED": "false",
     "PREFECT_SERVER_REGISTER_BLOCKS_ON_START": "0",  # Our flows use none, and it takes seconds.
+    "PREFECT_SERVER_CORS_ALLOWED_ORIGINS": "none",
     "PREFECT__SERVER_EPHEMERAL": "1",
     "PREFECT__SERVER_FINAL": "1",
 }
@@ -66,6 +68,17 @@ def _source_of_setting() -> str:
         "remove PREFECT_API_URL from your Prefect profile (`prefect config unset PREFECT_API_URL`),"
         " prefect.toml or .env"
     )
+
+
+@contextmanager
+def proxies_restored() -> Iterator[None]:
+    """Undo what `users_server` does to the environment, which belongs to the caller."""
+    proxies = {name: text for name, text in os.environ.items() if name.lower().endswith("_proxy")}
+    try:
+        yield
+    finally:
+        os.environ.pop("no_proxy", None)
+        os.environ.update(proxies)
 
 
 def users_server() -> str | None:
@@ -131,10 +144,11 @@ class _Temporary(NamedTuple):
     port: int
     home: Path
     process: subprocess.Popen[bytes]
+    password: str  # Any local user, and any web page, can reach the port.
 
 
 def _start() -> _Temporary:
-    port = free_port()
+    port, password = free_port(), f"gtoc11:{secrets.token_hex()}"
     home = Path(tempfile.mkdtemp(prefix="gtoc11-prefect-"))
     environment = {
         # The user's settings are meant for a server of their own.
@@ -145,6 +159,7 @@ def _start() -> _Temporary:
         },
         **_SERVER_ENVIRONMENT,
         "PREFECT_HOME": str(home),
+        "PREFECT_SERVER_API_AUTH_STRING": password,
         "PREFECT_SERVER_DATABASE_CONNECTION_URL": f"sqlite+aiosqlite:///{home / DATABASE_NAME}",
     }
     command = [sys.executable, "-P", "-m", __name__, str(port), str(home)]
@@ -157,7 +172,7 @@ def _start() -> _Temporary:
             stderr=log,
             start_new_session=True,
         )
-    return _Temporary(port, home, process)
+    return _Temporary(port, home, process, password)
 
 
 def start_early() -> None:
@@ -180,7 +195,12 @@ def prefect_server() -> Iterator[None]:
     """Use the user's server, or else a temporary one for the length of the block."""
     from prefect.events.clients import NullEventsClient
     from prefect.events.worker import EventsWorker
-    from prefect.settings import PREFECT_API_URL, PREFECT_LOGGING_TO_API_ENABLED, temporary_settings
+    from prefect.settings import (
+        PREFECT_API_AUTH_STRING,
+        PREFECT_API_URL,
+        PREFECT_LOGGING_TO_API_ENABLED,
+        temporary_settings,
+    )
 
     if users_server():
         while _early:  # A profile has named it.
@@ -194,16 +214,19 @@ def prefect_server() -> Iterator[None]:
     url = f"http://127.0.0.1:{server.port}/api"
     # Nobody can read this server's events and logs, and sending them takes seconds.
     EventsWorker.set_client_override(NullEventsClient)
-    with (
-        server.process,
-        temporary_settings({PREFECT_API_URL: url, PREFECT_LOGGING_TO_API_ENABLED: False}),
-    ):
+    settings = {
+        PREFECT_API_URL: url,
+        PREFECT_API_AUTH_STRING: server.password,
+        PREFECT_LOGGING_TO_API_ENABLED: False,
+    }
+    with server.process, temporary_settings(settings):
         _wait_for(server.port, server.process, server.home / "log")
         _unwatched.set()
         try:
             yield
         finally:
             _unwatched.clear()
+            EventsWorker.set_client_override(None)
 
 
 def _serve(port: int, home: Path) -> None:

@@ -24,7 +24,7 @@ from flows.runtime.progress import Report, stage_bar
 from flows.runtime.server import is_watched
 from flows.stages.finish import REPORT_NAME, SOLUTION_NAME
 from warehouse.file.connection import lingering
-from warehouse.file.live import Live, announcing
+from warehouse.file.live import Live, announce_stage
 from warehouse.questions.reader import PatientReader
 from warehouse.tables.runs import summary
 from warehouse.tables.store import Store
@@ -73,10 +73,8 @@ def watched_stage(
 ) -> Iterator[Report]:
     artifact = _ProgressArtifact(stage)
     started_s = time.monotonic()
-    with (
-        stage_bar(stage, notes) as bar,
-        announcing(warehouse, Live(run_id, stage, stages)) as announce,
-    ):
+    announce = announce_stage(warehouse, Live(run_id, stage, stages))
+    with stage_bar(stage, notes) as bar:
 
         def report(doing: str, done: int, total: int) -> None:
             for show in (bar, announce, artifact.update):

@@ -19,7 +19,7 @@ from gtoc11.orbits.edelbaum import edelbaum_days
 from gtoc11.scenario import AU_KM
 from gtoc11.transfers.matching import match_phases
 from warehouse.statements import statement
-from warehouse.tables.rankings import best_ids
+from warehouse.tables.rankings import prune_ranks, ranked_up_to
 from warehouse.tables.samples import add_batch, lacking, sample_frame, with_flight_time
 
 _SAMPLE_BATCH, _MATCH_BATCH = 1000, 1250
@@ -50,14 +50,13 @@ def _check_reach(context: Context, belt: Belt) -> None:
 
 def _ranked_ids(context: Context, count: int) -> Ints:
     """Return so many of the asteroids that pass the cuts, by what they promise."""
-    return best_ids(
-        context.store,
-        "prune",
-        context.scenario,
-        context.excluded_ids(),
-        ring=context.ring_id_of(context.settings.ring.ring()),
-        **context.settings.prune.cuts() | {"max_candidates": count},
-    )
+
+    def rank() -> pl.DataFrame:
+        ring_id = context.ring_id_of(context.settings.ring.ring())
+        cuts = context.settings.prune.cuts()
+        return prune_ranks(context.store, context.scenario, ring_id, context.excluded_ids(), cuts)
+
+    return ranked_up_to(context.ranks("prune_ranks", rank), count)
 
 
 def reserve_ids(context: Context) -> Ints:

@@ -2,12 +2,13 @@
 
 import time
 import zlib
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 from pathlib import Path
 
 import numpy as np
+import polars as pl
 
 from flows.settings import Settings
 from gtoc11.compiled.arrays import Ints
@@ -82,6 +83,15 @@ class Context:
 
     def candidates(self) -> Ints:
         return self.store.ids("FROM candidates WHERE run_id = $run", run=self.run_id)
+
+    def ranks(self, table: str, rank: Callable[[], pl.DataFrame]) -> pl.DataFrame:
+        """Return a ranking of the run. It is made and stored when it is first needed."""
+        sql = f"SELECT asteroid_id, rank FROM {table} WHERE run_id = $run"
+        if (rows := self.store.frame(sql, run=self.run_id)).is_empty():
+            rows = rank()
+            with self.store.change() as change:
+                change.replace(table, rows, run_id=self.run_id)
+        return rows
 
     def ships(self, step: str) -> tuple[list[Ship], Belt]:
         """Return the ships after a step, and the asteroids that they visit."""

@@ -132,8 +132,9 @@ def verify(context: Context) -> None:
 
 
 def write_solution_file(context: Context, solution: Solution) -> None:
-    write_with_settings(context.store, context.run_id, solution, context.out / SOLUTION_NAME)
-    size = (context.out / SOLUTION_NAME).stat().st_size
+    path = context.out / SOLUTION_NAME
+    context.notes += write_with_settings(context.store, context.run_id, solution, path)
+    size = path.stat().st_size
     if (
         size > GRADER_LIMIT_BYTES
         or sum(len(each.states) for each in solution.transfers) > GRADER_LIMIT_ROWS

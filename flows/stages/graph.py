@@ -44,20 +44,15 @@ from warehouse.tables.graphs import (
     store_graph,
     store_pool,
 )
-from warehouse.tables.rankings import best_ids
+from warehouse.tables.rankings import ranked_up_to, target_ranks
 from warehouse.tables.runs import copy_rows, stage_seconds
 
 
 def target_ids(context: Context) -> Ints:
     """Return the asteroids among which beams search, ranked for the run's first ring."""
-    return best_ids(
-        context.store,
-        "best_targets",
-        context.scenario,
-        run=context.run_id,
-        ring=context.ring_id_of(context.settings.ring.ring()),
-        limit=context.settings.search.targets,
-    )
+    ring_id = context.ring_id_of(context.settings.ring.ring())
+    rank = partial(target_ranks, context.store, context.scenario, ring_id, context.run_id)
+    return ranked_up_to(context.ranks("target_ranks", rank), context.settings.search.targets)
 
 
 def effort_of(settings: Settings) -> Effort:
@@ -137,7 +132,7 @@ def _reused_graph(context: Context) -> bool:
         return False
     context.notes.append(f"as in run {twin}")
     with context.finishing() as change:
-        for table in ("leg_graph", "chain_pool"):
+        for table in ("target_ranks", "leg_graph", "chain_pool"):
             copy_rows(change, twin, context.run_id, table)
         copy_rows(change, twin, context.run_id, "window_drafts", stage="graph")
     return True

@@ -25,10 +25,10 @@ class Stage(NamedTuple):
 
 _TRIALS = ("ring_trials", "dispatch_progress", "first_allocations", "rebalancing")
 STAGES = {
-    "prune": Stage("Choose the candidate asteroids.", ("candidates",)),
+    "prune": Stage("Choose the candidate asteroids.", ("prune_ranks", "candidates")),
     "phasing": Stage("Solve sixteen minimum-time transfers to the ring for each asteroid."),
     "opportunities": Stage("Find the departures that meet a station."),
-    "graph": Stage("Build the graph of Lambert legs.", ("leg_graph", "chain_pool")),
+    "graph": Stage("Build the graph of Lambert legs.", ("target_ranks", "leg_graph", "chain_pool")),
     "search": Stage("Search for the ships' chains of flybys.", ("lambert_legs",), ("search",)),
     "refine": Stage("Refine the epochs and the flyby impulses.", (), ("epochs", "impulses")),
     "adopt": Stage(

@@ -14,21 +14,22 @@ from gtoc11.errors import InputError
 from gtoc11.formats.oem import write_oem
 from gtoc11.formats.oem_path import read_path
 from gtoc11.orbits.belt import orbit_rows
+from gtoc11.orbits.bodies import pulled_ephemeris
 from gtoc11.orbits.ephemeris import knots_mjd, unchanging
 from gtoc11.orbits.flown_path import Stretch
 from gtoc11.orbits.planets import require_known
 from gtoc11.orbits.pull import KNOT_DAYS
 from gtoc11.tour import TourRules
 from gtoc11.tours.geometry import segments_of
-from gtoc11.tours.method import EFFORTS
+from gtoc11.tours.method import EFFORTS, searched_rules
 from gtoc11.tours.sky import Sky, Targets
 from gtoc11.tours.targets import reachable
-from warehouse.figures.tours import write_tour_report
+from warehouse.figures.tours import doubts_in_words, write_tour_report
 from warehouse.file.connection import printable
 from warehouse.questions.output import write_csv
 from warehouse.questions.reader import PatientReader, Reader
-from warehouse.questions.targets import read_targets
-from warehouse.tables.pulled import ensure_pulled, read_pulled, reliable_over
+from warehouse.questions.targets import doubtful_ids, read_targets
+from warehouse.tables.pulled import EPHEMERIS
 from warehouse.tables.store import Store
 from warehouse.tables.tours import read_tour
 
@@ -44,6 +45,7 @@ class Quest(NamedTuple):
     path: Stretch | None
     targets: Targets  # that will be searched
     listed: int
+    doubtful: int  # left out, as their orbits are not known well enough
 
 
 def _stretch_for(file: Path, rules: TourRules) -> Stretch:
@@ -71,7 +73,8 @@ def resolve(store: Store, request: TourRequest, preset: str) -> Quest:
         raise InputError(
             f"there is no preset {preset!r} for tours; choose from {', '.join(EFFORTS)}"
         )
-    rules = request.rules(tuple(sorted({store.asteroid_id(each) for each in request.require})))
+    required_ids = tuple(sorted({store.asteroid_id(each) for each in request.require}))
+    rules = request.rules(required_ids, store.catalogue_kind().earliest_mjd)
     most = EFFORTS[preset].targets
     if rules.planets:
         require_known([rules.first_launch_mjd, rules.end_mjd], "a tour could reach")
@@ -81,28 +84,42 @@ def resolve(store: Store, request: TourRequest, preset: str) -> Quest:
         )
     path = _stretch_for(request.start, rules) if request.start else None
     listed = read_targets(store.path, request.targets or None, rules.required_ids)
-    return Quest(rules, path, reachable(listed, rules, path, most), len(listed.ids))
+    left_out = np.setdiff1d(doubtful_ids(store.path, request.max_uncertainty), required_ids)
+    known = listed.take(np.flatnonzero(~np.isin(listed.ids, left_out)))
+    if not len(known.ids):
+        raise InputError(
+            f"each target's orbit is rounded, or has an uncertainty above "
+            f"{request.max_uncertainty}; "
+            "--max-uncertainty 9 or --require takes such orbits"
+        )
+    if rules.planets:
+        require_known(
+            known.elements[np.isin(known.ids, required_ids), 0],
+            "a required asteroid's elements are of",
+        )
+    reachable(known, rules, path, most)  # The budget itself decides what is refused.
+    targets = reachable(known, searched_rules(rules, len(known.ids)), path, most)
+    return Quest(rules, path, targets, len(listed.ids), len(listed.ids) - len(known.ids))
 
 
-def make_sky(store: Store, quest: Quest, runner: Runner, notes: list[str]) -> Sky:
-    rules, path, targets, listed = quest
+def make_sky(quest: Quest, runner: Runner, notes: list[str]) -> Sky:
+    rules, path, targets, listed, doubtful = quest
     notes.append(f"{len(targets.ids):,} of {listed:,} targets")
+    if doubtful:
+        notes.append(f"{doubtful:,} left out as uncertain or rounded")
     if not rules.planets:
         return Sky(rules, targets, unchanging(orbit_rows(targets.elements)), path)
     knots = knots_mjd(rules.first_launch_mjd, rules.end_mjd, KNOT_DAYS)
-    reused = len(targets.ids) - ensure_pulled(store, targets, knots, runner)
-    reliable = reliable_over(store, targets, knots)
+    ephemeris, reliable = pulled_ephemeris(targets.elements, knots, runner)
     lost = set(targets.ids[~reliable].tolist())
     if lost & set(rules.required_ids) or not reliable.any():
         raise InputError(
             f"asteroid {min(lost & set(rules.required_ids) or lost)} passes so close to a planet, "
             "between its epoch and the tour's last date, that its orbit is unreliable"
         )
-    notes += [f"{reused:,} reused"] * bool(reused) + [
-        f"{len(lost):,} left out as unreliable"
-    ] * bool(lost)
-    targets = targets.take(np.flatnonzero(reliable))
-    return Sky(rules, targets, read_pulled(store, targets, knots), path)
+    if lost:
+        notes.append(f"{len(lost):,} left out as unreliable")
+    return Sky(rules, targets.take(np.flatnonzero(reliable)), ephemeris, path)
 
 
 def described(request: TourRequest, quest: Quest, sky: Sky) -> dict[str, object]:
@@ -115,6 +132,7 @@ def described(request: TourRequest, quest: Quest, sky: Sky) -> dict[str, object]
         "targets_sql": printable(request.targets) if request.targets else None,
         "required_ids": list(quest.rules.required_ids),
         "start_file": printable(request.start.name) if request.start else None,
+        "ephemeris": EPHEMERIS if request.planets else None,
         "targets": quest.listed,
         "searched_targets": len(sky.targets.ids),
     } | request.model_dump(
@@ -125,6 +143,7 @@ def described(request: TourRequest, quest: Quest, sky: Sky) -> dict[str, object]
             "least_sun_au",
             "most_sun_au",
             "planets",
+            "max_uncertainty",
         }
     )
 
@@ -134,7 +153,8 @@ def write_tour_path(reader: Reader, tour_id: int, file: Path) -> None:
     about = (
         "Under the pull of the Sun, the planets and the Moon." if planets else "Two-body motion."
     )
-    write_oem(f"TOUR {tour_id}", segments_of(tour, planets), file, [about])
+    doubts = doubts_in_words(reader.query("tour_itinerary", tour=tour_id))
+    write_oem(f"TOUR {tour_id}", segments_of(tour, planets), file, [about, doubts])
 
 
 def write_tour_files(store: Store, search_id: int, out: Path) -> None:

@@ -17,7 +17,7 @@ from gtoc11.paper.beam import PaperBeam, campaign_index
 from gtoc11.paper.evolution import genetic, populate
 from gtoc11.scenario import MIN_RING_AU
 from warehouse.questions.conditions import excluded_ids
-from warehouse.tables.rankings import best_ids
+from warehouse.tables.rankings import prune_ranks, ranked_up_to
 from warehouse.tables.store import Store
 
 _NAMES = ["first_leg_days", "leg_days", "ring_au"]
@@ -51,19 +51,9 @@ def tune(
     ):
         with store.change() as change:
             ring_id = change.ring_id(ring, scenario)
-            ((tuning_id,),) = change.execute(
-                "SELECT coalesce(max(tuning_id), 0) + 1 FROM tuning_trials"
-            )
-        belt = store.belt(
-            best_ids(
-                store,
-                "prune",
-                settings.scenario.rules(),
-                excluded,
-                ring=ring_id,
-                **settings.prune.cuts(),
-            )
-        )
+            tuning_id = change.new_id("tuning_trials", "tuning_id")
+        ranks = prune_ranks(store, scenario, ring_id, excluded, settings.prune.cuts())
+        belt = store.belt(ranked_up_to(ranks, settings.prune.max_candidates))
         judged: list[float] = []
 
         def fitness(members: Floats) -> Floats:

@@ -13,10 +13,15 @@ import polars as pl
 
 from gtoc11.dates import JD_OFFSET_DAYS
 from gtoc11.errors import InputError
-from gtoc11.formats.designations import NAME_COLUMNS, derived_ids, with_names
+from gtoc11.formats.designations import NAME_COLUMNS, derived_ids, read_number, with_names
+from gtoc11.formats.foreign import (
+    ABOUT_THE_FRAME,
+    refuse_other_formats,
+    refuse_other_frame_in_column,
+)
 from gtoc11.formats.header import (
     COLUMNS,
-    COMET_ELEMENTS,
+    NUMBER,
     SIZES,
     TEXTS,
     Column,
@@ -24,6 +29,7 @@ from gtoc11.formats.header import (
     read_header,
 )
 from gtoc11.formats.mpcorb import first_record, parse_records
+from gtoc11.formats.reliability import RELIABILITY_COLUMNS, UNKNOWN, rounding_km, with_reliability
 from gtoc11.formats.sizes import SIZE_COLUMNS, Sizing, usable_rows, with_masses, with_sizes
 from gtoc11.formats.table import (
     MAX_TITLE_LINES,
@@ -33,16 +39,15 @@ from gtoc11.formats.table import (
     fields_of,
     find_layout,
     split,
+    table_lines,
 )
-from gtoc11.formats.text import as_number, decode, numbered_lines, read_bytes
+from gtoc11.formats.text import as_number, decode, read_bytes
 
 MAX_ROWS = 5_000_000
 _CHUNK_ROWS = 100_000
 _log = logging.getLogger("gtoc11")
 _LEAST_JD = 1e6  # 1975 BC; as an MJD it would be AD 4596
-# The Minor Planet Center's lines begin with a designation, then the date of perihelion.
-_COMET_LINE = re.compile(r"^(\d{4}| {4})[CPDXAI].{7}  [ \d-]{4} [ \d]\d [ \d]\d\.\d{4} ", re.M)
-_JSON = re.compile(r'\s*(\{\s*"|\[\s*[\[{])')
+_WORDS = (*TEXTS, NUMBER, "uncertainty", "reliable")  # the columns that are read as text
 Columns = dict[str, Column]
 _CHECKS = (
     (
@@ -77,10 +82,18 @@ class Catalogue(NamedTuple):
         return ", ".join(f"{count:,} with {cause}" for cause, count in self.left_out.items())
 
 
+def _frame_columns(titles: list[str]) -> dict[int, str]:
+    words = (re.sub(r"[\W_]", "", title).lower() for title in titles)
+    return {
+        place: titles[place] for place, word in enumerate(words) if ABOUT_THE_FRAME.fullmatch(word)
+    }
+
+
 def _columns_of(titles: list[str], width: int = len(COLUMNS)) -> Columns:
     massless = width == len(COLUMNS) - 1
     columns = read_header(titles) if titles else in_order(count=len(COLUMNS) - massless)
     used = {column.place for column in columns.values()}
+    used |= set(_frame_columns(titles))
     if unused := [title for place, title in enumerate(titles) if title and place not in used]:
         _log.warning("These columns are not used: %s", ", ".join(map(repr, unused)))
     return columns
@@ -96,17 +109,21 @@ def _parse(lines: pl.DataFrame, layout: Layout, columns: Columns) -> pl.DataFram
     # Each cell is used many times below, so it is cut out once.
     table = lines.select("line", fields=fields_of(layout.separator)).with_columns(**cells)
     fields = {name: pl.col(name) for name in cells}
-    words = {name: _plain(fields.pop(name)) for name in TEXTS if name in fields}
+    for place, title in _frame_columns(layout.titles).items():
+        values = table.select(field_at(place, layout.separator)).to_series()
+        refuse_other_frame_in_column(title, values.drop_nulls().unique(maintain_order=True))
+    words = {name: _plain(fields.pop(name)) for name in _WORDS if name in fields}
     if "asteroid_id" in fields:  # It may be quoted, or be a designation.
-        fields["asteroid_id"] = text = fields["asteroid_id"].str.strip_chars("' ")
-        if not words and "mass_kg" not in columns:
+        text = fields["asteroid_id"].str.strip_chars("' ").str.replace(r"^\((\d+)\)$", "$1")
+        fields["asteroid_id"] = text
+        if words.keys().isdisjoint(TEXTS) and "mass_kg" not in columns:
             words["designation"] = pl.when(as_number(text).is_null()).then(text)
     parsed = table.lazy().select(**as_numbers(fields)).collect()
     table = table.hstack(parsed.select(pl.all().name.prefix("parsed ")))
     numbers = {name: pl.col(f"parsed {name}") for name in fields}
     # Without masses, the file is a survey's: cells may be empty, and ids words.
     lenient = "mass_kg" not in columns and bool(layout.titles)
-    optional = {*SIZES, "albedo"} if not lenient else {"asteroid_id"}
+    optional = {"arc_days", *(["asteroid_id"] if lenient else [*SIZES, "albedo"])}
     wrong = {
         name: numbers[name].is_null()
         & (field.str.len_bytes().fill_null(0) > 0 if lenient else True)
@@ -180,10 +197,13 @@ def _read_parquet(content: bytes) -> tuple[pl.DataFrame, Columns]:
     try:
         frame = pl.scan_parquet(io.BytesIO(content))
         _refuse_too_many(frame.select(pl.len()).collect().item())
-        columns = _columns_of(frame.collect_schema().names())
+        columns = _columns_of(titles := frame.collect_schema().names())
+        for title in _frame_columns(titles).values():
+            values = frame.select(pl.col(title).cast(pl.String).drop_nulls().unique()).collect()
+            refuse_other_frame_in_column(title, values.to_series())
         numbers = {
             name: pl.nth(column.place).cast(
-                pl.String if name in TEXTS else pl.Float64, strict=False
+                pl.String if name in _WORDS else pl.Float64, strict=False
             )
             for name, column in columns.items()
         }
@@ -233,20 +253,38 @@ def _read_table(path: Path) -> tuple[pl.DataFrame, Columns, str]:
         return *_read_parquet(content), "row"
     text = decode(content, path)
     del content  # A survey's file is large.
-    if _JSON.match(text):
-        raise InputError("it is JSON, which is not read; download the table as CSV or MPCORB.DAT")
-    if _COMET_LINE.search(text[:2000]):
-        raise InputError(COMET_ELEMENTS)
+    refuse_other_formats(text)
     ends_in_a_line = not text[-999:].rstrip(" \t").endswith("\n")
-    lines = numbered_lines(text, path, 2 * MAX_ROWS + MAX_TITLE_LINES)
+    lines = table_lines(text, path, 2 * MAX_ROWS + MAX_TITLE_LINES)
     del text
     return *_read_text(lines, ends_in_a_line), "line"
 
 
+def _named(table: pl.DataFrame) -> pl.DataFrame:
+    table = table if "number" in table else with_names(table)
+    if NUMBER in table:
+        table = table.with_columns(number=pl.coalesce(read_number(pl.col(NUMBER)), "number"))
+    return table
+
+
+def _with_uncertainty(table: pl.DataFrame, columns: Columns, row_word: str) -> pl.DataFrame:
+    """A blank or a letter stands for an orbit that is too poor to be rated."""
+    if "uncertainty" not in table:
+        return table
+    text = pl.col("uncertainty").fill_null("")
+    # Our own table's column is empty if its catalogue had none.
+    if "reliable" in columns and table.select((text == "").all()).item():
+        return table.drop("uncertainty")
+    if len(odd := table.filter(~text.str.contains(r"^(\d([.,]0*)?|\D*)$"))):
+        raise InputError(
+            f"{row_word} {odd['line'][0]} (uncertainty): {odd['uncertainty'][0][:40]!r} is not the "
+            "Minor Planet Center's U, from 0 to 9"
+        )
+    return table.with_columns(text.str.head(1).cast(pl.Int32, strict=False).fill_null(UNKNOWN))
+
+
 def _with_ids(table: pl.DataFrame) -> pl.DataFrame:
     """Keep the file's own ids if every orbit has one."""
-    if "number" not in table:
-        table = with_names(table)
     if "asteroid_id" in table and (
         "mass_kg" in table or not table.drop_nulls("e")["asteroid_id"].has_nulls()
     ):
@@ -271,13 +309,17 @@ def load_catalogue(path: Path, sizing: Sizing | None = None) -> Catalogue:
     """Read any form of catalogue, or raise InputError with the line and column at fault."""
     try:
         table, columns, row_word = _read_table(path)
+        table = _with_uncertainty(_named(table), columns, row_word)
+        factors = {name: column.factor for name, column in columns.items()}
+        table = with_reliability(table.with_columns(rounding_km=rounding_km(table, factors)))
         table, left_out = _usable(_with_ids(_in_our_units(table, columns)), sizing)
         if left_out and table.is_empty():
             raise InputError(f"no row can be used: {Catalogue(table, sizing, left_out).losses()}")
         _check(table, columns, row_word)
     except InputError as error:
         raise InputError(str(error) if str(path) in str(error) else f"{path}: {error}") from None
-    table = table.select(*COLUMNS, *NAME_COLUMNS, *SIZE_COLUMNS).cast({"asteroid_id": pl.Int64})
+    table = table.select(*COLUMNS, *NAME_COLUMNS, *SIZE_COLUMNS, *RELIABILITY_COLUMNS)
+    table = table.cast({"asteroid_id": pl.Int64})
     return Catalogue(table.sort("asteroid_id"), sizing, left_out)
 
 

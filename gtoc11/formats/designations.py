@@ -89,7 +89,10 @@ def _parts_of(full: pl.Expr) -> dict[str, pl.Expr]:
         found = full.str.extract_groups(pattern)
         return [found.struct[n].replace("", None) for n in range(count)]
 
-    number, name, designation = groups(r"^(?:(\(\d+\)|\d+)(?: +|$))?([^(]*?) *(?:\((.*)\))?$", 3)
+    # Any other brackets belong to the name.
+    number, name, designation = groups(
+        r"^(?:(\(\d+\)|\d+)(?: +|$))?(.*?) *(?:\(((?:[A\d]\d{3} ?[A-Z]|[CPDXAI]/)[^()]*)\))?$", 3
+    )
     comet, comet_name = groups(
         r"^(\d+[PDI](?:-[A-Z]+)?|[CPDXAI]/[^(]*?|\d{4} [A-Z]\d+)(?:/| *\(|$)(.*?)\)?$", 2
     )
@@ -102,6 +105,12 @@ def _parts_of(full: pl.Expr) -> dict[str, pl.Expr]:
         "designation": pl.coalesce(comet + fragment, pl.when(bare).then(full), designation),
         "name": pl.when(minor_planet).then(name).otherwise(comet_name),
     }
+
+
+def read_number(text: pl.Expr) -> pl.Expr:
+    """Read 433, 433.0, (433) or a packed number."""
+    plain = text.str.extract(r"^\(? *(\d{1,15})(?:[.,]0*)? *\)?$")
+    return pl.coalesce(_whole(plain), unpacked_number(text))
 
 
 def with_names(table: pl.DataFrame) -> pl.DataFrame:

@@ -8,12 +8,14 @@ from typing import NamedTuple
 
 from gtoc11.dates import JD_OFFSET_DAYS, MJD2000_OFFSET_DAYS
 from gtoc11.errors import InputError
+from gtoc11.formats.foreign import COMET_ELEMENTS
 from gtoc11.scenario import AU_KM
 
 # Each column, and its names once case, units and punctuation are gone. They include those of JPL,
 # the Minor Planet Center, pykep and the tables of other GTOC editions.
 _NAMES = {
-    "asteroid_id": "asteroidid spkid id astid bodyid asteroidnumber astnumber number asteroid "
+    "asteroid_id": "asteroidid spkid id objid objectid astid bodyid asteroidnumber "
+    "astnumber number asteroid "
     "body num no index",
     "epoch_mjd": "epoch refepoch referenceepoch epochofelements t0 mjd jd jdtdb mjd2000",
     "a_au": "a sma semimajoraxis semimajor semiaxis",
@@ -30,12 +32,9 @@ _NAMES = {
 }
 COLUMNS = tuple(_NAMES)
 SIZES = ("diameter_km", "magnitude")  # from which masses are estimated if there are none
-COMET_ELEMENTS = (
-    "it holds comet elements, a perihelion distance q and a time of perihelion, which "
-    "are not read; "
-    "ask JPL's Small-Body Database Query for a CSV with the fields a and M (ma)"
-)
 TEXTS = ("full_name", "designation", "name")
+NUMBER = "given_number"  # an asteroid's number, whether or not that column is the id too
+_NUMBER_WORDS = ("asteroidnumber", "astnumber", "number", "num")
 _NAMES |= {
     "diameter_km": "diameter diam",
     "magnitude": "h",
@@ -43,6 +42,9 @@ _NAMES |= {
     "full_name": "fullname",
     "designation": "designation pdes principaldesig desig desn",
     "name": "name",
+    "uncertainty": "uncertainty u conditioncode uparameter uncertaintyparameter uncertaintyu",
+    "reliable": "reliable",  # It marks our own table, and is computed anew.
+    "arc_days": "arc dataarc arclength observedarc",
 }
 # Titles of several words, each of which may be cut short.
 _PHRASES = {
@@ -62,6 +64,7 @@ _FACTORS = {
     "mass_kg": {"": 1.0, "kg": 1.0, "g": 1e-3, "t": 1e3},
     "diameter_km": {"": 1.0, "km": 1.0, "m": 1e-3},
     "magnitude": {"": 1.0, "mag": 1.0},
+    "arc_days": {"": 1.0, "days": 1.0, "yr": 365.25},
     **{name: _ANGLE for name in COLUMNS if name.endswith("_deg")},
 }
 _OFFSETS = {"jd": -JD_OFFSET_DAYS, "mjd2000": MJD2000_OFFSET_DAYS}
@@ -70,10 +73,15 @@ _SPELLINGS = {
     **dict.fromkeys(("rads", "radian", "radians"), "rad"),
     **dict.fromkeys(("tonne", "tonnes"), "t"),
     **dict.fromkeys(("-", "--", "none", "unitless", "dimensionless", "nd", "1"), ""),
-    "jdtdb": "jd",
+    **dict.fromkeys(("jdtdb", "jdtt"), "jd"),
+    **dict.fromkeys(("mjdtdb", "mjdtt"), "mjd"),
+    **dict.fromkeys(("tdb", "tt"), ""),
     "kilograms": "kg",
+    "d": "days",
 }
-_UNITS = sorted({*_SPELLINGS, *(u for each in _FACTORS.values() for u in each)} - {"", "1", "nd"})
+_UNITS = sorted(
+    {*_SPELLINGS, *(u for each in _FACTORS.values() for u in each)} - {"", "1", "nd", "d"}
+)
 _MOST_WORDS = 6  # of a title
 _BRACKETS = re.compile(r"[(\[]\s*([^)\]]*?)\s*[)\]]")
 _NAMELESS = re.compile(r"(column_?|col_?|field_?|v|x|f)?(\d+)", re.IGNORECASE)
@@ -108,7 +116,7 @@ def _named(word: str) -> str | None:
 
 @cache
 def _read_title(text: str) -> _Title:
-    units = [unit.lower() for unit in _BRACKETS.findall(text)]
+    units = [re.sub(r"[ _,]", "", unit.lower()) for unit in _BRACKETS.findall(text)]
     bare = _BRACKETS.sub("", text).replace("°", " deg")
     word = re.sub(r"[\W_]", "", bare)
     if _named(word) is None:  # The unit may follow the name, as in i_rad.
@@ -219,6 +227,14 @@ def read_header(texts: list[str]) -> dict[str, Column]:
         return in_order(len(texts) - len(COLUMNS))
     titles = _settle_shared_letters(list(map(_read_title, texts)))
     columns = {name: column for name in (*COLUMNS, *TEXTS) if (column := _column(titles, name))}
+    for name in ("uncertainty", "reliable"):
+        columns |= {name: column} if (column := _column(titles, name)) else {}
+    numbered = [place for place, title in enumerate(titles) if title.word.lower() in _NUMBER_WORDS]
+    # In a competition's table, with masses and no names, it only counts the rows.
+    if numbered and ("mass_kg" not in columns or not columns.keys().isdisjoint(TEXTS)):
+        columns[NUMBER] = Column(numbered[0])
+    with suppress(InputError):  # Nothing depends on the arc.
+        columns |= {"arc_days": column} if (column := _column(titles, "arc_days")) else {}
     for name in (*SIZES, "albedo"):
         # Beside masses a size is only kept, so one that is not understood is merely unused.
         with suppress(*[InputError] * ("mass_kg" in columns)):

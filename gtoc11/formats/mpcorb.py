@@ -38,6 +38,15 @@ def _epoch_mjd(packed: pl.Expr) -> pl.Expr:
     return day.str.to_date("%Y-%m-%d", strict=False).cast(pl.Int64) + _UNIX_EPOCH_MJD
 
 
+def _arc_days(text: pl.Expr) -> pl.Expr:
+    """Read "26 days", or the years of the first and the last observation, "1893-2019"."""
+    first, last, days = (
+        text.str.extract(r"^(\d{4})-(\d{4})$|^(\d+) days?$", group).cast(pl.Float64)
+        for group in (1, 2, 3)
+    )
+    return pl.coalesce(days, 365.25 * (last - first))
+
+
 def parse_records(lines: pl.DataFrame) -> pl.DataFrame:
     packed = _field(1, 7)
     title = _field(167, 194).str.extract(r"^\(\d+\) +(.+)$")
@@ -47,15 +56,18 @@ def parse_records(lines: pl.DataFrame) -> pl.DataFrame:
         epoch_mjd=_epoch_mjd(_field(21, 25)),
         number=unpacked_number(packed),
         designation=pl.coalesce(
-            unpacked_designation(packed), pl.when(is_provisional(title)).then(title)
+            unpacked_designation(packed),
+            pl.when(is_provisional(title)).then(title),
+            pl.when(unpacked_number(packed).is_null()).then(packed),  # an observer's temporary name
         ),
+        uncertainty=_field(106, 106),
+        arc_days=_arc_days(_field(128, 136)),
         name=pl.when(~is_provisional(title)).then(title),
     )
     faults = {
         "is no orbit in the Minor Planet Center's format; is the file cut off?": ~pl.col(
             "text"
         ).str.contains(_RECORD),
-        "has no packed number or designation": pl.coalesce("number", "designation").is_null(),
         "has no packed date as its epoch": pl.col("epoch_mjd").is_null(),
         **{
             f"has no number for {name}": pl.col(name).is_null() & (_field(*span) != "")

@@ -9,6 +9,7 @@ from pathlib import Path
 from gtoc11.atomic import replacing
 from gtoc11.compiled.arrays import Floats
 from gtoc11.dates import moment_of
+from gtoc11.formats.outputs import require_ending
 from gtoc11.orbits.frames import to_equator
 
 _DEGREE = 7
@@ -52,6 +53,7 @@ def _segment(name: str, rows: Floats) -> list[str]:
 
 def write_oem(name: str, segments: list[Floats], path: Path, comments: Sequence[str] = ()) -> None:
     """Each segment is smooth, and has rows of MJD, position and velocity in the ecliptic frame."""
+    require_ending(path, "a CCSDS OEM")
     head = [
         "CCSDS_OEM_VERS = 2.0",
         *(f"COMMENT {line}" for comment in comments for line in _comment_lines(comment)),

@@ -1,33 +1,43 @@
 """An OEM file as a path about the Sun, in the ecliptic frame and TDB."""
 
+import re
 from pathlib import Path
 
 import numpy as np
-from erfa import ufunc
 
-from gtoc11.compiled.arrays import Floats, Ints
-from gtoc11.dates import JD_OFFSET_DAYS
+from gtoc11.compiled.arrays import Floats
+from gtoc11.dates import SCALES, tdb_mjd
+from gtoc11.de440 import SUN
 from gtoc11.errors import InputError
 from gtoc11.formats.oem_segments import Moment, Segment, read_moment, read_segments
-from gtoc11.orbits.flown_path import Stretch
+from gtoc11.orbits.bridging import bridged
+from gtoc11.orbits.flown_path import Stretch, states_on
 from gtoc11.orbits.frames import to_ecliptic
-from gtoc11.orbits.planets import require_known, sun_states
+from gtoc11.orbits.planets import NAIF_IDS, NAMES, are_known, heliocentric_states
 from gtoc11.scenario import DAY_S
 
+_PLANETS = {name.upper(): id_ for name, id_ in zip(NAMES, NAIF_IDS, strict=True)}
+_CENTRES = {
+    "SUN": SUN,
+    **dict.fromkeys(("SOLAR SYSTEM BARYCENTER", "SSB"), 0),
+    **_PLANETS,
+    **{f"{name} BARYCENTER": id_ for name, id_ in _PLANETS.items() if id_ < SUN},
+    **dict.fromkeys(("EARTH BARYCENTER", "EARTH MOON BARYCENTER", "EMB"), 3),
+}
 _ALLOWED = {
-    "CENTER_NAME": ("SUN", "SOLAR SYSTEM BARYCENTER", "SOLAR SYSTEM BARYCENTRE", "SSB"),
-    "REF_FRAME": ("EME2000", "J2000", "ICRF", "ICRF2", "ICRF3", "ECLIPJ2000"),
-    "TIME_SYSTEM": ("TDB", "UTC"),
+    "CENTER_NAME": tuple(_CENTRES),
+    "REF_FRAME": ("EME2000", "J2000", "ICRF", "ICRF2", "ICRF3", "GCRF", "ECLIPJ2000"),
+    "TIME_SYSTEM": SCALES,
     "INTERPOLATION": ("HERMITE", "LAGRANGE", "LINEAR"),
 }
-_DEFAULT_DEGREE, _MOST_DEGREE = 7, 31
-_STEP_DAYS, _MOST_DAYS = 0.25, 200 * 365.25
+_MOST_DAYS = 200 * 365.25
 _SAME_DAYS = 1.0 / DAY_S
 _SUN_RADIUS_KM, _FARTHEST_KM, _FASTEST_KM_S = 7e5, 3e10, 700.0
 
 
 def _choice(segment: Segment, key: str) -> str:
-    value = " ".join(segment.about.get(key, "HERMITE").upper().replace("_", " ").split())
+    value = re.sub(r"[\s_-]+", " ", segment.about.get(key, "HERMITE").upper())
+    value = value.replace("CENTRE", "CENTER")
     if value not in _ALLOWED[key]:
         raise InputError(
             f"{segment.place}: {key} = {segment.about[key][:40]} is not read; it must be one of "
@@ -38,11 +48,7 @@ def _choice(segment: Segment, key: str) -> str:
 
 def _as_tdb_mjd(moments: list[Moment], system: str) -> Floats:
     *whole, seconds = np.array(moments).T
-    day, part, _ = ufunc.dtf2d(system, *(column.astype(np.int32) for column in whole), seconds)
-    if system == "UTC":
-        day, part, _ = ufunc.taitt(*ufunc.utctai(day, part)[:2])
-        part = part + ufunc.dtdb(day, part, 0.0, 0.0, 0.0, 0.0) / DAY_S
-    return np.asarray(day - JD_OFFSET_DAYS + part)
+    return np.asarray(tdb_mjd(system, [column.astype(np.int32) for column in whole], seconds))
 
 
 def _span_mjd(segment: Segment, mjd: Floats) -> tuple[float, float]:
@@ -66,46 +72,6 @@ def _span_mjd(segment: Segment, mjd: Floats) -> tuple[float, float]:
     return first_mjd, last_mjd
 
 
-def _windows(mjd: Floats, wanted_mjd: Floats, points: int) -> Ints:
-    points = min(points, len(mjd))
-    before = np.searchsorted(mjd, wanted_mjd, "right") - 1
-    first = np.clip(before - (points - 1) // 2, 0, len(mjd) - points)
-    return np.asarray(first[:, None] + np.arange(points))
-
-
-def _polynomial(nodes_s: Floats, values: Floats, slopes: Floats | None) -> tuple[Floats, Floats]:
-    """Return value and slope at time zero, by Newton's form. With slopes each node stands twice."""
-    if slopes is not None:
-        nodes_s, values = nodes_s.repeat(2, axis=1), values.repeat(2, axis=1)
-    for level in range(1, nodes_s.shape[1]):
-        apart_s = (nodes_s[:, level:] - nodes_s[:, :-level])[..., None]
-        values[:, level:] = np.diff(values[:, level - 1 :], axis=1) / np.where(
-            apart_s, apart_s, 1.0
-        )
-        if level == 1 and slopes is not None:
-            values[:, 1::2] = slopes
-    value = slope = np.zeros_like(values[:, 0])
-    for n in reversed(range(nodes_s.shape[1])):
-        value, slope = (
-            values[:, n] - value * nodes_s[:, n, None],
-            value - slope * nodes_s[:, n, None],
-        )
-    return value, slope
-
-
-def _interpolated(segment: Segment, mjd: Floats, wanted_mjd: Floats) -> Floats:
-    method, states = _choice(segment, "INTERPOLATION"), np.array(segment.states)
-    degree = segment.about.get("INTERPOLATION_DEGREE", str(_DEFAULT_DEGREE))
-    if not (degree.isdecimal() and len(degree) < 9 and 1 <= int(degree) <= _MOST_DEGREE):
-        raise InputError(f"{segment.place}: INTERPOLATION_DEGREE must be 1 to {_MOST_DEGREE}")
-    points = {"LINEAR": 2, "LAGRANGE": int(degree) + 1, "HERMITE": max((int(degree) + 1) // 2, 2)}
-    rows = _windows(mjd, wanted_mjd, points[method])
-    nodes_s = (mjd[rows] - wanted_mjd[:, None]) * DAY_S
-    if method == "HERMITE":
-        return np.hstack(_polynomial(nodes_s, states[rows, :3], states[rows, 3:]))
-    return _polynomial(nodes_s, states[rows], None)[0]
-
-
 def _require_sound(segment: Segment) -> None:
     for key in _ALLOWED:
         _choice(segment, key)
@@ -114,12 +80,23 @@ def _require_sound(segment: Segment) -> None:
         raise InputError(f"{segment.place}: REF_FRAME_EPOCH = {epoch} is not read; only J2000 is")
     if len(segment.moments) < 2:
         raise InputError(f"{segment.place}: this segment has fewer than two rows")
-    r_km, v_km_s = np.linalg.norm(np.reshape(segment.states, (-1, 2, 3)), axis=2).T
+
+
+def _about_the_sun(segment: Segment, mjd: Floats) -> Floats:
+    states = np.array(segment.states)
+    if _choice(segment, "REF_FRAME") != "ECLIPJ2000":
+        states = to_ecliptic(states)
+    if (centre := _CENTRES[_choice(segment, "CENTER_NAME")]) != SUN:
+        if not are_known(mjd).all():
+            raise InputError(f"{segment.place}: DE440 does not know this centre on these dates")
+        states += heliocentric_states(centre, mjd)
+    r_km, v_km_s = np.linalg.norm(states.reshape(-1, 2, 3), axis=2).T
     if r_km.min() < _SUN_RADIUS_KM or r_km.max() > _FARTHEST_KM or v_km_s.max() > _FASTEST_KM_S:
         raise InputError(
             f"{segment.place}: no path about the Sun reaches from {r_km.min():.3g} to "
             f"{r_km.max():.3g} km at up to {v_km_s.max():.3g} km/s; are these km and km/s?"
         )
+    return states
 
 
 def _stretch_of(segment: Segment) -> Stretch:
@@ -128,16 +105,13 @@ def _stretch_of(segment: Segment) -> Stretch:
     if np.any(np.diff(mjd) <= 0.0):
         raise InputError(f"{segment.place}: two rows are less than a microsecond apart")
     first_mjd, last_mjd = _span_mjd(segment, mjd)
-    own = np.concatenate([[first_mjd], mjd[(first_mjd < mjd) & (mjd < last_mjd)], [last_mjd]])
-    steps = np.append(0.0, np.ceil(np.diff(own) / _STEP_DAYS).cumsum())
-    dense_mjd = np.interp(np.arange(steps[-1] + 1.0), steps, own)
-    states = _interpolated(segment, mjd, dense_mjd)
-    if _choice(segment, "REF_FRAME") != "ECLIPJ2000":
-        states = to_ecliptic(states)
-    if _choice(segment, "CENTER_NAME") != "SUN":
-        require_known(dense_mjd, "this path about the barycentre reaches")
-        states -= sun_states(dense_mjd)
-    return Stretch(dense_mjd, np.ascontiguousarray(states))
+    whole = bridged(Stretch(mjd, _about_the_sun(segment, mjd)))
+    inner = (first_mjd < whole.mjd) & (whole.mjd < last_mjd)
+    first, last = states_on(whole, np.array([first_mjd, last_mjd]))
+    return Stretch(
+        np.hstack([first_mjd, whole.mjd[inner], last_mjd]),
+        np.vstack([first, whole.states[inner], last]),
+    )
 
 
 def read_path(path: Path) -> list[Stretch]:

@@ -2,19 +2,23 @@
 
 import csv
 import re
+from pathlib import Path
 from typing import NamedTuple
 
 import polars as pl
 
 from gtoc11.errors import InputError
+from gtoc11.formats.foreign import refuse_other_frame_in_title
 from gtoc11.formats.header import COLUMNS, are_units, count_known, is_nameless, joined_titles
-from gtoc11.formats.text import as_number
+from gtoc11.formats.text import as_number, numbered_lines
 
 MAX_TITLE_LINES = 50
 _NUMBER = re.compile(
     r"[-+\N{MINUS SIGN}]?([\d.,]*\d[\d.,]*([eEdD][-+]?\d+)?|nan|inf)", re.IGNORECASE
 )
 _QUOTED = r""""[^"]*"|'[^']*'(?:\s|$)"""
+_QUOTED_FIELD = re.compile(r'(?<![^\s,;|])"(?:[^"]|""){0,500}"(?![^\s,;|])')
+_BREAK = "\x01"
 _RULE = re.compile(r"[\s#%|+=_,;:-]*")
 _OTHER_UNITS = re.compile(r"\b(rad|radians?|mjd2000)\b", re.IGNORECASE)
 
@@ -117,11 +121,27 @@ def _titles(above: list[str], separator: str, width: int) -> list[str]:
     return titles
 
 
+def table_lines(text: str, path: Path, max_lines: int) -> pl.DataFrame:
+    """Like `numbered_lines`, but a quoted field may hold line breaks, which become spaces."""
+    lines = numbered_lines(text, path, max_lines)
+    if not (lines["text"].str.count_matches('"', literal=True) % 2).sum():
+        return lines
+    text = _QUOTED_FIELD.sub(lambda found: found[0].replace("\n", _BREAK), text)
+    breaks = pl.col("text").str.count_matches(_BREAK, literal=True)
+    return numbered_lines(text, path, max_lines).with_columns(
+        pl.col("text").str.replace_all(rf"\s*{_BREAK}[\s{_BREAK}]*", " "),
+        line=pl.col("line") + breaks.cum_sum() - breaks,
+    )
+
+
 def find_layout(lines: pl.DataFrame) -> Layout:
     head = [line[:4000] for line in lines["text"].head(MAX_TITLE_LINES)]
     first = _first_row(head)
     separator = _separator(head[first])
     width = len(_trimmed(split(head[first], separator)))
+    refuse_other_frame_in_title(
+        line for line in head[:first] if count_known(split(line, separator)) < 5
+    )
     return Layout(first, separator, _titles(head[:first], separator, width), width)
 
 

@@ -1,21 +1,22 @@
-"""Where the real planets and the Moon are, by ERFA's analytic theories. Dates are TDB."""
+"""Where the real planets and the Moon are, by JPL's DE440. Dates are TDB."""
 
 import functools
 import math
 from typing import Any, NamedTuple
 
 import numpy as np
-from erfa import ufunc
 
-from gtoc11.compiled.arrays import Floats
-from gtoc11.dates import JD_OFFSET_DAYS, moment_of
-from gtoc11.errors import InputError
+from gtoc11.compiled.arrays import Bools, Floats
+from gtoc11.dates import FIRST_YEAR, LAST_YEAR, moment_of, parse_mjd
+from gtoc11.de440 import SUN, barycentric_states
+from gtoc11.errors import WrongModelError
+from gtoc11.orbits.flown_path import Stretch, states_on
 from gtoc11.orbits.frames import to_ecliptic
-from gtoc11.scenario import AU_KM, DAY_S
 
 NAMES = ("Mercury", "Venus", "Earth", "Moon", "Mars", "Jupiter", "Saturn", "Uranus", "Neptune")
 EARTH_INDEX, MOON_INDEX, FIRST_GIANT, BODIES = 2, 3, 5, 9
-FIRST_MJD, LAST_MJD = 15020.0, 88069.0  # 1900 and 2100, the range of ERFA's Earth
+NAIF_IDS = (1, 2, 399, 301, 4, 5, 6, 7, 8)  # From Mars on, DE440 has only the barycentres.
+FIRST_MJD, LAST_MJD = parse_mjd(f"{FIRST_YEAR}-01-01"), parse_mjd(f"{LAST_YEAR + 1}-01-01")
 # From JPL's DE440. Mars and the giants include their moons.
 _GM_KM3_S2 = (
     22031.868551, 324858.592, 398600.435507, 4902.800118, 42828.375816,
@@ -41,42 +42,35 @@ def require_known(dates_mjd: Any, what: str) -> None:
     for mjd in (np.min(dates_mjd, initial=LAST_MJD), np.max(dates_mjd, initial=FIRST_MJD)):
         if not FIRST_MJD <= mjd <= LAST_MJD:
             date = f"{moment_of(mjd):%Y-%m-%d}" if abs(mjd) < 6e5 else f"MJD {mjd:.0f}"
-            raise InputError(
-                f"the planets are known from 1900-01-01 to 2100-01-01, but {what} {date}; "
-                "two-body motion has no such limit"
+            raise WrongModelError(
+                f"the planets are known from {FIRST_YEAR} to {LAST_YEAR}, but {what} {date}", False
             )
 
 
-def _as_states(erfa_states: Any) -> Floats:
-    return to_ecliptic(np.hstack([erfa_states["p"], erfa_states["v"] / DAY_S]) * AU_KM)
+def are_known(dates_mjd: Floats) -> Bools:
+    return np.asarray((dates_mjd >= FIRST_MJD) & (dates_mjd <= LAST_MJD))
 
 
-def _moon_about_earth(mjd: Floats) -> Floats:
-    return _as_states(ufunc.moon98(JD_OFFSET_DAYS, mjd))
+def heliocentric_states(naif_id: int, mjd: Floats) -> Floats:
+    """Return one body's position (km) and velocity (km/s) about the Sun on each date."""
+    return to_ecliptic(barycentric_states(naif_id, mjd) - barycentric_states(SUN, mjd))
 
 
 def planet_states(body: int, mjd: Floats) -> Floats:
-    """Return one body's position (km) and velocity (km/s) about the Sun on each date."""
-    if body == EARTH_INDEX:
-        return _as_states(ufunc.epv00(JD_OFFSET_DAYS, mjd)[0])
-    if body == MOON_INDEX:
-        return planet_states(EARTH_INDEX, mjd) + _moon_about_earth(mjd)
-    return _as_states(ufunc.plan94(JD_OFFSET_DAYS, mjd, body + (body < MOON_INDEX))[0])
+    return heliocentric_states(NAIF_IDS[body], mjd)
 
 
-def sun_states(mjd: Floats) -> Floats:
-    """Return the Sun's states about the barycentre of the solar system."""
-    about_sun, about_barycentre, _ = ufunc.epv00(JD_OFFSET_DAYS, mjd)
-    return _as_states(about_barycentre) - _as_states(about_sun)
+def tabled_states(body: int, mjd: Floats) -> Floats:
+    """Like `planet_states`, but quick for a few dates. Earth is good to 0.1 km."""
+    table = planets_for(mjd)
+    days_mjd = table.first_mjd + np.arange(len(table.states), dtype=np.float64)
+    return states_on(Stretch(days_mjd, np.ascontiguousarray(table.states[:, body])), mjd)
 
 
 @functools.cache
 def _block(number: int) -> Floats:
     mjd = np.arange(number * _BLOCK_DAYS, (number + 1) * _BLOCK_DAYS, dtype=np.float64)
-    states = [planet_states(body, mjd) for body in range(BODIES) if body != MOON_INDEX]
-    # Earth's series takes most of the time, so the Moon shares it.
-    states.insert(MOON_INDEX, states[EARTH_INDEX] + _moon_about_earth(mjd))
-    return np.stack(states, axis=1)
+    return np.stack([planet_states(body, mjd) for body in range(BODIES)], axis=1)
 
 
 @functools.lru_cache(4)

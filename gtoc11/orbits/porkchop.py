@@ -68,7 +68,8 @@ def leg_grid(
         and (top is None or top > 0)
     ):
         raise InputError(
-            f"step and top must be above zero, and revolutions from 0 to {MAX_REVOLUTIONS}"
+            f"the step and any number of rows must be above zero, and the revolutions "
+            f"from 0 to {MAX_REVOLUTIONS}"
         )
     cells = math.prod(
         np.ceil((last - first) / step_days - 1e-9) + 1 for first, last in (depart_mjd, days)
@@ -77,7 +78,7 @@ def leg_grid(
     if arcs > MAX_ARCS or cells > MAX_ROWS or min(arcs, top or arcs) > MAX_ROWS:
         raise InputError(
             f"this grid has {arcs:,.0f} arcs; the limit is {MAX_ARCS:,} arcs, and {MAX_ROWS:,} "
-            "pairs of dates or rows. Take a longer step, or keep only the top rows"
+            "pairs of dates or rows. Take a longer step, or shorter ranges"
         )
     return LegGrid(
         _with_both_ends(depart_mjd, step_days), _with_both_ends(days, step_days), revolutions

@@ -24,7 +24,7 @@ from gtoc11.orbits.extrapolation import (
     try_step,
 )
 from gtoc11.orbits.kepler import states_along
-from gtoc11.orbits.planets import Planets, planets_for
+from gtoc11.orbits.planets import Planets, are_known, planets_for
 from gtoc11.orbits.vectors import mix, norm, read, write
 from gtoc11.scenario import DAY_S, MU_KM3_S2
 
@@ -158,14 +158,20 @@ def pulled_coast(planets: Planets, state: Floats, first_mjd: float, last_mjd: fl
 def pulled_states(
     elements: Floats, dates_mjd: Floats, tolerance_km: float = TOLERANCE_KM
 ) -> Pulled:
-    """Carry catalogue rows, each from its own epoch, to dates in any order."""
+    """Carry catalogue rows, each from its own epoch, to dates in any order.
+
+    A row whose epoch lies beyond the known planets gets NaN, and counts as near one.
+    """
     pulled = _unfilled(len(dates_mjd), len(elements))
-    if pulled.states.size == 0:
-        return pulled
     epochs_mjd = np.ascontiguousarray(elements[:, 0])
-    planets = planets_for(epochs_mjd, dates_mjd)
+    known = are_known(epochs_mjd)
+    pulled.states[:, ~known], pulled.near_planet[:, ~known] = np.nan, True
+    if not (len(dates_mjd) and known.any()):
+        return pulled
+    planets = planets_for(epochs_mjd[known], dates_mjd)
     starts = states_along(orbit_rows(elements), np.arange(len(elements)), epochs_mjd)
     by_epoch, by_date = np.argsort(epochs_mjd, kind="stable"), np.argsort(dates_mjd)
+    by_epoch = by_epoch[known[by_epoch]]
     for rows in np.split(by_epoch, np.flatnonzero(np.diff(epochs_mjd[by_epoch])) + 1):
         epoch_mjd = epochs_mjd[rows[0]]
         later = dates_mjd[by_date] >= epoch_mjd

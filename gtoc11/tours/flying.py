@@ -89,7 +89,9 @@ def faults_of(sky: Sky, tour: Tour) -> list[str]:
     return tour_faults(tour, sky.rules, elements, start)
 
 
-def best_tour(sky: Sky, drafts: list[Draft], steered: int, steps: int) -> Tour | None:
+def best_tour(
+    sky: Sky, drafts: list[Draft], steered: int, steps: int, budget_km_s: float
+) -> Tour | None:
     """Return the cheapest of a level's tours that passes the verifier."""
     plans = [unsteered(draft.chain) for draft in drafts]
     plans += [
@@ -98,7 +100,7 @@ def best_tour(sky: Sky, drafts: list[Draft], steered: int, steps: int) -> Tour |
     tours = [fly_tour(sky, plan) for plan in plans]
     costs_km_s = np.array([tour.costs_km_s(sky.rules.max_launch_km_s).sum() for tour in tours])
     for n in np.argsort(costs_km_s, kind="stable"):
-        if costs_km_s[n] <= sky.rules.dv_km_s:
+        if costs_km_s[n] <= budget_km_s:
             if not (faults := faults_of(sky, tours[n])):
                 return tours[n]
             _log.debug("A tour was left out: %s.", faults[0])

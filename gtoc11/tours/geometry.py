@@ -1,6 +1,5 @@
 """What a tour looks like: its path, and the view at each flyby."""
 
-from functools import partial
 from itertools import pairwise
 
 import numpy as np
@@ -8,8 +7,7 @@ import numpy as np
 from gtoc11.compiled.arrays import Floats
 from gtoc11.motherships.chains import Chain, Coast
 from gtoc11.orbits.planets import planets_for
-from gtoc11.orbits.pull import pulled_coast
-from gtoc11.orbits.sampling import dense_rows
+from gtoc11.orbits.sampling import dense_rows, pulled_rows
 from gtoc11.scenario import AU_KM
 from gtoc11.solution import LAST, MJD, POSITION, PUSH, VELOCITY
 from gtoc11.tour import LAUNCH, Tour
@@ -53,7 +51,7 @@ def segments_of(tour: Tour, planets: bool) -> list[Floats]:
         if planets:
             table = planets_for(mjd, last_mjd)
             table = table.without_earth() if event[LAST] == LAUNCH else table
-            segments.append(dense_rows(partial(pulled_coast, table, state, mjd), mjd, last_mjd))
+            segments.append(pulled_rows(table, state, mjd, last_mjd))
         else:
             coast = Coast(mjd, last_mjd, (x, y, z), (vx, vy, vz))
             segments.append(dense_rows(coast.state_at, mjd, last_mjd))

@@ -11,7 +11,7 @@ import numpy as np
 from gtoc11.compiled.parallel import Runner
 from gtoc11.errors import NoSolutionError
 from gtoc11.motherships.chains import Chain
-from gtoc11.tour import Tour, TourRules
+from gtoc11.tour import YEAR_DAYS, Tour, TourRules
 from gtoc11.tours.beam import Job, dearest_draft_km_s, search_tours
 from gtoc11.tours.flying import best_tour
 from gtoc11.tours.front import Draft, Scale, best_by_level, undominated
@@ -33,6 +33,18 @@ _ELASTICITY = 0.75  # The worth grows as this power of the delta-v that is spent
 _POLISHED = 0.8  # what polishing usually leaves of a draft's delta-v
 
 
+# A short tour gains too unevenly from polishing for its budget to cut the search. It is searched
+# at these worths (km/s) and up to this budget whatever was asked, so that the fronts are nested.
+_LADDER_KM_S = tuple(np.geomspace(6.0, 0.012, 14).tolist())
+_WHOLE_FRONT_KM_S = 10.0
+_SHORT_YEARS, _SHORT_TARGET_YEARS = 5.0, 45_000.0
+_USUAL_WORTH_KM_S = 0.3
+_PAID_FLYBYS, _MOST_PAID_KM_S = (
+    1.5,
+    4.0,
+)  # what every other beam of the ladder may pay at the launch
+
+
 class TourEffort(NamedTuple):
     targets: int  # the most that are searched
     window_days: float
@@ -48,6 +60,17 @@ EFFORTS = {
     "quick": TourEffort(100_000, 92.0, 48, 448, 2, 2000, 2, 30),
     "standard": TourEffort(250_000, 92.0, 128, 1280, 4, 4000, 2, 60),
 }
+
+
+def _is_small(rules: TourRules, targets: int) -> bool:
+    years = rules.days / YEAR_DAYS
+    return years <= _SHORT_YEARS and years * targets <= _SHORT_TARGET_YEARS
+
+
+def searched_rules(rules: TourRules, targets: int) -> TourRules:
+    """Return the rules of the search itself. A small one does not depend on the budget."""
+    least_km_s = _WHOLE_FRONT_KM_S if _is_small(rules, targets) else 0.0
+    return rules._replace(dv_km_s=max(rules.dv_km_s, least_km_s))
 
 
 def _windows(rules: TourRules, effort: TourEffort) -> list[Window]:
@@ -86,53 +109,103 @@ def _fitting_price(
     return min(max(guesses, default=best.worth_km_s), 2.0 * best.worth_km_s), best.paid_km_s
 
 
-def draft_tours(
-    sky: Sky, scale: Scale, effort: TourEffort, seed: int, runner: Runner
-) -> list[Draft]:
-    """Find the price that suits the budget, scout each window, and search the best ones widely."""
-    rules, windows = sky.rules, _windows(sky.rules, effort)
-    found: dict[Window, list[Draft]] = {window: [] for window in windows}
+class _Beams:
+    """The beams of one search, and what they have found in each window of launch dates."""
 
-    def search(label: str, phase: int, jobs: list[Job]) -> list[list[Draft]]:
+    def __init__(
+        self, sky: Sky, scale: Scale, effort: TourEffort, seed: int, runner: Runner
+    ) -> None:
+        self.sky, self.scale, self.effort, self._seed, self._runner = (
+            sky,
+            scale,
+            effort,
+            seed,
+            runner,
+        )
+        self.windows = _windows(sky.rules, effort)
+        self.found: dict[Window, list[Draft]] = {window: [] for window in self.windows}
+
+    def search(self, label: str, phase: int, jobs: list[Job]) -> list[list[Draft]]:
         work = [
-            partial(search_tours, sky, scale, job, [seed, phase, n]) for n, job in enumerate(jobs)
+            partial(search_tours, self.sky, self.scale, job, [self._seed, phase, n])
+            for n, job in enumerate(jobs)
         ]
-        results = list(runner(label, work))
+        results = list(self._runner(label, work))
         for job, drafts in zip(jobs, results, strict=True):
-            found[job.window_mjd] += drafts
+            self.found[job.window_mjd] += drafts
         return results
 
+    def width(self, most: int, share: float = 1.0) -> int:
+        narrowing = min(max(len(self.sky.targets.ids) / _FULL_WIDTH_TARGETS, 0.05), 1.0) ** 0.4
+        narrowing *= min(share, 1.0) ** 0.2  # Thrifty ships coast for longer, which takes time.
+        return max(round(most * narrowing), _PILOT_WIDTH)
+
+    def best_windows(self, worth_km_s: float) -> list[tuple[Window, float]]:
+        """Return the windows for wide beams. One that comes again gets less of the worth."""
+        merit = partial(_merit_km_s, scale=self.scale, worth_km_s=worth_km_s)
+        merits = [max(map(merit, self.found[each]), default=-math.inf) for each in self.windows]
+        chosen = np.resize(np.argsort(np.negative(merits), kind="stable"), self.effort.windows)
+        return [
+            (self.windows[n], 1.0 - 0.1 * (k // len(self.windows))) for k, n in enumerate(chosen)
+        ]
+
+
+def _search_ladder(beams: _Beams) -> None:
+    """Scout each window, and search the best ones widely at every price."""
+    scouts = product(beams.windows, _LADDER_KM_S[2::4])
+    width = beams.width(beams.effort.scout_width)
+    beams.search("scouting the launch dates", 1, [Job(*pair, 0.0, width) for pair in scouts])
+    jobs = []
+    for rung, worth_km_s in enumerate(_LADDER_KM_S):
+        width = beams.width(beams.effort.width, worth_km_s / _USUAL_WORTH_KM_S)
+        for k, (window, share) in enumerate(beams.best_windows(worth_km_s)):
+            paid_km_s = _PAID_FLYBYS * worth_km_s if (rung + k) % 2 else 0.0
+            jobs.append(Job(window, share * worth_km_s, min(paid_km_s, _MOST_PAID_KM_S), width))
+    beams.search("wide beams", 2, jobs)
+
+
+def _search_for_budget(beams: _Beams) -> None:
+    """Find the price that suits the budget, scout each window, and search the best ones widely."""
+    rules, windows, effort, count = (
+        beams.sky.rules,
+        beams.windows,
+        beams.effort,
+        len(beams.sky.targets.ids),
+    )
     budget_km_s = max(rules.dv_km_s, 0.01)
-    alike = len(sky.targets.ids) > _FULL_WIDTH_TARGETS and not rules.required_ids
+    alike = count > _FULL_WIDTH_TARGETS and not rules.required_ids
     tried = windows[:: math.ceil(len(windows) / (1 if alike else _PILOT_WINDOWS))]
     prices = [(share * budget_km_s, 0.0) for share in _PILOT_WORTHS]
     prices += [(worth_km_s, _PILOT_PAID * rules.dv_km_s) for worth_km_s, _ in prices[1::2]]
     pilots = [Job(window, *price, _PILOT_WIDTH) for price, window in product(prices, tried)]
-    worth_km_s, paid_km_s = _fitting_price(pilots, search("pilot beams", 0, pilots), scale, rules)
+    results = beams.search("pilot beams", 0, pilots)
+    worth_km_s, paid_km_s = _fitting_price(pilots, results, beams.scale, rules)
 
     def job_for(window: Window, share: float, width: int) -> Job:
-        narrowing = min(max(len(sky.targets.ids) / _FULL_WIDTH_TARGETS, 0.05), 1.0) ** 0.4
-        narrowing *= min(share, 1.0) ** 0.2  # Thrifty ships coast for longer, which takes time.
-        width = max(round(width * narrowing), _PILOT_WIDTH)
-        return Job(window, share * worth_km_s, paid_km_s * (share > 0.5), width)
+        return Job(window, share * worth_km_s, paid_km_s * (share > 0.5), beams.width(width, share))
 
-    scouts = [job_for(*pair, effort.scout_width) for pair in product(windows, _SCOUT_WORTHS)]
-    search("scouting the launch dates", 1, scouts)
-
-    def wide_jobs(share: float) -> list[Job]:
-        merit = partial(_merit_km_s, scale=scale, worth_km_s=share * worth_km_s)
-        merits = [max(map(merit, found[window]), default=-math.inf) for window in windows]
-        chosen = np.resize(np.argsort(np.negative(merits), kind="stable"), effort.windows)
+    def wide_jobs(shares: tuple[float, ...]) -> list[Job]:
         return [
-            job_for(windows[n], share * (1.0 - 0.1 * (k // len(windows))), effort.width)
-            for k, n in enumerate(chosen)
+            job_for(window, share * less, effort.width)
+            for share in shares
+            for window, less in beams.best_windows(share * worth_km_s)
         ]
 
-    search("wide beams", 2, [job for share in _WORTHS for job in wide_jobs(share)])
-    spent_km_s = -max(_top(drafts, rules) for drafts in found.values())[1]
-    if len(sky.targets.ids) < _FEW_TARGETS or spent_km_s < _POLISHED * rules.dv_km_s:
-        search("further prices", 3, [job for share in _FURTHER_WORTHS for job in wide_jobs(share)])
-    return [draft for drafts in found.values() for draft in drafts]
+    scouts = [job_for(*pair, effort.scout_width) for pair in product(windows, _SCOUT_WORTHS)]
+    beams.search("scouting the launch dates", 1, scouts)
+    beams.search("wide beams", 2, wide_jobs(_WORTHS))
+    spent_km_s = -max(_top(drafts, rules) for drafts in beams.found.values())[1]
+    if count < _FEW_TARGETS or spent_km_s < _POLISHED * rules.dv_km_s:
+        beams.search("further prices", 3, wide_jobs(_FURTHER_WORTHS))
+
+
+def draft_tours(
+    sky: Sky, scale: Scale, effort: TourEffort, seed: int, runner: Runner
+) -> list[Draft]:
+    beams = _Beams(sky, scale, effort, seed, runner)
+    whole = _is_small(sky.rules, len(sky.targets.ids)) and sky.rules.dv_km_s == _WHOLE_FRONT_KM_S
+    (_search_ladder if whole else _search_for_budget)(beams)
+    return [draft for drafts in beams.found.values() for draft in drafts]
 
 
 def _chains(drafts: Iterable[Draft]) -> list[Chain]:
@@ -165,20 +238,22 @@ def polish_drafts(
 
 def find_tours(sky: Sky, effort: TourEffort, seed: int, runner: Runner) -> list[Tour]:
     """Return the front, from the least value up. Each of its tours has passed the verifier."""
-    scale = Scale.of(sky.targets.values)
+    budget_km_s, scale = sky.rules.dv_km_s, Scale.of(sky.targets.values)
+    sky = sky._replace(rules=searched_rules(sky.rules, len(sky.targets.ids)))
     drafts = draft_tours(sky, scale, effort, seed, runner)
     if len(sky.targets.ids) <= MOST_TARGETS:
         drafts += drafts_by_order(sky, _windows(sky.rules, effort), runner)
+    if len(sky.targets.ids) <= MOST_TARGETS or _is_small(sky.rules, len(sky.targets.ids)):
         effort = effort._replace(steered=2 * effort.steered + 2)  # Their manoeuvres gain unevenly.
     jobs = [
-        partial(best_tour, sky.only(_chains(own)), own, effort.steered, effort.steps)
+        partial(best_tour, sky.only(_chains(own)), own, effort.steered, effort.steps, budget_km_s)
         for own in polish_drafts(sky, drafts, scale, effort, runner)[::-1]
     ]
     tours = [tour for tour in runner("manoeuvres and verifying", jobs) if tour][::-1]
     if not tours:
         what = "all required asteroids" if sky.rules.required_ids else "any target"
         raise NoSolutionError(
-            f"no tour was found that passes {what} within {sky.rules.dv_km_s:g} km/s; allow more "
+            f"no tour was found that passes {what} within {budget_km_s:g} km/s; allow more "
             "delta-v, more years or more launch dates"
         )
     values = [sky.value_of(Chain(tour.asteroid_ids, np.empty(0))) for tour in tours]

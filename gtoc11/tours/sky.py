@@ -10,7 +10,7 @@ from gtoc11.orbits.belt import EARTH
 from gtoc11.orbits.ephemeris import Ephemeris, osculating
 from gtoc11.orbits.flown_path import Stretch, states_on
 from gtoc11.orbits.kepler import states_along
-from gtoc11.orbits.planets import EARTH_INDEX, planet_states, planets_for
+from gtoc11.orbits.planets import EARTH_INDEX, planets_for, tabled_states
 from gtoc11.orbits.pull import pulled_coast
 from gtoc11.tour import TourRules
 
@@ -35,7 +35,7 @@ def home_states(rules: TourRules, path: Stretch | None, mjd: Floats) -> Floats:
     if path is not None:
         return states_on(path, mjd)
     if rules.planets:
-        return planet_states(EARTH_INDEX, mjd)
+        return tabled_states(EARTH_INDEX, mjd)
     return states_along(EARTH[None], np.zeros(len(mjd), np.int64), mjd)
 
 

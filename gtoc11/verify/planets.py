@@ -1,6 +1,6 @@
 """Flight under the planets for the verifier: Dormand and Prince's order 8, about the Sun.
 
-Only ERFA's positions are common to this and the solver's integrator.
+Only DE440's positions are common to this and the solver's integrator.
 """
 
 import functools
@@ -8,15 +8,16 @@ import math
 from typing import NamedTuple
 
 import numpy as np
-from erfa import ufunc
 from scipy.integrate import DOP853
 
 from gtoc11.compiled.arrays import Floats
 from gtoc11.compiled.jit import helper, kernel
-from gtoc11.scenario import AU_KM, DAY_S, MU_KM3_S2
+from gtoc11.de440 import SUN, barycentric_states
+from gtoc11.scenario import DAY_S, MU_KM3_S2
 
 NAMES = ("Mercury", "Venus", "Earth", "Mars", "Jupiter", "Saturn", "Uranus", "Neptune", "Moon")
 EARTH, MOON = 2, 8
+_NAIF_IDS = (1, 2, 399, 4, 5, 6, 7, 8, 301)
 # The Sun's mass over each body's, from JPL's DE440.
 _RATIOS = np.array([
     6023657.945, 408523.7187, 332946.0487, 3098703.547, 1047.348631, 3497.901801, 22902.95078,
@@ -44,27 +45,22 @@ class _Model(NamedTuple):
     times: Floats
 
 
-def _ecliptic_km(vectors_au: Floats) -> Floats:
-    x, y, z = np.moveaxis(vectors_au, -1, 0) * AU_KM
+def _states(body: int, mjd: Floats) -> Floats:
+    """Return [date, position or velocity, axis] about the Sun, in the ecliptic frame."""
+    about_sun = barycentric_states(_NAIF_IDS[body], mjd) - barycentric_states(SUN, mjd)
+    x, y, z = np.moveaxis(about_sun.reshape(-1, 2, 3), -1, 0)
     cos, sin = math.cos(_TILT_RAD), math.sin(_TILT_RAD)
     return np.stack([x, cos * y + sin * z, cos * z - sin * y], axis=-1)
 
 
 def earth_state(mjd: float) -> Floats:
-    earth = ufunc.epv00(2400000.5, mjd)[0]
-    return np.append(_ecliptic_km(earth["p"]), _ecliptic_km(earth["v"]) / DAY_S)
+    return _states(EARTH, np.array([mjd])).ravel()
 
 
 @functools.cache
 def _block(number: int) -> Floats:
     mjd = number * _BLOCK_DAYS + np.arange(float(_BLOCK_DAYS))
-    places = np.empty((_BLOCK_DAYS, len(NAMES), 3))
-    places[:, :MOON] = ufunc.plan94(2400000.5, mjd[:, None], np.arange(1, 9, dtype=np.int32))[0][
-        "p"
-    ]
-    places[:, EARTH] = ufunc.epv00(2400000.5, mjd)[0]["p"]
-    places[:, MOON] = places[:, EARTH] + ufunc.moon98(2400000.5, mjd)["p"]
-    return _ecliptic_km(places)
+    return np.stack([_states(body, mjd)[:, 0] for body in range(len(NAMES))], axis=1)
 
 
 @helper

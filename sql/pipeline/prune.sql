@@ -11,12 +11,13 @@ WITH passed AS (
         AND asteroid_id NOT IN (SELECT asteroid_id FROM wanted)
 ),
 promises AS (
-    SELECT asteroid_id, mass_left_kg(mass_kg, (1 - 0.25 * least(e, 0.3)) * days, burn := burn_per_s) AS kg
+    SELECT
+        asteroid_id, days,
+        if(days < mission_days, mass_left_kg(mass_kg, (1 - 0.25 * least(e, 0.3)) * days, burn := burn_per_s), 0) AS kg
     FROM passed
-    WHERE days < mission_days
 )
-SELECT asteroid_id
+SELECT
+    asteroid_id, days AS tof_days, kg AS promise_kg, ease,
+    CASE WHEN kg > 0 THEN row_number() OVER (ORDER BY kg * ease DESC, asteroid_id) END AS rank
 FROM promises JOIN eases USING (asteroid_id)
-WHERE kg > 0
-ORDER BY kg * ease DESC, asteroid_id
-LIMIT $max_candidates;
+ORDER BY asteroid_id;

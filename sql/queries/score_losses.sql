@@ -20,7 +20,7 @@ levels AS (
     SELECT 1 AS place, 'mass flown by' AS level, flown_kg AS mass_kg FROM result
     UNION ALL SELECT 2, 'mass deliverable', deliverable_kg FROM result
     UNION ALL SELECT 3, 'mass scheduled', scheduled_kg FROM result
-    UNION ALL SELECT 4, 'lightest station', stations * lightest_kg FROM result
+    UNION ALL SELECT 4, 'mass that counts', stations * lightest_kg FROM result
     UNION ALL SELECT 5, 'delta-v paid', stations * lightest_kg FROM result
 ),
 scored AS (
@@ -32,7 +32,7 @@ SELECT level, mass_kg, score, 100 * (1 - score / nullif(lag(score) OVER (ORDER B
         'All that the ships visit, shared evenly, if none of it burnt and delta-v were free',
         'What is left after each asteroid''s best transfer, to any station on any date',
         'What arrives, as each station takes arrivals only in its window',
-        'Only the lightest station counts, so the others'' surplus is lost',
+        'Each station counts as much as the lightest, so the others'' surplus is lost',
         'The ships'' delta-v enters the denominator; this is J'
     ][place] AS meaning
 FROM scored

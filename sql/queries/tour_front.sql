@@ -2,7 +2,8 @@
 -- $search search = latest
 SELECT
     tour_id, flybys, value, dv_km_s, mjd_to_date(launch_mjd)::DATE AS launch_date, launch_km_s,
-    mjd_to_date(end_mjd)::DATE AS end_date
+    mjd_to_date(end_mjd)::DATE AS end_date,
+    tour_id NOT IN (SELECT tour_id FROM tour_events JOIN asteroids USING (asteroid_id) WHERE NOT reliable) AS reliable
 FROM tours
 WHERE search_id = $search
 ORDER BY value, tour_id;

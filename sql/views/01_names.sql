@@ -1,4 +1,16 @@
-CREATE SCHEMA IF NOT EXISTS internal;
+-- SPICE's id of a numbered asteroid is 2,000,000 or 20,000,000 plus its number.
+CREATE OR REPLACE MACRO internal.spice_number(_id) AS
+    CASE WHEN _id // 1000000 = 2 THEN _id - 2000000 WHEN _id // 10000000 = 2 THEN _id - 20000000 END;
+
+-- An id goes before a number, and that before SPICE's id.
+CREATE OR REPLACE MACRO internal.numbered_like(_digits) AS TABLE
+SELECT _id
+FROM (
+    SELECT _id, CASE _digits WHEN _id THEN 1 WHEN _number THEN 2 ELSE 3 END AS _order
+    FROM (SELECT asteroid_id AS _id, number AS _number FROM asteroids)
+    WHERE _digits IN (_id, _number) OR coalesce(_number, internal.spice_number(_id)) = coalesce(internal.spice_number(_digits), _digits)
+)
+QUALIFY _order = min(_order) OVER ();
 
 -- Each way to write an asteroid's name, in letters and digits alone. A comet's C/ or P/ is left
 -- out, and A899 CA is 1899 CA. The row without an id is the user's text.
@@ -33,13 +45,8 @@ CREATE OR REPLACE MACRO internal.find_asteroid(_text) AS (
     FROM (
         SELECT count(*) AS _count, min(_id) AS _first
         FROM (
-            FROM (
-                SELECT _id, _id <> TRY_CAST(trim(_text, '()') AS BIGINT) AS _indirect
-                FROM (SELECT asteroid_id AS _id, number AS _number FROM asteroids)
-                WHERE _id = TRY_CAST(trim(_text, '()') AS BIGINT) OR _number = TRY_CAST(trim(_text, '()') AS BIGINT)
-                UNION ALL SELECT asteroid_id, true FROM internal.named_like(_text, 1)
-            )
-            QUALIFY _indirect = min(_indirect) OVER ()
+            SELECT _id FROM internal.numbered_like(TRY_CAST(trim(_text, '()') AS BIGINT))
+            UNION ALL SELECT asteroid_id FROM internal.named_like(_text, 1)
         )
     )
 );

@@ -16,7 +16,7 @@ from tests.support import digest, gtoc11, shared
 from warehouse import Reader
 from warehouse.file.definitions import named_queries
 
-RELEASES = ["ff5d973", "e99e7ec"]
+RELEASES = ["ff5d973", "e99e7ec", "ea89fe8"]
 
 
 @pytest.fixture(params=RELEASES)

@@ -7,6 +7,9 @@ from typing import Any
 
 import streamlit as st
 
+# When the user changes a choice, those that were made for its old value go.
+_DEPENDENT = {"run": ("ring", "other"), "search": ("tour",)}
+
 
 def _texts() -> dict[str, str]:
     if "address" not in st.session_state:
@@ -28,7 +31,8 @@ def _parsed(text: str, like: Any, options: Collection[Any] | None) -> Any:
     if isinstance(like, tuple):
         return tuple(_parsed(*pair, None) for pair in zip(text.split(","), like, strict=True))
     if options is not None:
-        return {str(each): each for each in options}[text]
+        known = {str(each): each for each in options}
+        return known[text if text in known else text.lower()]
     if isinstance(like, bool):
         return {"true": True, "false": False}[text.lower()]
     return date.fromisoformat(text) if isinstance(like, date) else type(like)(text)
@@ -38,8 +42,14 @@ def choose(name: str, value: Any) -> None:
     _texts()[name] = _as_text(value)
 
 
+def chosen(name: str) -> str | None:
+    return _texts().get(name)
+
+
 def remember(*names: str) -> None:
     for name in names:
+        for other in _DEPENDENT.get(name, ()):
+            _texts().pop(other, None)
         choose(name, st.session_state[_key(name)])
 
 
@@ -67,19 +77,22 @@ def kept(
     *,
     in_form: bool = False,
     strict: bool = True,
+    pinned: bool = False,
     **given: Any,
 ) -> Any:
     """Draw a widget. A form's button must call `remember` for its fields.
 
-    Unless `strict`, a value that is no longer on offer goes without a word.
+    Unless `strict`, a value that is no longer on offer goes without a word. A default that depends
+    on what is stored must be `pinned` into the address, or later work would change its meaning.
     """
     st.session_state[_key(name)] = _starting_value(name, default, given, strict)
+    if pinned:
+        choose(name, st.session_state[_key(name)])
     on_change = None if in_form else partial(remember, name)
     return widget(label, key=_key(name), on_change=on_change, **given)
 
 
-def write_address(**shown: object) -> None:
+def write_address() -> None:
     """Streamlit empties the address at each change of page."""
-    wanted = {name: str(value) for name, value in shown.items() if value is not None} | _texts()
-    if wanted != st.query_params.to_dict():
-        st.query_params.from_dict(wanted)
+    if _texts() != st.query_params.to_dict():
+        st.query_params.from_dict(_texts())

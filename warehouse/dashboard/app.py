@@ -41,7 +41,10 @@ SECTIONS: dict[str, dict[str, Page]] = {
 
 
 _WITHOUT_A_RUN = ("Live", "Trade studies", "Tours", "SQL")
-_STYLE = '[data-testid="stMainBlockContainer"] { padding: 2.6rem 2.5rem 4rem }'
+_STYLE = """
+[data-testid="stMainBlockContainer"] { padding: 2.6rem 2.5rem 4rem }
+.st-key-prepared { display: none }
+"""
 
 
 @st.cache_resource(show_spinner=False)
@@ -54,14 +57,11 @@ def _show(title: str, page: Page, snapshot: Snapshot) -> None:
     heading, chooser, button = st.columns([3, 6, 1.3], vertical_alignment="center")
     heading.header(title, anchor=False)
     fresh = button.button("Refresh", width="stretch")
-    run = None
     with View.explaining():
         if not snapshot.source.exists():
             raise NothingYetError("There is no warehouse yet.")
-        view = View.of(snapshot, fresh, None if title in _WITHOUT_A_RUN else chooser)
-        run = view.chosen_run
-        page(view)
-    write_address(run=run)
+        page(View.of(snapshot, fresh, None if title in _WITHOUT_A_RUN else chooser))
+    write_address()
 
 
 def main() -> None:

@@ -1,13 +1,17 @@
 """The SQL page."""
 
+import re
+from datetime import date
+from decimal import Decimal
 from itertools import islice
 from typing import Any
 
 import polars as pl
 import streamlit as st
 
+from gtoc11.errors import InputError
 from warehouse.dashboard.address import kept
-from warehouse.dashboard.view import SHOWN_ROWS, View, chart
+from warehouse.dashboard.view import SHOWN_ROWS, View, chart, grid
 from warehouse.figures.answers import KINDS, number_columns, result_chart
 from warehouse.file.definitions import named_queries
 from warehouse.questions.output import PLAN_COLUMNS
@@ -17,9 +21,21 @@ from warehouse.statements import statement
 _SQL_SECONDS = 20.0
 
 
-def _in_full(value: object) -> object:
-    """The browser would round a float, and any integer that a float cannot hold."""
-    return value if value is None or (type(value) is int and abs(value) < 2**53) else str(value)
+def _sortable(name: str, values: list[Any]) -> pl.Series:
+    """Keep numbers, dates and truth values as they are, and give anything else as text."""
+    kinds = {type(value) for value in values if value is not None}
+    if kinds <= {int} and any(abs(value or 0) >= 2**63 for value in values):
+        values, kinds = [value if value is None else float(value) for value in values], {float}
+    plain = len(kinds) == 1 and kinds <= {int, float, Decimal, bool, date}
+    return pl.Series(name, [each if plain or each is None else str(each) for each in values])
+
+
+def _parameters(text: str) -> dict[str, str]:
+    """Read `KEY=VALUE KEY=VALUE`. A value runs up to the next key, or stands in quotes."""
+    pair = r"""\s*(\w+)\s*=\s*(?:"([^"]*)"|'([^']*)'|(.*?))(?=\s+\w+\s*=|\s*$)"""
+    if rest := re.sub(pair, "", text).strip():
+        raise InputError(f"a parameter is written KEY=VALUE, not {rest!r}")
+    return {key: "".join(values) for key, *values in re.findall(pair, text)}
 
 
 def _offer_chart(columns: dict[str, list[Any]]) -> None:
@@ -47,13 +63,11 @@ def _offer_chart(columns: dict[str, list[Any]]) -> None:
 
 
 def _show_answer(view: View, text: str) -> None:
-    name, *words = text.split() or [""]
+    name, rest = [*text.split(maxsplit=1), "", ""][:2]
     named = name in named_queries()
-    parameters = (
-        {key: value for key, _, value in (word.partition("=") for word in words)} if named else {}
-    )
+    parameters = _parameters(rest) if named else {}
     with answer(
-        view.snapshot.path, name if named else text, parameters, named, timeout_s=_SQL_SECONDS
+        view.reader.path, name if named else text, parameters, named, timeout_s=_SQL_SECONDS
     ) as result:
         names, stream = result.rows()
         rows = list(islice(stream, SHOWN_ROWS + 1))
@@ -65,11 +79,10 @@ def _show_answer(view: View, text: str) -> None:
     st.caption(
         f"The first {SHOWN_ROWS:,} rows" if len(rows) > SHOWN_ROWS else f"{len(rows):,} row(s)"
     )
-    _offer_chart({name: [row[n] for row in rows[:SHOWN_ROWS]] for n, name in enumerate(names)})
-    columns = {
-        name: [_in_full(row[n]) for row in rows[:SHOWN_ROWS]] for n, name in enumerate(names)
-    }
-    st.dataframe(pl.DataFrame(columns, strict=False), hide_index=True, placeholder="")
+    columns = {name: [row[n] for row in rows[:SHOWN_ROWS]] for n, name in enumerate(names)}
+    _offer_chart(columns)
+    frame = pl.DataFrame([_sortable(name, values) for name, values in columns.items()])
+    grid(frame, {column.name: str for column in frame if column.dtype.is_numeric()})
 
 
 def _show_reference(view: View) -> None:

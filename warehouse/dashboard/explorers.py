@@ -1,6 +1,8 @@
 """The pages that ask about the catalogue: its asteroids, their transfers and their legs."""
 
 import io
+import uuid
+from collections.abc import Callable
 from datetime import date, timedelta
 from functools import partial
 from typing import Any
@@ -8,17 +10,21 @@ from typing import Any
 import polars as pl
 import streamlit as st
 
-from gtoc11.dates import moment_of, parse_mjd
+from gtoc11.dates import FIRST_YEAR, LAST_YEAR, moment_of, parse_mjd
 from gtoc11.formats.header import COLUMNS
-from gtoc11.scenario import GTOC11
+from gtoc11.formats.reliability import RELIABILITY_COLUMNS
+from gtoc11.scenario import GTOC11, Scenario
 from warehouse.dashboard.address import kept, remember
-from warehouse.dashboard.view import SHOWN_ROWS, View, chart, table
+from warehouse.dashboard.view import MODEL_NAMES, SHOWN_ROWS, View, chart, table
 from warehouse.figures import legs, space, transfers
+from warehouse.file.connection import reading
+from warehouse.questions.catalogue import catalogue_kind
 from warehouse.questions.output import write_csv
+from warehouse.statements import statement
 
 _DOWNLOAD_ROWS = 200_000
 _KINDS = ["phase match", "off-phase", "flown"]
-_DATES: dict[str, Any] = {"min_value": date(1900, 1, 1), "max_value": date(2500, 1, 1)}
+_DATES: dict[str, Any] = {"min_value": date(FIRST_YEAR, 1, 1), "max_value": date(LAST_YEAR, 12, 31)}
 _ELEMENTS = COLUMNS[1:-1]
 
 
@@ -60,6 +66,23 @@ def _filters(view: View) -> dict[str, object]:
     }
 
 
+def _offer_download(label: str, file_name: str, content: Callable[[], str]) -> None:
+    """Streamlit's own button would serve the page as it was before the filter that was just typed.
+
+    A plain button runs the page first, which then presses a hidden one.
+    """
+    place = st.container()
+    if place.button(label, key="download"):
+        with place.container(key="prepared"):
+            st.download_button("Prepared file", content(), file_name, "text/csv", on_click="ignore")
+            script = (
+                f"<script>/* {uuid.uuid4()} */ (function press() {{ "
+                "const button = document.querySelector('.st-key-prepared button'); "
+                "button ? button.click() : setTimeout(press, 50) })()</script>"
+            )
+            st.html(script, unsafe_allow_javascript=True)
+
+
 def opportunities(view: View) -> None:
     filters = _filters(view)
     count = transfers.explore(view.reader, "count(*)", "", filters).item()
@@ -77,15 +100,8 @@ def opportunities(view: View) -> None:
         write_csv(frame.columns, frame.iter_rows(), text)
         return text.getvalue()
 
-    # Streamlit replaces elements in order. The button goes first, so that it never offers the rows
-    # of the previous filters beside the count of the new ones.
-    st.download_button(
-        f"Download the heaviest {min(count, _DOWNLOAD_ROWS):,} as CSV",
-        as_csv,
-        "opportunities.csv",
-        "text/csv",
-        on_click="ignore",
-    )
+    label = f"Download the heaviest {min(count, _DOWNLOAD_ROWS):,} as CSV"
+    _offer_download(label, "opportunities.csv", as_csv)
     st.write(f"{count:,} transfers match. The table shows the heaviest {min(count, SHOWN_ROWS):,}.")
     if count:
         chart(transfers.opportunity_density(view.reader, filters))
@@ -113,8 +129,9 @@ def asteroid(view: View) -> None:
         st.subheader(f"In run {run}: {why['reached']}", anchor=False)
         st.text(why["reason"][0].upper() + why["reason"][1:] + ".")
     row = view.reader.sql("FROM asteroids WHERE asteroid_id = $id", id=chosen)
-    table(row.drop(_ELEMENTS))  # In one table the mass would lie beyond the edge.
+    table(row.drop(*_ELEMENTS, *RELIABILITY_COLUMNS))  # One table would reach beyond the edge.
     table(row.select(_ELEMENTS))
+    table(row.select(RELIABILITY_COLUMNS[::-1]))
     chart(space.asteroid_orbit(view.reader, run, chosen))
     if run is None:
         return
@@ -148,16 +165,35 @@ def _porkchop_form(start: date, usual: int) -> dict[str, Any]:
                 date: place.date_input,
                 int: place.number_input,
             }
-            asked[name] = kept(widgets[type(default)], label, name, default, in_form=True, **limits)
-        label = "Real sky: the planets pull, and are bodies by name (1900 to 2099)"
-        asked["planets"] = kept(st.checkbox, label, "planets", False, in_form=True)
+            pinned = name in ("to", "first", "last")
+            asked[name] = kept(
+                widgets[type(default)], label, name, default, in_form=True, pinned=pinned, **limits
+            )
+        models = {str(planets).lower(): name for planets, name in MODEL_NAMES.items()}
+        style: dict[str, Any] = {
+            "options": models,
+            "format_func": models.__getitem__,
+            "horizontal": True,
+        }
+        asked["planets"] = kept(st.radio, "Model", "planets", "none", in_form=True, **style)
         st.form_submit_button("Draw", on_click=partial(remember, *asked))
     return asked
 
 
+def _porkchop_start(view: View, rules: Scenario) -> tuple[date, int]:
+    """Return the first departure and the target that suit the latest work."""
+    usual = view.usual_asteroid()
+    tours = view.reader.sql(statement("figures/later_tour"), run=view.chosen_run)
+    if len(tours):
+        return moment_of(tours["first_launch_mjd"][0]).date(), tours["asteroid_id"][0]
+    with reading(view.reader.path) as connection:
+        about_today = view.chosen_run is None and catalogue_kind(connection).real
+    return date.today() if about_today else moment_of(rules.start_mjd).date(), usual
+
+
 def porkchop(view: View) -> None:
     rules = GTOC11 if view.chosen_run is None else view.scenario
-    asked = _porkchop_form(moment_of(rules.start_mjd).date(), view.usual_asteroid())
+    asked = _porkchop_form(*_porkchop_start(view, rules))
     target = asked["to"].strip() or None
     found = view.reader.legs(
         asked["from"],
@@ -169,7 +205,8 @@ def porkchop(view: View) -> None:
         order="cost",
         max_launch_km_s=rules.max_launch_km_s,
         max_flyby_km_s=rules.max_flyby_km_s,
-        planets=asked["planets"],
+        planets={"true": True, "false": False}.get(asked["planets"]),
+        scenario=rules,
     )
     chart(legs.porkchop(found, target is not None))
     table(legs.for_people(found.head(100)))

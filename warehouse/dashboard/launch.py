@@ -4,6 +4,8 @@ import socket
 import tempfile
 from pathlib import Path
 
+import psutil
+
 from gtoc11.errors import InputError
 from warehouse.file.connection import require_duckdb_file, require_usable_name
 
@@ -28,7 +30,18 @@ def keep_address_private() -> None:
         setattr(net_util, lookup, lambda: None)
 
 
-def launch(warehouse: Path, host: str, port: int) -> None:
+def _own_names(host: str) -> list[str]:
+    """Any other name may be that of a web page which has pointed its own at this machine."""
+    names = ["localhost", "127.0.0.1", "::1", host]
+    if host in ("0.0.0.0", "::"):
+        names += [
+            socket.gethostname(),
+            *(each.address for own in psutil.net_if_addrs().values() for each in own),
+        ]
+    return names
+
+
+def launch(warehouse: Path, host: str, port: int, other_names: list[str]) -> None:
     require_usable_name(warehouse)
     if warehouse.exists():
         require_duckdb_file(warehouse)
@@ -51,6 +64,7 @@ def launch(warehouse: Path, host: str, port: int) -> None:
         "server.port": port,
     }
     flags = [f"--{name}={value}" for name, value in options.items()]
+    flags += [f"--server.allowedHosts={name}" for name in (*_own_names(host), *other_names)]
     with tempfile.TemporaryDirectory(prefix="gtoc11-dashboard-") as folder:
         cli.main(
             [

@@ -9,7 +9,7 @@ from warehouse.dashboard.view import NothingYetError, View, chart, table
 from warehouse.figures import results, studies
 from warehouse.figures.style import scenario_of
 from warehouse.figures.tables import header
-from warehouse.file.live import read_live, read_wait
+from warehouse.file.live import ENDED, FAILED, KILLED, STOPPED, WORKING, Live, read_live, read_wait
 
 _REFRESH_SECONDS = 2.0
 
@@ -21,7 +21,7 @@ def trade_studies(view: View) -> None:
     if not sweeps:
         st.info("There is no trade study yet. Make one with `gtoc11 sweep`, then press Refresh.")
         return
-    sweep = kept(st.selectbox, "Sweep", "sweep", sweeps[0], options=sweeps)
+    sweep = kept(st.selectbox, "Sweep", "sweep", sweeps[0], pinned=True, options=sweeps)
     for figure in studies.trade_study(view.reader, sweep):
         chart(figure)
     table(view.reader.query("trade_study", sweep=sweep))
@@ -37,7 +37,7 @@ def compare(view: View) -> None:
         "Compare it with",
         "other",
         max(others),
-        strict=False,
+        pinned=True,
         options=others,
         format_func=others.__getitem__,
     )
@@ -58,6 +58,41 @@ def compare(view: View) -> None:
             table(view.reader.query("fleet", run=each))
 
 
+def _show_outcome(view: View, now: Live) -> None:
+    reader = view.snapshot.reader(fresh=True)
+    runs = reader.sql(
+        "FROM runs LEFT JOIN (SELECT run_id, score FROM run_scores) USING (run_id) WHERE "
+        "run_id = $run",
+        run=now.run_id,
+    )
+    run = runs.row(0, named=True) if len(runs) else {"status": "", "score": None}
+    what = f"Run {now.run_id}" if now.run_id else "The work on tours or orbits"
+    if now.outcome == ENDED and run["status"] == "failed":  # The rest of its sweep went on.
+        st.error(f"{what} found no solution.")
+    elif now.outcome == ENDED and run["status"] == "unfinished":
+        st.info(
+            f"{what} ended after the stage {now.stage}, as asked. `gtoc11 run --resume` goes on."
+        )
+    elif now.outcome == ENDED:
+        st.success(
+            f"{what} has finished" + (f", with J = {run['score']:,.2f}." if run["score"] else ".")
+        )
+    else:
+        how = {FAILED: "failed", STOPPED: "was stopped", KILLED: "crashed or was killed"}
+        st.error(
+            f"{what} {how[now.outcome]} in the stage {now.stage}. All finished stages are stored."
+        )
+        if now.cause:
+            st.code(now.cause, language=None, wrap_lines=True)
+    if run["score"] is not None:
+        st.markdown(f"[Open run {now.run_id}](runs?run={now.run_id})")
+    elif len(runs):
+        st.markdown(f"[Open run {now.run_id}](sql?sql=stage_times+run%3D{now.run_id})")
+    elif now.outcome == ENDED and now.stage == now.stages[-1] and not now.run_id:
+        search = reader.sql("SELECT max(search_id) FROM tour_searches").item()
+        st.markdown(f"[Open search {search}](tours?search={search})")
+
+
 @st.fragment(run_every=_REFRESH_SECONDS)
 def live(view: View) -> None:
     if wait := read_wait(view.snapshot.source):
@@ -68,9 +103,10 @@ def live(view: View) -> None:
         )
     if (now := read_live(view.snapshot.source)) is None:
         if not wait:
-            st.info(
-                "No stage is at work. Start a campaign with `gtoc11 run`, and it will show here."
-            )
+            st.info("Nothing is at work. Start a campaign with `gtoc11 run`, and it will show.")
+        return
+    if now.outcome != WORKING:
+        _show_outcome(view, now)
         return
     stages = now.stages + [now.stage] * (now.stage not in now.stages)  # such as one more round
     place = stages.index(now.stage)

@@ -2,7 +2,7 @@
 
 import streamlit as st
 
-from warehouse.dashboard.address import choose, kept
+from warehouse.dashboard.address import choose, chosen, kept
 from warehouse.dashboard.view import View, chart, table
 from warehouse.figures import tours as figures
 from warehouse.figures.style import TOOLBAR
@@ -26,11 +26,16 @@ def tours(view: View) -> None:
     titles = {
         id_: f"Search {id_}: {row['label'] or row['preset']}" for id_, row in searches.items()
     }
+    # A tour in the address says which search is meant.
+    sql = "SELECT search_id FROM tours WHERE tour_id::VARCHAR = $tour"
+    if len(own := view.reader.sql(sql, tour=chosen("tour"))):
+        choose("search", own.item())
     search = kept(
         left.selectbox,
         "Search",
         "search",
         max(titles),
+        pinned=True,
         options=titles,
         format_func=titles.__getitem__,
     )
@@ -45,12 +50,14 @@ def tours(view: View) -> None:
         label,
         "tour",
         max(names),
-        strict=False,
+        pinned=True,
         options=names,
         format_func=names.__getitem__,
     )
     st.text(figures.rules_in_words(searches[search]))
     itinerary = view.reader.query("tour_itinerary", tour=tour)
+    if doubts := figures.doubts_in_words(itinerary):
+        st.text(doubts)
     left, right = st.columns(2)
     with left:
         key = f"front {tour}"

@@ -1,6 +1,6 @@
 """What a page is given: a reader, and the run that was chosen above it."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from typing import Any, NamedTuple
 
@@ -9,18 +9,19 @@ import streamlit as st
 from plotly import graph_objects as go
 from streamlit.delta_generator import DeltaGenerator
 
-from gtoc11.errors import InputError
+from gtoc11.errors import InputError, WrongModelError
 from gtoc11.scenario import Scenario
 from warehouse.dashboard.address import kept
-from warehouse.dashboard.snapshot import Snapshot
+from warehouse.dashboard.snapshot import Copy, Snapshot
 from warehouse.figures.style import TOOLBAR, scenario_of
-from warehouse.figures.tables import readable
+from warehouse.figures.tables import number_format, readable
 from warehouse.file.connection import reading
 from warehouse.questions.names import find_asteroid
-from warehouse.questions.reader import Reader
 from warehouse.statements import statement
 
 SHOWN_ROWS = 1000
+MODEL_NAMES = {None: "By the dates", True: "Real sky", False: "Two-body"}
+_PIXELS_PER_LETTER, _WIDEST_PIXELS = 7, 700
 
 
 class NothingYetError(InputError):
@@ -28,7 +29,7 @@ class NothingYetError(InputError):
 
 
 class View(NamedTuple):
-    reader: Reader
+    reader: Copy
     snapshot: Snapshot
     chosen_run: int | None
     run_titles: dict[int, str]
@@ -45,7 +46,9 @@ class View(NamedTuple):
                 "format_func": titles.__getitem__,
                 "label_visibility": "collapsed",
             }
-            run = kept(chooser.selectbox, "Run", "run", max(titles), options=titles, **style)
+            run = kept(
+                chooser.selectbox, "Run", "run", max(titles), pinned=True, options=titles, **style
+            )
         warnings = [
             f"Run {run} has other rules than the competition: `{rules}`."
             for rules in runs.filter(pl.col("run_id") == (run or 0), pl.col("rules") != "GTOC11")[
@@ -65,6 +68,10 @@ class View(NamedTuple):
             yield
         except NothingYetError as error:
             st.info(f"{error} Start a campaign with `gtoc11 run`, then press Refresh.")
+        except WrongModelError as error:
+            cause, planets = error.args
+            st.error(f"This cannot be shown. Set the model to {MODEL_NAMES[planets]}.")
+            st.code(cause, language=None, wrap_lines=True)
         except InputError as error:
             st.error("This cannot be shown:")
             # Never as Markdown: it may quote the user.
@@ -87,10 +94,10 @@ class View(NamedTuple):
             raise NothingYetError("There are no opportunities yet.")
         by_id = {ring["ring_id"]: ring for ring in rings}
         style: dict[str, Any] = {"options": by_id, "format_func": lambda id_: by_id[id_]["title"]}
-        return by_id[kept(st.selectbox, "Ring", "ring", rings[0]["ring_id"], **style)]
+        return by_id[kept(st.selectbox, "Ring", "ring", rings[0]["ring_id"], pinned=True, **style)]
 
     def asteroid_id(self, text: str) -> int:
-        with reading(self.snapshot.path) as connection:
+        with reading(self.reader.path) as connection:
             return find_asteroid(connection, text)
 
     def require_catalogue(self) -> None:
@@ -108,7 +115,9 @@ class View(NamedTuple):
 
     def pick_asteroid(self) -> int:
         label = "Asteroid (id, name or designation)"
-        return self.asteroid_id(kept(st.text_input, label, "asteroid", str(self.usual_asteroid())))
+        return self.asteroid_id(
+            kept(st.text_input, label, "asteroid", str(self.usual_asteroid()), pinned=True)
+        )
 
     def named(self, frame: pl.DataFrame) -> pl.DataFrame:
         """Add the asteroids' names, if the catalogue has any."""
@@ -129,34 +138,23 @@ def chart(figure: go.Figure | None, key: str | None = None) -> None:
         st.plotly_chart(figure, theme=None, key=key, config=TOOLBAR)
 
 
-def _is_mixed(column: pl.Series) -> bool:
-    return not column.name.endswith("(kg)") and bool((column.abs() > 1e7).any())
+def grid(frame: pl.DataFrame, formats: Mapping[str, Callable[[Any], str]]) -> None:
+    """Show a table whose numbers read as their `formats` say, and still sort as numbers."""
+    config: dict[str, Any] = {}
+    for column in frame:
+        if column.dtype == pl.Date:
+            config[column.name] = st.column_config.DateColumn()
+        elif column.dtype == pl.String:  # The browser would size it by a few rows alone.
+            letters = column.str.len_chars().to_list()
+            pixels = 24 + _PIXELS_PER_LETTER * max([len(column.name), *filter(None, letters)])
+            config[column.name] = st.column_config.TextColumn(width=min(pixels, _WIDEST_PIXELS))
+    styled = frame.to_pandas(use_pyarrow_extension_array=True).style.format(
+        dict(formats), na_rep=""
+    )
+    height: Any = "content" if len(frame) <= 14 else "auto"
+    st.dataframe(styled, hide_index=True, column_config=config, height=height, placeholder="")
 
 
 def table(frame: pl.DataFrame) -> None:
-    formats: dict[str, Any] = {}
     frame = readable(frame)
-    for column in frame:
-        if column.dtype == pl.Date:
-            formats[column.name] = st.column_config.DateColumn()
-        elif not column.dtype.is_float():
-            continue
-        elif (
-            _is_mixed(column) or (column.abs() > 2**53).any()
-        ):  # Streamlit marks the large as errors.
-            frame = frame.with_columns(
-                pl.Series(
-                    column.name, [None if value is None else f"{value:.5g}" for value in column]
-                )
-            )
-        else:
-            style = (
-                "%.4e"
-                if column.name.endswith("(kg)")
-                else "%.2f"
-                if column.abs().ge(2).any()
-                else "%.4g"
-            )
-            formats[column.name] = st.column_config.NumberColumn(format=style)
-    height: Any = "content" if len(frame) <= 14 else "auto"
-    st.dataframe(frame, hide_index=True, column_config=formats, height=height, placeholder="")
+    grid(frame, {each.name: number_format(each) for each in frame if each.dtype.is_float()})

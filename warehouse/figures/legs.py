@@ -4,6 +4,7 @@ import polars as pl
 from plotly import graph_objects as go
 
 from gtoc11.dates import moment_of
+from gtoc11.orbits.bodies import MODELS
 from warehouse.figures.style import BLUE, ORANGE, blank, plain
 
 _RANGE_KM_S = 15.0  # The colours end so far above the cheapest leg, so that the valleys show.
@@ -33,6 +34,7 @@ def for_people(legs: pl.DataFrame) -> pl.DataFrame:
         "arrival_km_s",
         "revolutions",
         "branch",
+        "reliable",
     )
 
 
@@ -44,6 +46,14 @@ def porkchop(legs: pl.DataFrame, to_one_body: bool) -> go.Figure:
     target = _called(first["name"], first["asteroid_id"]) if to_one_body else "any asteroid"
     title = f"Legs from {_called(first['from_name'], first['from_asteroid_id'])} to {target}"
     figure = blank(plain(title), "departure", "flight time (days)", 560)
+    doubt = (
+        ""
+        if legs["reliable"].all()
+        else f" Of these legs, {(~legs['reliable']).sum():,} are not reliable."
+    )
+    figure.update_layout(
+        title_subtitle_text=f"This is {MODELS[first['planets']]}.{doubt}", margin={"t": 70}
+    )
     cells = (
         _by_cost(legs)
         .rename({"cost_km_s": "km_s"})

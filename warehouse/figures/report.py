@@ -14,7 +14,7 @@ from gtoc11.atomic import replacing
 from warehouse.figures import results, schedule, space, studies, transfers
 from warehouse.figures.campaign import campaign
 from warehouse.figures.style import CHART_STYLE, TOOLBAR, scenario_of
-from warehouse.figures.tables import readable
+from warehouse.figures.tables import number_format, readable
 from warehouse.questions.reader import PatientReader, Reader
 from warehouse.statements import statement
 
@@ -31,12 +31,8 @@ th { background: #808ca020 }
 
 
 def _cells(column: pl.Series) -> list[str]:
-    """All numbers of a column have one form."""
-    style = ""
-    if column.dtype.is_float():
-        largest = column.abs().to_numpy()[column.is_finite().fill_null(False)].max(initial=0.0)
-        style = ".4e" if largest > 1e7 else ",.4f" if 0.0 < largest < 1.0 else ",.2f"
-    return ["" if value is None else escape(format(value, style)) for value in column]
+    text = number_format(column) if column.dtype.is_float() else format
+    return ["" if value is None else escape(text(value)) for value in column]
 
 
 def _html(part: Part) -> str:

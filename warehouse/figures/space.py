@@ -85,6 +85,11 @@ def belt(reader: Reader, run: int | None) -> go.Figure:
         "The belt, and the asteroids visited", "semi-major axis (AU)", "inclination (°)", 560
     )
     cells = rows(reader, "belt_density")
+    figure.update_layout(
+        title_subtitle_text=f"All {cells['asteroids'].sum():,} asteroids; the cells at "
+        "the edges include those beyond.",
+        margin={"t": 70},
+    )
     shades = [[0, "rgba(107, 122, 144, 0.1)"], [1, INK]]
     figure.add_heatmap(
         x=cells["a_au"],

@@ -1,5 +1,6 @@
 """Tables for people: headers with units, and dates beside MJD."""
 
+from collections.abc import Callable
 from datetime import date
 
 import polars as pl
@@ -38,6 +39,17 @@ def header(column: str) -> str:
     words = column.removesuffix(f"_{unit}").split("_")
     text = " ".join(_WORDS.get(word, word) for word in words).strip() or column
     return text[0].upper() + text[1:] + (f" ({_UNITS[unit]})" if unit else "")
+
+
+def number_format(column: pl.Series) -> Callable[[float], str]:
+    """Return one form for all numbers of a column. Speeds show a tenth of a m/s."""
+    largest = column.abs().to_numpy()[column.is_finite().fill_null(False)].max(initial=0.0)
+    if largest > 1e7:
+        return ("{:.4e}" if column.name.endswith("(kg)") else "{:.5g}").format
+    fine = column.name.endswith("(km/s)") or 0.0 < largest < 2.0
+    style = ".4f" if fine else ".2f"
+    least = 0.0 if column.name.endswith("(km/s)") else 10.0 ** -int(style[1])
+    return lambda value: format(value, ".2g" if 1e-9 < abs(value) < least else style)
 
 
 def _dates(mjd: pl.Series) -> list[date | None]:

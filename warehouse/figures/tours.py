@@ -91,6 +91,13 @@ def timeline(itinerary: pl.DataFrame) -> go.Figure:
     return figure.update_layout(legend={"orientation": "h", "y": -0.15})
 
 
+def doubts_in_words(itinerary: pl.DataFrame) -> str:
+    """Name the asteroids that the user has taken although their orbits are poorly known."""
+    rows = itinerary.filter(reliable=False).select("name", "asteroid_id").rows()
+    names = ", ".join(name or f"asteroid {id_}" for name, id_ in rows)
+    return f"These orbits are not reliable, so the ship may not find them: {names}." if rows else ""
+
+
 def rules_in_words(search: dict[str, object]) -> str:
     first, last = (
         f"{moment_of(float(str(search[f'{end}_launch_mjd']))):%Y-%m-%d}"
@@ -106,7 +113,10 @@ def rules_in_words(search: dict[str, object]) -> str:
         f"{search['least_sun_au']:g} "
         f"{f'to {far:g} AU' if (far := search['most_sun_au']) else 'AU or more'} from the Sun",
         f"must pass {search['required_ids']}" * bool(search["required_ids"]),
-        "under the planets' pull" if search["planets"] else "in two-body motion",
+        f"under the pull of {search['ephemeris']}'s planets"
+        if search["planets"]
+        else "in two-body motion",
+        f"orbits with an uncertainty of up to {search['max_uncertainty']}",
         f"{search['searched_targets']:,} of {search['targets']:,} targets searched",
     ]
     return "; ".join(filter(None, parts)) + "."
@@ -122,6 +132,7 @@ def write_tour_report(reader: Reader, search_id: int, file: Path) -> None:
         search["label"],
         rules_in_words(search),
         search["targets_sql"],
+        doubts_in_words(itinerary),
         front(tours, best["tour_id"]),
         path(reader, itinerary),
         timeline(itinerary),

@@ -9,6 +9,7 @@ import logging
 import math
 import os
 import re
+import stat
 import threading
 import time
 from collections import Counter
@@ -18,9 +19,11 @@ from contextvars import ContextVar
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
+from weakref import WeakValueDictionary
 
 import duckdb
 
+from gtoc11.atomic import create_like, is_database
 from gtoc11.compiled.parallel import core_count
 from gtoc11.errors import InputError
 from warehouse.file.live import announcing_wait
@@ -76,15 +79,14 @@ def require_duckdb_file(path: Path) -> None:
         with _IN_USE:
             if _open_here(path):
                 return
-            with path.open("rb") as file:
-                magic = file.read(12)[8:]
+            known = is_database(path)
     except FileNotFoundError:
         raise InputError(
             f"there is no warehouse at {path}; `gtoc11 run` or `gtoc11 ingest` makes one"
         ) from None
     except OSError as error:
         raise InputError(f"cannot read {path}: {error.strerror}") from None
-    if magic != b"DUCK":
+    if not known:
         raise InputError(f"{path} is not a gtoc11 warehouse; it was left untouched")
 
 
@@ -177,6 +179,16 @@ def _connected(path: Path, writable: bool, either: bool, patience_s: float) -> I
         kept.closer.start()
 
 
+def _connect(path: Path, write: bool, config: Mapping[str, Any]) -> Connection:
+    """`compact` may put a new file in its place between DuckDB's opening and its locking."""
+    while True:
+        before = path.stat() if path.exists() else None
+        connection = duckdb.connect(path, read_only=not write, config=dict(config))
+        if before is None or os.path.samestat(before, path.stat()):
+            return connection
+        connection.close()
+
+
 def _open(
     path: Path, write: bool, patience_s: float, config: Mapping[str, Any] = _SEALED
 ) -> Connection:
@@ -188,7 +200,7 @@ def _open(
         while True:
             tried_s = time.monotonic()
             try:
-                return duckdb.connect(path.resolve(), read_only=not write, config=dict(config))
+                return _connect(path.resolve(), write, config)
             except duckdb.Error as error:
                 if "Conflicting lock" not in str(error):
                     raise InputError(f"cannot open {path}: {error}") from None
@@ -204,9 +216,14 @@ def _open(
             _waited_s += time.monotonic() - tried_s
 
 
-def alone() -> AbstractContextManager[object]:
-    """Keep this process's other threads from opening any file meanwhile."""
-    return _IN_USE
+_shared: WeakValueDictionary[Path, Connection] = WeakValueDictionary()
+
+
+def share(path: Path) -> Connection:
+    """Open a private file that no longer changes. While the result lives, threads read at once."""
+    with _IN_USE:
+        _shared[path] = connection = _open(path, False, math.inf)
+    return connection.execute(_PREPARE + "SET lock_configuration = true")
 
 
 def waited_s() -> float:
@@ -218,6 +235,8 @@ def reading(
     path: Path, patience_s: float = math.inf, trusted: bool = False
 ) -> AbstractContextManager[Connection]:
     """Give a connection that reaches no other file, and cannot write unless it is `trusted`."""
+    if (shared := _shared.get(path)) is not None:
+        return shared.cursor()
     return _connected(path, False, trusted, patience_s)
 
 
@@ -265,6 +284,12 @@ def _open_to_questions(path: Path, connection: Connection) -> Iterator[None]:
             del _being_written[path]
 
 
+def _make_private_log(path: Path) -> None:
+    """DuckDB would create the log of a private file as a public one."""
+    if not path.stat().st_mode & stat.S_IROTH and not (log := Path(f"{path}.wal")).exists():
+        create_like(path, log)
+
+
 @contextmanager
 def writing(path: Path, patience_s: float = math.inf) -> Iterator[Connection]:
     """Yield a connection in a transaction: all of the block is stored, or none."""
@@ -273,6 +298,7 @@ def writing(path: Path, patience_s: float = math.inf) -> Iterator[Connection]:
         _open_to_questions(path.resolve(), connection),
     ):
         try:
+            _make_private_log(path.resolve())
             connection.execute("BEGIN")
             yield connection
             connection.execute("COMMIT")
@@ -281,11 +307,12 @@ def writing(path: Path, patience_s: float = math.inf) -> Iterator[Connection]:
 
 
 @contextmanager
-def rewriting(path: Path) -> Iterator[Connection]:
-    """Yield a connection that holds the file for writing, and may attach another."""
+def rewriting(path: Path, patience_s: float = math.inf) -> Iterator[Connection]:
+    """Yield a connection that holds the file for writing, and may reach other files."""
     with _IN_USE:
         _close_kept(path.resolve())
-        with _open(path, True, math.inf, _SEALED | {"enable_external_access": True}) as connection:
+        config = _SEALED | {"enable_external_access": True}
+        with _open(path, True, patience_s, config) as connection:
             connection.execute(_PREPARE)
             yield connection
 

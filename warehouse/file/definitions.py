@@ -4,6 +4,7 @@ A query's first comment describes it, and each `-- $name kind [= default]` decla
 """
 
 import re
+from datetime import UTC, datetime
 from typing import NamedTuple
 
 from warehouse.statements import literal, quoted, statement, statements
@@ -90,8 +91,22 @@ def _macro(query: NamedQuery) -> str:
         COMMENT ON MACRO TABLE {query.name} IS {literal(about)};"""
 
 
+def _leap_seconds() -> str:
+    """Return the branches of a CASE that gives TAI less UTC, to the second, from ERFA's table."""
+    import erfa
+
+    branches = []
+    for year, month, _ in erfa.leap_seconds.get()[::-1]:
+        since_us = int(datetime(year, month, 1, tzinfo=UTC).timestamp()) * 10**6
+        branches.append(f"WHEN _utc_us >= {since_us} THEN {erfa.dat(year, month, 1, 0.0):.0f}")
+    return " ".join(branches)
+
+
 def definitions() -> list[str]:
     """Return the scripts that define all views and macros anew."""
     kepler = statement("pipeline/kepler")
-    views = [script.replace("{kepler}", kepler) for script in statements("views").values()]
+    views = [
+        script.replace("{kepler}", kepler).replace("{leap_seconds}", _leap_seconds())
+        for script in statements("views").values()
+    ]
     return [*views, *map(_macro, named_queries().values())]

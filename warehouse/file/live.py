@@ -1,14 +1,18 @@
-"""What a run is doing now, in a small file beside the warehouse, which takes no lock to read."""
+"""What a run is doing now or how it ended, in a small file that takes no lock to read."""
 
 import json
 import os
+import threading
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import NamedTuple, TypeVar
 
+from gtoc11.atomic import create_like
+
 NO_RUN = 0  # for the steps of a search for tours
+WORKING, ENDED, FAILED, STOPPED, KILLED = "working", "ended", "failed", "stopped", "killed"
 
 
 class Live(NamedTuple):
@@ -18,8 +22,10 @@ class Live(NamedTuple):
     doing: str = ""
     done: int = 0
     total: int = 0
-    since_s: float = 0.0  # when the stage began, on the system's clock
+    since_s: float = 0.0  # when the stage began, or the work ended, on the system's clock
     process: int = 0
+    outcome: str = WORKING
+    cause: str = ""  # of a failure
 
 
 class Wait(NamedTuple):
@@ -29,16 +35,25 @@ class Wait(NamedTuple):
 
 
 News = TypeVar("News", Live, Wait)
+_latest: dict[Path, Live] = {}  # of this process, by warehouse
+_writing = threading.RLock()
 
 
-def _path(warehouse: Path, suffix: str = "progress") -> Path:
+def _path(warehouse: Path, suffix: str) -> Path:
     return Path(f"{warehouse.resolve()}.{suffix}")
+
+
+def _write(warehouse: Path, suffix: str, news: Live | Wait) -> None:
+    draft = _path(warehouse, f"{suffix}.part")
+    with _writing, suppress(OSError):  # The work matters more than the news of it.
+        create_like(warehouse, draft)
+        draft.write_text(json.dumps(news))
+        draft.replace(_path(warehouse, suffix))
 
 
 @contextmanager
 def announcing_wait(warehouse: Path, holder: str) -> Iterator[None]:
-    with suppress(OSError):
-        _path(warehouse, "waiting").write_text(json.dumps(Wait(holder, time.time(), os.getpid())))
+    _write(warehouse, "waiting", Wait(holder, time.time(), os.getpid()))
     try:
         yield
     finally:
@@ -46,39 +61,59 @@ def announcing_wait(warehouse: Path, holder: str) -> Iterator[None]:
             _path(warehouse, "waiting").unlink()
 
 
-@contextmanager
-def announcing(warehouse: Path, live: Live) -> Iterator[Callable[[str, int, int], None]]:
+def announce_stage(warehouse: Path, live: Live) -> Callable[[str, int, int], None]:
+    """Say that a stage begins, and return the function that reports its progress."""
     live = live._replace(since_s=time.time(), process=os.getpid())
 
     def announce(doing: str, done: int, total: int) -> None:
-        with suppress(OSError):  # The work matters more than the news of it.
-            _path(warehouse).write_text(
-                json.dumps(live._replace(doing=doing, done=done, total=total))
-            )
+        _latest[warehouse] = now = live._replace(doing=doing, done=done, total=total)
+        _write(warehouse, "progress", now)
 
     announce("", 0, 0)
-    try:
-        yield announce
-    finally:
-        _path(warehouse).unlink(missing_ok=True)
+    return announce
+
+
+def announce_end(warehouse: Path, error: BaseException | None) -> None:
+    """Say how the work ended, if it has announced any stage."""
+    if live := _latest.pop(warehouse, None):
+        outcome = ENDED if error is None else FAILED if isinstance(error, Exception) else STOPPED
+        cause = f"{error or type(error).__name__}" if outcome == FAILED else ""
+        _write(
+            warehouse, "progress", live._replace(outcome=outcome, cause=cause, since_s=time.time())
+        )
+
+
+def announce_stop() -> None:
+    """Say that all work of this process stops on a signal."""
+    _writing.acquire()  # for good, as other threads still report progress
+    for warehouse in list(_latest):
+        announce_end(warehouse, KeyboardInterrupt())
 
 
 def _read(path: Path, kind: type[News]) -> News | None:
-    """A killed process leaves its file behind, which then means nothing."""
     try:
-        news = kind(*json.loads(path.read_text()))
-        with suppress(PermissionError):
-            os.kill(news.process, 0)
+        return kind(*json.loads(path.read_text()))
     except (OSError, ValueError, TypeError):
         return None
-    return news
+
+
+def _is_alive(process: int) -> bool:
+    try:
+        os.kill(process, 0)
+    except OSError as error:
+        return isinstance(error, PermissionError)
+    return True
 
 
 def read_live(warehouse: Path) -> Live | None:
-    """Return None unless a stage is at work."""
-    return _read(_path(warehouse), Live)
+    """Return the latest news of any work; None if there has been none."""
+    live = _read(_path(warehouse, "progress"), Live)
+    if live and live.outcome == WORKING and not _is_alive(live.process):
+        return live._replace(outcome=KILLED)
+    return live
 
 
 def read_wait(warehouse: Path) -> Wait | None:
     """Return None unless a run waits for another process's lock."""
-    return _read(_path(warehouse, "waiting"), Wait)
+    wait = _read(_path(warehouse, "waiting"), Wait)
+    return wait if wait and _is_alive(wait.process) else None

@@ -18,7 +18,7 @@ from typing import Any
 
 import duckdb
 
-from gtoc11.atomic import replacing
+from gtoc11.atomic import copy_owner, replacing
 from gtoc11.errors import InputError
 from warehouse.file.connection import STORAGE_VERSION, Connection, reading
 from warehouse.file.definitions import definitions
@@ -86,7 +86,10 @@ def _write_views(connection: Connection, folder: Path) -> None:
         )
     }
     config: dict[str, Any] = {"storage_compatibility_version": STORAGE_VERSION}
-    with replacing(folder / VIEWS_NAME) as draft, duckdb.connect(draft, config=config) as views:
+    with (
+        replacing(folder / VIEWS_NAME, database=True) as draft,
+        duckdb.connect(draft, config=config) as views,
+    ):
         views.execute(";\n".join(["BEGIN", *scripts, *comments]))
         for script in definitions():
             views.execute(script)
@@ -154,13 +157,30 @@ def _alone_in(folder: Path) -> Iterator[None]:
         yield
 
 
+def _restrict(warehouse: Path, path: Path) -> None:
+    """Take away any access that the warehouse does not give."""
+    wanted, found = warehouse.stat(), path.lstat()
+    if (found.st_uid, found.st_gid) != (wanted.st_uid, wanted.st_gid) and not path.is_symlink():
+        copy_owner(warehouse, path)
+    others = wanted.st_mode & 0o007
+    group = wanted.st_mode & 0o070 if path.lstat().st_gid == wanted.st_gid else others << 3
+    allowed = 0o7700 | group | others | ((group | others) & 0o044) >> 2
+    if found.st_mode & 0o077 & ~allowed and not path.is_symlink():
+        with suppress(OSError):  # Some file systems have no modes.
+            path.chmod(found.st_mode & allowed)
+
+
 def renew_mirror(warehouse: Path, afresh: bool = False) -> int:
     """Make the mirror or bring it up to date, and return how many files were written."""
     folder = mirror_of(warehouse)
     try:
         folder.mkdir(exist_ok=True)
+        _restrict(warehouse, folder.resolve())
         with reading(warehouse, trusted=True) as connection, _alone_in(folder):
-            return _update(connection, folder, afresh)
+            written = _update(connection, folder, afresh)
+            for path in folder.rglob("*"):
+                _restrict(warehouse, path)
+        return written
     except (OSError, duckdb.Error) as error:
         raise InputError(f"cannot write {folder}: {error}") from None
 

@@ -11,26 +11,66 @@ import duckdb
 
 from gtoc11.atomic import ensure_writable
 from gtoc11.errors import InputError
-from warehouse.file.connection import reading, require_duckdb_file, require_usable_name, writing
+from warehouse.file.connection import (
+    Connection,
+    reading,
+    require_duckdb_file,
+    require_usable_name,
+    rewriting,
+)
 from warehouse.file.definitions import definitions
+from warehouse.file.users_objects import upgrading
 from warehouse.statements import statements
+
+_FORMAT_WITH_ROUNDING = 13
+_log = logging.getLogger("gtoc11")
 
 
 def migrate(
     path: Path, migrations: list[str], views: list[str], patience_s: float = math.inf
 ) -> None:
     """Apply the missing migrations, define the views anew and fill new columns: one transaction."""
-    with writing(path, patience_s) as connection:
-        for version, script in list(enumerate(migrations, 1))[_version(connection) :]:
-            connection.execute(script)
-            connection.execute(
-                "INSERT INTO gtoc11_format VALUES (?, make_timestamp(epoch_us(now())))", [version]
-            )
-        for script in views:
-            connection.execute(script)
+    with rewriting(path, patience_s) as connection:
+        if (first := _version(connection)) >= len(migrations):  # Another process was quicker.
+            return
+        try:
+            with upgrading(
+                connection, first, "".join(migrations[first:]), "".join(views)
+            ) as remarks:
+                for version, script in list(enumerate(migrations, 1))[first:]:
+                    connection.execute(script)
+                    connection.execute(
+                        "INSERT INTO gtoc11_format VALUES (?, make_timestamp(epoch_us(now())))",
+                        [version],
+                    )
+                for script in views:
+                    connection.execute(script)
+                if 0 < first < _FORMAT_WITH_ROUNDING <= len(migrations):
+                    _fill_rounding(connection)
+        except duckdb.Error as error:
+            raise InputError(f"cannot upgrade {path}; it was left as it is. {error}") from None
+    for remark in remarks:
+        _log.warning("%s, since gtoc11 needs that name. Change any SQL that uses it.", remark)
 
 
-def _version(connection: duckdb.DuckDBPyConnection) -> int:
+def _fill_rounding(connection: Connection) -> None:
+    from gtoc11.formats.reliability import (
+        rounding_km,
+        with_reliability,  # polars is slow to import.
+    )
+
+    table = connection.sql("FROM asteroids").pl()
+    table = with_reliability(table.with_columns(rounding_km=rounding_km(table)))
+    connection.register(
+        "new_rows", table.select("asteroid_id", "rounding_km", "reliable").to_arrow()
+    )
+    connection.execute(
+        "UPDATE asteroids SET rounding_km = new_rows.rounding_km, reliable = new_rows.reliable "
+        "FROM new_rows WHERE asteroids.asteroid_id = new_rows.asteroid_id"
+    )
+
+
+def _version(connection: Connection) -> int:
     if not connection.execute("FROM duckdb_tables() WHERE table_name = 'gtoc11_format'").fetchall():
         return 0
     return int(
@@ -51,7 +91,7 @@ def _set_aside_orphaned_log(path: Path) -> None:
     with suppress(FileNotFoundError):
         if not path.exists():
             aside = log.rename(f"{log}.{log.stat().st_mtime_ns}.orphaned")
-            logging.getLogger("gtoc11").warning("The log of a removed warehouse is now %s.", aside)
+            _log.warning("The log of a removed warehouse is now %s.", aside)
 
 
 def create(path: Path) -> None:

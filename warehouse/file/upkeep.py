@@ -1,22 +1,25 @@
 """Deleting runs and tours, giving the space back, and seeing where it goes."""
 
+import fcntl
 import logging
 import os
 import shutil
-from contextlib import suppress
+from contextlib import ExitStack, suppress
 from itertools import product
 from pathlib import Path
 
 import duckdb
 import polars as pl
 
+from gtoc11.atomic import copy_access
 from gtoc11.errors import InputError
-from warehouse.file.connection import STORAGE_VERSION, reading, rewriting
-from warehouse.file.definitions import definitions
+from warehouse.file.connection import STORAGE_VERSION, Connection, reading, rewriting
+from warehouse.file.copying import copy_table, tables_in_order
 from warehouse.file.parts import RING_TABLES, run_tables
 from warehouse.statements import literal, quoted, statement
 from warehouse.tables.store import Store
 
+_log = logging.getLogger("gtoc11")
 _OWN_TABLES = (
     "SELECT table_name FROM duckdb_tables() "
     "WHERE database_name = current_database() AND schema_name = 'main' ORDER BY ALL"
@@ -57,8 +60,9 @@ def delete_tours(store: Store, tour_ids: list[int], search_ids: list[int]) -> in
 
 def delete_pulled_orbits(store: Store) -> None:
     with store.claimed(), store.change() as change:
-        change.touch("pulled_orbits")
-        change.execute("DELETE FROM pulled_orbits")
+        for table in ("pulled_orbits", "planet_states"):
+            change.touch(table)
+            change.execute(f"DELETE FROM {table}")
     store.update_mirror(shrink=True)
 
 
@@ -76,55 +80,43 @@ def table_sizes(path: Path) -> pl.DataFrame:
     )
 
 
-def _counts(connection: duckdb.DuckDBPyConnection, database: str) -> list[object]:
-    connection.execute(f"USE {database}")
-    names = connection.execute(_OWN_TABLES).fetchall()
-    return [
-        (name, connection.execute(f"SELECT count(*) FROM {quoted(name)}").fetchall())
-        for (name,) in names
-    ]
-
-
-def _copy_access(source: Path, target: Path) -> None:
-    """Give the target the source's owner, group and mode, as far as the system allows."""
-    wanted = source.stat()
-    for owner in (wanted.st_uid, -1):  # Only root can give a file away.
-        with suppress(OSError):
-            os.chown(target, owner, wanted.st_gid)
-            break
-    with suppress(OSError):  # Some file systems have no modes.
-        shutil.copymode(source, target)
-    found = target.stat()
-    if (found.st_uid, found.st_gid) != (wanted.st_uid, wanted.st_gid):
-        logging.getLogger("gtoc11").warning("%s could not keep its owner and group.", source)
+def _copy_into(connection: Connection, draft: Path) -> None:
+    ((source,),) = connection.execute("SELECT current_database()").fetchall()
+    connection.execute(
+        f"CHECKPOINT; ATTACH {literal(draft)} AS gtoc11_draft "
+        f"(STORAGE_VERSION '{STORAGE_VERSION}'); "
+        f"COPY FROM DATABASE {quoted(source)} TO gtoc11_draft (SCHEMA)"
+    )
+    for table in tables_in_order(connection):
+        copy_table(connection, table, table.within(source), table.within("gtoc11_draft"))
+    # The copy leaves out these comments.
+    for (comment,) in connection.execute(statement("pipeline/comments")).fetchall():
+        connection.execute(comment)
+    connection.execute("DETACH gtoc11_draft")
 
 
 def compact(store: Store) -> None:
     """Copy all that is in use into a new file, which takes the old one's place only when whole."""
-    draft = Path(f"{store.path}.compacting")
-    leftovers = [draft, Path(f"{draft}.wal")]
-    with store.claimed():
+    folder = Path(f"{store.path}.compacting")
+    with store.claimed(), ExitStack() as afterwards:
+        shutil.rmtree(folder, ignore_errors=True)
+        folder.mkdir(0o700)
+        afterwards.callback(shutil.rmtree, folder, ignore_errors=True)
         try:
-            for path in leftovers:
-                path.unlink(missing_ok=True)
             with rewriting(store.path) as connection:
-                ((source,),) = connection.execute("SELECT current_database()").fetchall()
-                connection.execute(
-                    f"CHECKPOINT; ATTACH {literal(draft)} AS gtoc11_draft "
-                    f"(STORAGE_VERSION '{STORAGE_VERSION}')"
-                )
-                connection.execute(f"COPY FROM DATABASE {quoted(source)} TO gtoc11_draft")
-                if _counts(connection, quoted(source)) != _counts(connection, "gtoc11_draft"):
-                    raise InputError(f"the copy of {store.path} is not whole; it was left as it is")
-                for script in definitions():  # The copy leaves out their comments.
-                    connection.execute(script)
-                connection.execute(f"USE {quoted(source)}; DETACH gtoc11_draft")
-                _copy_access(store.path, draft)
+                _copy_into(connection, draft := folder / "draft.duckdb")
+                # Nobody may open the new file until the old one, whose log has its name, is closed.
+                lock = afterwards.enter_context(draft.open("r+b"))
+                with suppress(OSError):  # Some file systems have no locks.
+                    fcntl.lockf(lock, fcntl.LOCK_EX)
+                copy_access(store.path, draft)
+                if (draft.stat().st_uid, draft.stat().st_gid) != (
+                    store.path.stat().st_uid,
+                    store.path.stat().st_gid,
+                ):
+                    _log.warning("%s could not keep its owner and group.", store.path)
                 os.replace(draft, store.path)
-        except duckdb.Error as error:
+        except (duckdb.Error, InputError) as error:
             raise InputError(
                 f"cannot compact {store.path}; it was left as it is. {error}"
             ) from None
-        finally:
-            for path in leftovers:
-                path.unlink(missing_ok=True)

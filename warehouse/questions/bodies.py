@@ -7,17 +7,18 @@ from typing import Any
 import numpy as np
 import polars as pl
 
-from gtoc11.compiled.arrays import Floats, Ints
+from gtoc11.compiled.arrays import Bools, Ints
 from gtoc11.compiled.parallel import core_count, on_threads
-from gtoc11.dates import mjd_of
-from gtoc11.errors import InputError
+from gtoc11.dates import mjd_of, span_mjd
+from gtoc11.errors import InputError, WrongModelError
 from gtoc11.formats.header import COLUMNS
 from gtoc11.orbits import porkchop
-from gtoc11.orbits.bodies import EARTH_ID, PLANET_IDS, Bodies
+from gtoc11.orbits.bodies import EARTH_ID, PLANET_IDS, Bodies, needs_planets
 from gtoc11.orbits.planets import require_known
-from gtoc11.scenario import EARTH_ELEMENTS
+from gtoc11.scenario import EARTH_ELEMENTS, GTOC11, Scenario
 from gtoc11.units import without_units
 from warehouse.file.connection import Connection
+from warehouse.questions.catalogue import catalogue_kind
 from warehouse.questions.names import find_asteroid
 
 _UNIX_EPOCH_MJD = 40587
@@ -42,7 +43,7 @@ def body_id(connection: Connection, body: object, planets: bool) -> int:
     except InputError:
         if text.title() not in PLANET_IDS:
             raise
-        raise InputError(f"{text.title()} is a body only with --planets, or planets=True") from None
+        raise WrongModelError(f"{text.title()} is a body only in the real sky", True) from None
 
 
 def _body_ids(connection: Connection, bodies: list[Any], planets: bool) -> Ints:
@@ -74,13 +75,27 @@ def _bodies(connection: Connection, ids: Ints | None, planets: bool) -> Bodies:
     return Bodies(ids, table[np.searchsorted(table[:, 0], ids), 1:], planets)
 
 
-def _dates_mjd(dates: Any) -> Floats:
-    return np.array([mjd_of(date) for date in _listed(dates)])
+def _named_bodies(connection: Connection, ids: Ints, planets: bool) -> Bodies:
+    bodies = _bodies(connection, ids, planets)
+    if planets:
+        require_known(bodies.elements[:, 0], "an asteroid's elements are of")
+    return bodies
 
 
-def states(connection: Connection, given: Any, dates: Any, planets: bool) -> pl.DataFrame:
-    ids = None if given is None else _body_ids(connection, _listed(given), planets)
-    bodies, mjd = _bodies(connection, ids, planets), _dates_mjd(dates)
+def _well_known(connection: Connection, ids: Ints) -> Bools:
+    sql = "SELECT asteroid_id FROM asteroids WHERE NOT reliable"
+    return ~np.isin(ids, connection.execute(sql).fetchnumpy()["asteroid_id"])
+
+
+def states(connection: Connection, given: Any, dates: Any, planets: bool | None) -> pl.DataFrame:
+    kind = catalogue_kind(connection)
+    mjd = np.array([mjd_of(date, kind.earliest_mjd) for date in _listed(dates)])
+    if planets is None:
+        planets = len(mjd) > 0 and needs_planets(kind.synthetic, GTOC11, mjd.min(), mjd.max())
+    if given is None:
+        bodies = _bodies(connection, None, planets)
+    else:
+        bodies = _named_bodies(connection, _body_ids(connection, _listed(given), planets), planets)
     if (count := len(bodies.ids) * len(mjd)) > MAX_STATES:
         raise InputError(f"{count:,} states are more than the limit of {MAX_STATES:,}")
     if planets:
@@ -89,16 +104,17 @@ def states(connection: Connection, given: Any, dates: Any, planets: bool) -> pl.
     rows = pl.DataFrame(
         {"body_id": bodies.ids.repeat(len(mjd)), "mjd": np.tile(mjd, len(bodies.ids))}
     )
-    rows = rows.hstack(
-        pl.from_numpy(found.states.swapaxes(0, 1).reshape(-1, 6), _STATE, orient="row")
+    numbers = pl.from_numpy(found.states.swapaxes(0, 1).reshape(-1, 6), _STATE, orient="row")
+    reliable = ~found.near_planet & _well_known(connection, bodies.ids)
+    return rows.hstack(numbers.fill_nan(None)).with_columns(
+        reliable=reliable.T.ravel(), planets=np.full(len(rows), bool(planets))
     )
-    return rows.with_columns(reliable=~found.near_planet.T.ravel()) if planets else rows
 
 
-def _pair(values: Floats, name: str) -> tuple[float, float]:
+def _pair(values: Any, name: str) -> tuple[Any, Any]:
     if len(values) not in (1, 2):
         raise InputError(f"{name} takes a first and a last value")
-    return float(values[0]), float(values[-1])
+    return values[0], values[-1]
 
 
 def _speed_km_s(given: Any, name: str) -> float:
@@ -124,8 +140,10 @@ def legs(
     order: str,
     max_launch_km_s: float,
     max_flyby_km_s: float,
-    planets: bool,
+    planets: bool | None,
+    scenario: Scenario = GTOC11,
 ) -> pl.DataFrame:
+    """Without `planets`, legs within the scenario's mission get the competition's model."""
     if order not in ("speed", "cost"):
         raise InputError(f"order must be speed or cost, not {order!r}")
     launch_km_s = _speed_km_s(max_launch_km_s, "max_launch_km_s")
@@ -135,6 +153,12 @@ def legs(
         tofs_days = np.array(_listed(days), float)
     except (TypeError, ValueError):
         raise InputError(f"days takes numbers, not {days!r}") from None
+    kind, flight_days = catalogue_kind(connection), _pair(tofs_days, "days")
+    depart_mjd = span_mjd(*_pair(_listed(depart), "depart"), kind.earliest_mjd)
+    if planets is None:
+        planets = needs_planets(
+            kind.synthetic, scenario, depart_mjd[0], depart_mjd[1] + flight_days[1]
+        )
     ids = np.array(
         [body_id(connection, each, planets) for each in (origin, target) if each is not None]
     )
@@ -144,21 +168,18 @@ def legs(
         else 1
     )
     top = DEFAULT_TOP if top is None and target is None else top
-    grid = porkchop.leg_grid(
-        _pair(_dates_mjd(depart), "depart"),
-        _pair(tofs_days, "days"),
-        step_days,
-        revolutions,
-        count,
-        top,
-    )
-    targets = _bodies(connection, None if target is None else ids[1:], planets)
-    targets = targets.take(np.flatnonzero(targets.ids != ids[0])) if target is None else targets
+    grid = porkchop.leg_grid(depart_mjd, flight_days, step_days, revolutions, count, top)
+    if target is None:
+        targets = _bodies(connection, None, planets)
+        targets = targets.take(np.flatnonzero(targets.ids != ids[0]))
+    else:
+        targets = _named_bodies(connection, ids[1:], planets)
     first_mjd, last_mjd = grid.departures_mjd[[0, -1]] + grid.tofs_days[[0, -1]]
     if planets:
         require_known([grid.departures_mjd[0], last_mjd], "the legs reach")
     runner = on_threads(core_count())
-    homes = _bodies(connection, ids[:1], planets).states(grid.departures_mjd, runner).states[:, 0]
+    home = _named_bodies(connection, ids[:1], planets)
+    homes = home.states(grid.departures_mjd, runner).states[:, 0]
     free_km_s = launch_km_s if ids[0] == EARTH_ID else flyby_km_s, flyby_km_s
     ranking = porkchop.Ranking(top, free_km_s if order == "cost" else (0.0, 0.0))
     groups = targets.ephemerides(first_mjd, last_mjd, runner)
@@ -181,6 +202,13 @@ def legs(
             ],
         }
     )
+    places = found[:, porkchop.TARGET].astype(np.int64)
+    reliable = (
+        _well_known(connection, targets.ids[places])
+        & _well_known(connection, home.ids)
+        & ~targets.passed_a_planet(places, rows["arrival_mjd"].to_numpy(), runner)
+        & ~home.passed_a_planet(np.zeros_like(places), rows["departure_mjd"].to_numpy(), runner)
+    )
     named = [int(ids[0]), *rows["asteroid_id"].unique()]
     sql = "FROM asteroid_names WHERE asteroid_id IN ?"
     names = dict(connection.execute(sql, [named]).fetchall())
@@ -191,6 +219,8 @@ def legs(
         departure_date=date_of("departure_mjd"),
         arrival_date=date_of("arrival_mjd"),
         cost_km_s=pl.Series(porkchop.costs_km_s(found, free_km_s)),
+        reliable=reliable,
+        planets=np.full(len(rows), bool(planets)),
     )
 
 
@@ -204,7 +234,9 @@ def in_short(legs: pl.DataFrame) -> pl.DataFrame:
         "departure_date",
         "arrival_date",
     ]
-    shown = legs.select(*first, pl.exclude(first)).with_columns(pl.col("^.*_km_s$").round(3))
+    shown = legs.select(*first, pl.exclude(*first, "planets")).with_columns(
+        pl.col("^.*_km_s$").round(3)
+    )
     return shown.select(
         column.name for column in shown if column.null_count() < len(shown) or not len(shown)
     )

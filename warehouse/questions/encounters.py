@@ -1,5 +1,6 @@
 """The catalogue's asteroids that come near anyone's path."""
 
+import logging
 from pathlib import Path
 from typing import Any
 
@@ -9,16 +10,17 @@ import polars as pl
 from gtoc11.compiled.parallel import core_count, on_threads
 from gtoc11.errors import InputError
 from gtoc11.formats.oem_path import read_path
-from gtoc11.orbits.planets import require_known
+from gtoc11.orbits.planets import are_known, require_known
 from gtoc11.scenario import AU_KM
 from gtoc11.tours import encounters as search
 from gtoc11.tours.geometry import angles_deg
 from gtoc11.units import without_units
 from warehouse.questions.bodies import date_of
 from warehouse.questions.conditions import users_rows
-from warehouse.questions.targets import read_targets
+from warehouse.questions.targets import doubtful_ids, read_targets
 
 MOST_AU = 10.0
+_log = logging.getLogger("gtoc11")
 
 
 def encounters(
@@ -31,14 +33,16 @@ def encounters(
     path, targets = read_path(oem), read_targets(warehouse, sql)
     if planets:
         require_known([path[0].mjd[0], path[-1].mjd[-1]], "the path reaches")
-        require_known(targets.elements[:, 0], "an asteroid's elements are of")
+        if lost := (~are_known(targets.elements[:, 0])).sum():
+            _log.warning("%d bodies are left out, whose epochs lie beyond the known planets.", lost)
     found = search.find_encounters(
         path, targets.elements, within_au * AU_KM, planets, on_threads(core_count())
     )
     r_km, _, miss_km, passing_km_s = np.split(found[:, search.ASTEROID : search.DV_KM_S], 4, axis=1)
+    ids = targets.ids[found[:, search.ROW].astype(np.int64)]
     rows = pl.DataFrame(
         {
-            "asteroid_id": targets.ids[found[:, search.ROW].astype(np.int64)],
+            "asteroid_id": ids,
             "mjd": found[:, search.MJD],
             "distance_km": np.linalg.norm(miss_km, axis=1),
             "speed_km_s": np.linalg.norm(passing_km_s, axis=1),
@@ -46,7 +50,8 @@ def encounters(
             "approach_phase_deg": angles_deg(r_km, passing_km_s),
             "dv_km_s": found[:, search.DV_KM_S],
             "dv_mjd": found[:, search.DV_MJD],
-            "reliable": found[:, search.RELIABLE] > 0.0,
+            "reliable": (found[:, search.RELIABLE] > 0.0) & ~np.isin(ids, doubtful_ids(warehouse)),
+            "planets": np.full(len(ids), bool(planets)),
         },
         nan_to_null=True,
     )

@@ -8,6 +8,7 @@ from gtoc11.dates import mjd_of
 from gtoc11.errors import InputError
 from warehouse.file.connection import Connection
 from warehouse.file.definitions import KEYS, LATEST, NamedQuery, Parameter, named_queries
+from warehouse.questions.catalogue import catalogue_kind
 from warehouse.questions.names import find_asteroid
 
 # The kinds that count up to a rule of the query's run or ring.
@@ -43,7 +44,10 @@ def _value(parameter: Parameter, given: object, connection: Connection) -> float
         raise InputError(f"the parameter {name} is missing")
     text = default if given is None else str(given).strip()
     if kind == "date":
-        return mjd_of(default if given is None else given)
+        day = "12-31" if name == "end" else "01-01"
+        return mjd_of(
+            default if given is None else given, catalogue_kind(connection).earliest_mjd, day
+        )
     if kind == "asteroid":
         return find_asteroid(connection, text)
     if not re.fullmatch(r"\d{1,18}", text):

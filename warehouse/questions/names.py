@@ -10,11 +10,8 @@ _SUGGESTIONS = 3
 
 
 def _by_digits(connection: Connection, digits: int) -> list[int]:
-    for column in ("asteroid_id", "number"):
-        sql = f"SELECT asteroid_id FROM asteroids WHERE {column} = ? ORDER BY ALL"
-        if rows := connection.execute(sql, [digits]).fetchall():
-            return [id_ for (id_,) in rows]
-    return []
+    rows = connection.execute("FROM internal.numbered_like(?) ORDER BY ALL", [digits]).fetchall()
+    return [id_ for (id_,) in rows]
 
 
 def _by_name(connection: Connection, text: str, least: float) -> list[int]:

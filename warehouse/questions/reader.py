@@ -17,7 +17,7 @@ import duckdb
 
 from gtoc11.dates import mjd_of
 from gtoc11.errors import InputError
-from gtoc11.scenario import GTOC11
+from gtoc11.scenario import GTOC11, Scenario
 from gtoc11.units import has_unit, without_units
 from warehouse.file.connection import Connection, asking, reading
 from warehouse.file.locations import to_read
@@ -192,12 +192,13 @@ class Reader:
                     logging.getLogger("gtoc11").warning("%s", remark.text)
             return result.frame()
 
-    def states(self, bodies: Any, dates: Any, planets: bool = False) -> pl.DataFrame:
+    def states(self, bodies: Any, dates: Any, planets: bool | None = None) -> pl.DataFrame:
         """Return position and velocity for each body on each date, in the J2000 ecliptic frame.
 
         A body is an id or a name, with 0 for Earth; None means all asteroids. A date is an MJD,
         ISO text, a datetime or an astropy Time. Either argument may be one value or many.
-        With `planets` they pull, and are bodies too, by name; Earth is then the real one.
+        With `planets` they pull, and are bodies too, by name; Earth is then the real one. That is
+        the default, unless the belt is synthetic or all dates lie within GTOC11's mission.
         """
         from warehouse.questions.bodies import states
 
@@ -217,13 +218,14 @@ class Reader:
         order: str = "speed",
         max_launch_km_s: float = GTOC11.max_launch_km_s,
         max_flyby_km_s: float = GTOC11.max_flyby_km_s,
-        planets: bool = False,
+        planets: bool | None = None,
+        scenario: Scenario = GTOC11,
     ) -> pl.DataFrame:
         """Return Lambert legs, cheapest first: all to one body, or the top 100 to any asteroid.
 
         `depart` and `days` are (first, last), with both ends included. `order` is "speed" for the
         sum of the speeds at both ends, or "cost" for what is left of it beyond the two free speeds.
-        With `planets` the bodies at both ends move as in `states`.
+        The bodies at both ends move as in `states`, with the mission of `scenario`.
         """
         from warehouse.questions.bodies import legs
 
@@ -241,6 +243,7 @@ class Reader:
                 max_launch_km_s=max_launch_km_s,
                 max_flyby_km_s=max_flyby_km_s,
                 planets=planets,
+                scenario=scenario,
             )
 
     def encounters(

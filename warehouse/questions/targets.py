@@ -5,8 +5,10 @@ from pathlib import Path
 import numpy as np
 import polars as pl
 
+from gtoc11.compiled.arrays import Ints
 from gtoc11.errors import InputError
 from gtoc11.formats.header import COLUMNS
+from gtoc11.formats.reliability import MOST_RELIABLE, known_within
 from gtoc11.tours.sky import Targets
 from warehouse.questions.conditions import users_rows
 
@@ -57,7 +59,16 @@ def read_targets(path: Path, sql: str | None, required_ids: tuple[int, ...] = ()
         if len(unknown := listed.join(rows, on="asteroid_id", how="anti")):
             raise InputError(f"the target {unknown['asteroid_id'].min()!s} is not in the catalogue")
         wanted = pl.col("value").is_not_null() | pl.col("asteroid_id").is_in(list(required_ids))
-        rows = rows.join(listed, on="asteroid_id", how="left").filter(wanted).fill_null(0.0)
+        rows = rows.join(listed, on="asteroid_id", how="left").filter(wanted)
+        rows = rows.with_columns(pl.col("value").fill_null(0.0))
     rows = rows.sort("asteroid_id")
     elements = rows.select(COLUMNS[1:-1]).to_numpy(order="c", writable=True)
     return Targets(np.array(rows["asteroid_id"]), elements, np.array(rows["value"]))
+
+
+def doubtful_ids(path: Path, max_uncertainty: int = MOST_RELIABLE) -> Ints:
+    """Return the asteroids whose orbits are known less well than this."""
+    rows = users_rows(
+        path, "SELECT asteroid_id, uncertainty, rounding_km FROM asteroids", "the catalogue"
+    )
+    return np.array(rows.filter(~known_within(max_uncertainty))["asteroid_id"])

@@ -5,12 +5,8 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
-import numpy as np
-
-from gtoc11.compiled.arrays import Floats
 from gtoc11.errors import InputError
 from gtoc11.formats.catalogue import load_catalogue
-from gtoc11.orbits.planets import FIRST_MJD, LAST_MJD
 from warehouse.file.locations import to_read
 from warehouse.tables.ingest import store_catalogue
 from warehouse.tables.store import Store
@@ -42,10 +38,3 @@ def any_catalogue(catalogue: Path | None, warehouse: Path | None) -> Iterator[St
 def refuse_both(catalogue: Path | None, warehouse: Path | None) -> None:
     if catalogue and warehouse:
         raise InputError("give either --catalogue or --warehouse")
-
-
-def is_real_sky(store: Store, dates_mjd: Floats) -> bool:
-    """Say whether the planets' pull could be had, and would mean something."""
-    return not store.is_synthetic() and bool(
-        np.all((dates_mjd >= FIRST_MJD) & (dates_mjd <= LAST_MJD))
-    )

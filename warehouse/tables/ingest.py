@@ -1,10 +1,14 @@
-"""Storing the one catalogue of a warehouse, and adding its masses later."""
+"""Storing the one catalogue of a warehouse, and adding its masses and other columns later."""
+
+import logging
 
 import polars as pl
 
 from gtoc11.errors import InputError
 from gtoc11.formats.catalogue import Catalogue, fingerprint
+from gtoc11.formats.designations import NAME_COLUMNS
 from gtoc11.formats.header import COLUMNS
+from gtoc11.formats.reliability import with_reliability
 from gtoc11.formats.sizes import SIZE_COLUMNS
 from warehouse.file.connection import printable
 from warehouse.tables.store import Store
@@ -27,6 +31,21 @@ def _differ_in_masses_alone(weighed: pl.DataFrame, massless: pl.DataFrame) -> bo
     extra = massless.join(weighed, on=COLUMNS[:-1], how="anti")
     sized = extra.filter(pl.any_horizontal(pl.col(SIZE_COLUMNS).is_not_null()))
     return len(massless) - len(extra) == len(weighed) and sized.is_empty()
+
+
+def _add_columns(store: Store, table: pl.DataFrame) -> None:
+    """Take all that the file says of the stored orbits, and keep what it leaves out."""
+    columns = (*NAME_COLUMNS, *SIZE_COLUMNS, "uncertainty", "arc_days", "rounding_km")
+    if not (given := [name for name in columns if name in table and table[name].count()]):
+        return
+    stored = store.frame(f"SELECT asteroid_id, {', '.join(columns)} FROM asteroids")
+    merged = stored.update(table.select("asteroid_id", *given), on="asteroid_id")
+    if changed := [name for name in given if not merged[name].equals(stored[name])]:
+        with store.change() as change:
+            change.update("asteroids", with_reliability(merged))
+        logging.getLogger("gtoc11").warning(
+            "The stored catalogue now has this file's %s.", ", ".join(changed)
+        )
 
 
 def _store(store: Store, catalogue: Catalogue, source: str, synthetic: bool) -> None:
@@ -59,6 +78,7 @@ def _store(store: Store, catalogue: Catalogue, source: str, synthetic: bool) -> 
 def store_catalogue(
     store: Store, catalogue: Catalogue, source: str, synthetic: bool = False
 ) -> None:
-    """Store the catalogue, or the masses that the stored one lacks; refuse another one."""
+    """Store the catalogue, or what it adds to the stored one; refuse another one."""
     _store(store, catalogue, source, synthetic)
+    _add_columns(store, catalogue.table)
     store.update_mirror()

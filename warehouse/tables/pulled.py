@@ -1,50 +1,61 @@
-"""Orbits under the planets: computed once, stored, and read back for a search."""
+"""Storing the planets, and orbits under their pull, for the macro pulled_state."""
 
 from functools import partial
 
 import numpy as np
 import polars as pl
 
-from gtoc11.compiled.arrays import Bools, Floats
+from gtoc11.compiled.arrays import Floats
 from gtoc11.compiled.parallel import Runner, batches
 from gtoc11.formats.header import COLUMNS
-from gtoc11.orbits.belt import EQUINOCTIAL, orbit_rows
-from gtoc11.orbits.ephemeris import Ephemeris, elements_of
-from gtoc11.orbits.planets import require_known
-from gtoc11.orbits.pull import KNOT_DAYS, pulled_states
+from gtoc11.orbits.bodies import PLANET_IDS
+from gtoc11.orbits.ephemeris import elements_of
+from gtoc11.orbits.planets import planet_states
+from gtoc11.orbits.pull import KNOT_DAYS
+from gtoc11.orbits.tabulation import tabulate
 from gtoc11.tours.sky import Targets
 from warehouse.tables.store import Store
 
+EPHEMERIS = "DE440"
 _ELEMENTS = list(COLUMNS[1:-1])
-_ROWS_PER_JOB, _JOBS_AT_ONCE, _ROWS_PER_READ = 150_000, 32, 1_000_000
+_STATE = ["x_km", "y_km", "z_km", "vx_km_s", "vy_km_s", "vz_km_s"]
+_ROWS_PER_JOB, _JOBS_AT_ONCE = 100_000, 16
 _WANTED = "asteroid_id IN (FROM wanted) AND epoch_mjd BETWEEN $first AND $last"
 
 
 def _orbits(targets: Targets, knots_mjd: Floats) -> pl.DataFrame:
-    pulled = pulled_states(targets.elements, knots_mjd)
-    states = pulled.states.swapaxes(0, 1).reshape(-1, 6)
-    elements = elements_of(states, np.tile(knots_mjd, len(targets.ids)))
+    rows = tabulate(targets.elements, knots_mjd)
+    elements = elements_of(rows.states, rows.mjd)
     elements[unbound := np.isnan(elements).any(axis=1), 1:] = np.nan
     return (
         pl.from_numpy(elements, _ELEMENTS, orient="row")
         .fill_nan(None)
-        .with_columns(
-            asteroid_id=targets.ids.repeat(len(knots_mjd)),
-            reliable=~(pulled.near_planet.T.ravel() | unbound),
-        )
+        .with_columns(asteroid_id=targets.ids[rows.body], reliable=~(rows.doubtful | unbound))
+        .with_columns(next_mjd=pl.col("epoch_mjd").shift(-1).over("asteroid_id"))
     )
+
+
+def _ensure_planets(store: Store, first_mjd: float, last_mjd: float) -> None:
+    stored = store.frame("SELECT DISTINCT mjd FROM planet_states")["mjd"]
+    if len(mjd := np.setdiff1d(np.arange(first_mjd, last_mjd + 1.0), stored)):
+        with store.change() as change:
+            for body, id_ in enumerate(PLANET_IDS.values()):
+                rows = pl.from_numpy(planet_states(body, mjd), _STATE, orient="row")
+                change.insert("planet_states", rows.with_columns(mjd=mjd), body_id=id_)
 
 
 def ensure_pulled(store: Store, targets: Targets, knots_mjd: Floats, runner: Runner) -> int:
-    """Store what is lacking, batch by batch, and return for how many asteroids."""
-    require_known(targets.elements[:, 0], "an asteroid's elements are of")
+    """Store what is lacking, batch by batch, and return for how many asteroids.
+
+    Rows of an earlier release have no `next_mjd`, so they count as lacking.
+    """
+    _ensure_planets(store, knots_mjd[0], knots_mjd[-1])
     span = {"first": knots_mjd[0], "last": knots_mjd[-1]}
     sql = (
-        f"SELECT asteroid_id FROM pulled_orbits WHERE {_WANTED} GROUP BY ALL HAVING count(*) "
-        f"= $knots"
+        f"SELECT asteroid_id FROM pulled_orbits WHERE {_WANTED} AND next_mjd <= $last "
+        f"GROUP BY ALL HAVING sum(next_mjd - epoch_mjd) = {KNOT_DAYS * (len(knots_mjd) - 1)}"
     )
-    whole = store.ids(sql, targets.ids, knots=len(knots_mjd), **span)
-    lacking = np.flatnonzero(~np.isin(targets.ids, whole))
+    lacking = np.flatnonzero(~np.isin(targets.ids, store.ids(sql, targets.ids, **span)))
     parts = [
         targets.take(lacking[part])
         for part in batches(len(lacking), _ROWS_PER_JOB // len(knots_mjd))
@@ -54,28 +65,25 @@ def ensure_pulled(store: Store, targets: Targets, knots_mjd: Floats, runner: Run
         for part, rows in zip(parts[group], runner("orbits under the planets", jobs), strict=True):
             with store.change() as change:
                 change.want(part.ids)
-                change.execute(f"DELETE FROM pulled_orbits WHERE {_WANTED}", **span)
-                change.insert("pulled_orbits", rows)
+                # A row on the last date stays if it leads on to later ones.
+                leading = "coalesce(next_mjd > $last, false)"
+                change.execute(
+                    f"DELETE FROM pulled_orbits WHERE {_WANTED} AND NOT {leading}", **span
+                )
+                kept = change.execute(
+                    f"SELECT asteroid_id FROM pulled_orbits WHERE {_WANTED}", **span
+                )
+                twice = pl.col("next_mjd").is_null() & pl.col("asteroid_id").is_in(
+                    [id_ for (id_,) in kept]
+                )
+                change.insert("pulled_orbits", rows.filter(~twice), ephemeris=EPHEMERIS)
     return len(lacking)
 
 
-def reliable_over(store: Store, targets: Targets, knots_mjd: Floats) -> Bools:
-    sql = f"SELECT DISTINCT asteroid_id FROM pulled_orbits WHERE {_WANTED} AND NOT reliable"
-    return ~np.isin(
-        targets.ids, store.ids(sql, targets.ids, first=knots_mjd[0], last=knots_mjd[-1])
+def count_unreliable(store: Store, targets: Targets, knots_mjd: Floats) -> int:
+    sql = (
+        "SELECT DISTINCT asteroid_id FROM (FROM pulled_orbits) AS p JOIN (SELECT asteroid_id, "
+        f"reliable AS known FROM asteroids) USING (asteroid_id) WHERE {_WANTED} AND NOT "
+        "(reliable AND known)"
     )
-
-
-def read_pulled(store: Store, targets: Targets, knots_mjd: Floats) -> Ephemeris:
-    orbits = np.full((len(knots_mjd), len(targets.ids), EQUINOCTIAL), np.nan)
-    ephemeris = Ephemeris(orbits, float(knots_mjd[0]), KNOT_DAYS)
-    sql = f"FROM pulled_orbits WHERE {_WANTED}"
-    for part in batches(len(targets.ids), _ROWS_PER_READ // len(knots_mjd)):
-        rows = store.frame(sql, targets.ids[part], first=knots_mjd[0], last=knots_mjd[-1])
-        elements = rows.select(_ELEMENTS).to_numpy()
-        places = (
-            ephemeris.nearest_knots(elements[:, 0]),
-            targets.rows_of(rows["asteroid_id"].to_numpy()),
-        )
-        orbits[places] = orbit_rows(elements)[:, :EQUINOCTIAL]
-    return ephemeris
+    return len(store.ids(sql, targets.ids, first=knots_mjd[0], last=knots_mjd[-1]))

@@ -36,15 +36,15 @@ def add_run(
         "thrust_type": thrust_type,
     }
     change.touch("runs")
-    return int(
-        change.execute(
-            statement("pipeline/add_run"),
-            **row,
-            version=__version__,
-            ring=change.ring_id(ring, scenario),
-            scenario=change.scenario_id(scenario),
-        )[0][0]
+    change.execute(
+        statement("pipeline/add_run"),
+        **row,
+        run=(run_id := change.new_id("runs", "run_id")),
+        version=__version__,
+        ring=change.ring_id(ring, scenario),
+        scenario=change.scenario_id(scenario),
     )
+    return run_id
 
 
 def update_run(change: Change, run_id: int, **columns: object) -> None:

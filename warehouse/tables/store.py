@@ -20,8 +20,10 @@ from gtoc11.orbits.belt import Belt, make_belt
 from gtoc11.scenario import Ring, Scenario
 from warehouse.file import schema
 from warehouse.file.connection import Connection, asking, reading, writing
+from warehouse.file.live import announce_end
 from warehouse.file.mirror import keep_mirror_current
 from warehouse.file.parts import WHOLE, key_of
+from warehouse.questions.catalogue import CatalogueKind, catalogue_kind
 from warehouse.questions.names import find_asteroid
 from warehouse.questions.subjects import about_run
 from warehouse.statements import statement
@@ -87,14 +89,24 @@ class Change:
         """Let the table `wanted` hold these asteroid ids."""
         self._connection.register("wanted", pl.DataFrame({"asteroid_id": asteroid_ids}).to_arrow())
 
+    def new_id(self, table: str, key: str, count: int = 1) -> int:
+        """Return the first of `count` ids that were never used, even by rows since deleted."""
+        ((last,),) = self.execute(
+            f"SELECT greatest(0, (SELECT max({key}) FROM {table}), "
+            "(SELECT max(last_id) FROM gtoc11_ids WHERE key = $key))",
+            key=key,
+        )
+        self.replace("gtoc11_ids", pl.DataFrame({"last_id": [last + count]}), key=key)
+        return int(last + 1)
+
     def _key_of(self, table: str, key: str, row: dict[str, Any]) -> int:
         """Return the row's key, and add the row if it is new."""
         same = " AND ".join(f"{name} = ${name}" for name in row)
         if found := self.execute(f"SELECT {key} FROM {table} WHERE {same}", **row):
             return int(found[0][0])
-        ((new,),) = self.execute(f"SELECT coalesce(max({key}), 0) + 1 FROM {table}")
+        new = self.new_id(table, key)
         self.insert(table, pl.DataFrame([row | {key: new}]))
-        return int(new)
+        return new
 
     def ring_id(self, ring: Ring, scenario: Scenario) -> int:
         rules = {name: getattr(scenario, name) for name in _RULES_OF_TRANSFERS}
@@ -139,15 +151,19 @@ class Store:
             if self.path not in _claims:
                 _claims[self.path] = self._lock()
             _claim_counts[self.path] += 1
+        failure = None
         try:
             yield
-        except Exception:
-            self.update_mirror()  # It should show that the run has failed.
+        except BaseException as error:
+            failure = error
+            if isinstance(error, Exception):
+                self.update_mirror()  # It should show that the run has failed.
             raise
         finally:
             with _claims_lock:
                 _claim_counts[self.path] -= 1
                 if _claim_counts[self.path] == 0:
+                    announce_end(self.path, failure)
                     _claims.pop(self.path).close()
 
     def _lock(self) -> IO[str]:
@@ -195,6 +211,10 @@ class Store:
         """Return None if no catalogue has been ingested."""
         stored = self.frame("FROM catalogue")
         return bool(stored["synthetic"][0]) if len(stored) else None
+
+    def catalogue_kind(self) -> CatalogueKind:
+        with asking(self.path) as connection:
+            return catalogue_kind(connection)
 
     def require_masses(self) -> None:
         if self.frame("FROM asteroids WHERE mass_kg IS NOT NULL LIMIT 1").is_empty():

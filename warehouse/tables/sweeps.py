@@ -10,7 +10,7 @@ from warehouse.tables.store import Change, Store
 
 def add_sweep(change: Change, varied: Mapping[int, Mapping[str, str]]) -> None:
     """Store each run's varied settings."""
-    ((sweep_id,),) = change.execute("SELECT coalesce(max(sweep_id), 0) + 1 FROM sweep_runs")
+    sweep_id = change.new_id("sweep_runs", "sweep_id")
     rows = [(run_id, *pair) for run_id, settings in varied.items() for pair in settings.items()]
     frame = pl.DataFrame(rows, ["run_id", "setting", "value"], orient="row")
     change.insert("sweep_runs", frame, sweep_id=sweep_id)

@@ -50,9 +50,8 @@ def store_search(store: Store, about: dict[str, object], sky: Sky, tours: list[T
     summaries = pl.DataFrame([_summary(sky, *pair) for pair in zip(tours, events, strict=True)])
     row = pl.DataFrame([about], schema_overrides={"required_ids": pl.List(pl.Int64)})
     with store.change() as change:
-        ((search_id, tour_id),) = change.execute(
-            "SELECT coalesce(max(search_id), 0) + 1, coalesce(max(tour_id), 0) + 1 FROM tours"
-        )
+        search_id = change.new_id("tour_searches", "search_id")
+        tour_id = change.new_id("tours", "tour_id", len(tours))
         now = datetime.now(UTC).replace(tzinfo=None)
         change.insert("tour_searches", row, search_id=search_id, created_at=now)
         change.insert("tours", summaries.with_row_index("tour_id", tour_id), search_id=search_id)
