@@ -11,11 +11,13 @@ import polars as pl
 import pytest
 
 from benchmarks.scenarios import attempt, random_settings
+from flows.planning import resolved
 from flows.settings import make_settings
 from flows.settings_files import read_config
 from gtoc11 import InputError
 from tests.support import PAPER, SMALL, gtoc11, refusal, shared
 from warehouse import Reader
+from warehouse.tables.store import Store
 
 RULES = """
 [scenario]
@@ -189,3 +191,13 @@ def test_the_strongest_thrust_delivers_what_the_ships_visit(catalogue_file, with
     assert found.failed_percent < 1.0
     assert found.undelivered <= 0.15 * found.flybys
     assert "Run 2: J" in gtoc11("run", "--chains-from", 1, cwd=tmp_path, env=with_server).stdout
+
+
+def test_other_rules_choose_the_radius_unless_the_user_has(warehouse_copy):
+    def radius_au(**changes):
+        return resolved(Store(warehouse_copy), "quick", changes).ring.a_au
+
+    strong = {"scenario": {"thrust_m_s2": 2e-4}}
+    assert radius_au(**strong) == radius_au(**strong, ring={"a_au": "auto"}) < 0.8
+    assert radius_au(**strong, chains_from_run=1) < 0.8
+    assert radius_au(**strong, ring={"a_au": 1.07}) == radius_au(scenario={"ships": 5}) == 1.07

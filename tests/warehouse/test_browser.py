@@ -1,4 +1,6 @@
 import re
+import subprocess
+import sys
 from urllib.parse import urlencode
 
 import duckdb
@@ -71,16 +73,18 @@ def test_every_page_works_while_another_process_writes(warehouse_copy, page, tmp
                 expect(page.get_by_text(text)).to_be_visible()
                 expect(page.get_by_test_id("stException")).to_have_count(0)
             page.get_by_label("Least arrival mass").fill("8e13")
-            page.keyboard.press("Enter")
+            for _ in range(2):  # first with the filter just typed
+                with page.expect_download() as download:
+                    page.get_by_role("button", name="Download the heaviest").click()
+                assert len(pl.read_csv(download.value.path())) == heavy > 0
+                wait_for_rerun(page)
             expect(page.get_by_text(f"{heavy:,} transfers match")).to_be_visible()
-            with page.expect_download() as download:
-                page.get_by_role("button", name=f"Download the heaviest {heavy:,} as").click()
-            assert len(pl.read_csv(download.value.path())) == heavy > 0
 
             go_to(page, "SQL")
             for sql, shown in (
                 ("FROM asteroids", "The first 1,000 rows"),
                 ("ship_itinerary ship=99", "no ship 99"),
+                ("why asteroid=2010 XA1 run=1", "no asteroid 2010 XA1 in"),
                 ("DROP TABLE runs", "read-only"),
                 (f"FROM read_text('{tmp_path}/private.txt')", "disabled"),
             ):
@@ -109,18 +113,27 @@ def test_a_sweep_is_watched_live_and_then_studied_and_compared(
     sweep = command("sweep", "--vary", "scenario.ships=2,3", "--config", "small.toml")
     with dashboard(cwd=tmp_path) as url:
         page.goto(f"{url}/live")
-        expect(page.get_by_text("No stage is at work")).to_be_visible()
+        expect(page.get_by_text("Nothing is at work")).to_be_visible()
+        earlier = page.context.browser.new_page()
+        earlier.goto(f"{url}/stations")
+        expect(earlier).to_have_url(re.compile("run=1"))
         with running(sweep, tmp_path, with_server) as process:
             expect(page.get_by_role("heading", name=re.compile(r"Run [23]: \w+"))).to_be_visible()
             with held_open(warehouse_copy, read_only=True):
                 expect(page.get_by_text(re.compile("The run has waited [3-9] s"))).to_be_visible()
             assert process.wait() == 0
             assert "gtoc11 mirror" in process.stderr.read()
-        page.get_by_role("button", name="Refresh").click()
+        expect(page.get_by_text("Run 3 has finished, with J = ")).to_be_visible()
+        expect(page.get_by_role("link", name="Open run 3")).to_have_attribute("href", "runs?run=3")
+        earlier.reload()
+        expect(earlier.get_by_text("Asteroids at each station")).to_be_visible()
+        expect(earlier.get_by_text("other rules")).to_have_count(0)
+        earlier.close()
         go_to(page, "Trade studies")
         expect(page.get_by_text("Sweep 1: scenario.ships")).to_be_visible()
         go_to(page, "Compare")
         expect(page.get_by_text("different rules")).to_be_visible()
+        expect(page).to_have_url(re.compile("other=2"))
         expect(page.get_by_text("Station mass against arrival date")).to_have_count(2)
         page.set_viewport_size({"width": 1366, "height": 768})
         go_to(page, "Campaign")
@@ -172,6 +185,46 @@ def test_an_address_restores_a_chart_and_filters_and_dark_mode_is_followed(finis
         assert "chart=scatter" in page.url
         page.goto(f"{url}/ships?run=99")
         expect(page.get_by_text("The run in the address does not exist")).to_be_visible()
+
+
+def test_numbers_sort_as_numbers_while_another_tab_waits_for_its_statement(finished, page):
+    with dashboard("--warehouse", finished.warehouse) as url:
+        slow = page.context.browser.new_page()
+        slow.goto(
+            f"{url}/sql?{urlencode({'sql': 'SELECT sum(hash(range)) FROM range(10**12::BIGINT)'})}"
+        )
+        expect(slow.get_by_role("tab", name="Named queries")).to_be_visible()
+        for kind in ("DOUBLE", "DECIMAL(30, 1)"):
+            sql = f"SELECT unnest([10.5, 9.5, 1e20])::{kind} AS x"
+            page.goto(f"{url}/sql?{urlencode({'sql': sql})}")
+            expect(page.get_by_text("3 row(s)")).to_be_visible()
+            if kind == "DOUBLE":
+                expect(slow.get_by_text("was stopped")).to_have_count(0)
+            wait_for_rerun(page)
+            cells = page.get_by_test_id("stDataFrame").first.get_by_role("gridcell")
+            expect(cells.first).to_have_text("10.5")
+            page.get_by_test_id("stDataFrame").first.click(position={"x": 40, "y": 15})
+            expect(cells.first).to_have_text("9.5")
+
+
+def test_live_tells_a_failure_from_a_crash(warehouse_copy, page, tmp_path):
+    script = (
+        "import os, sys; from pathlib import Path; from warehouse.file import live; "
+        "from warehouse.tables.store import Store; store = Store(Path('gtoc11.duckdb'))\n"
+        "with store.claimed():\n"
+        "  live.announce_stage(store.path, live.Live(1, 'graph', ['graph'])); exec(sys.argv[1])"
+    )
+    with dashboard(cwd=tmp_path) as url:
+        page.goto(f"{url}/live")
+        for ending, shown in (
+            ("os._exit(9)", "Run 1 crashed or was killed in the stage graph"),
+            ("raise OSError('no room')", "no room"),
+            ("raise KeyboardInterrupt", "Run 1 was stopped"),
+        ):
+            subprocess.run(
+                [sys.executable, "-c", script, ending], cwd=tmp_path, capture_output=True
+            )
+            expect(page.get_by_text(shown)).to_be_visible()
 
 
 def test_the_animation_plays_and_keeps_the_camera(finished, page):

@@ -12,7 +12,6 @@ from flows import opening
 from gtoc11 import InputError
 from tests.support import held_open, refusal, wait_until
 from warehouse import Reader
-from warehouse.dashboard import snapshot as snapshots
 from warehouse.dashboard.snapshot import Snapshot
 from warehouse.file import schema
 from warehouse.file.connection import asking, lingering, waited_s, writing
@@ -113,12 +112,7 @@ def test_names_that_cannot_hold_a_warehouse_are_explained(catalogue_file, tmp_pa
     assert [path.name for path in tmp_path.iterdir()] == ["link.duckdb"]
 
 
-def test_a_snapshot_follows_every_change_by_its_blocks(warehouse_copy, tmp_path, monkeypatch):
-    counts = []
-    apply = snapshots._apply
-    monkeypatch.setattr(
-        snapshots, "_apply", lambda *given: (counts.append(len(given[1])), apply(*given))
-    )
+def test_a_snapshot_follows_every_change_and_keeps_one_copy(warehouse_copy, tmp_path):
     snapshot = Snapshot(warehouse_copy, tmp_path)
     sql = "SELECT count(*), bit_xor(hash(t)) FROM opportunities AS t"
     for change in (
@@ -129,7 +123,7 @@ def test_a_snapshot_follows_every_change_by_its_blocks(warehouse_copy, tmp_path,
         with duckdb.connect(warehouse_copy) as plain:
             expected = plain.execute(f"{change}; {sql}").fetchall()
         assert snapshot.reader(fresh=True).sql(sql).rows() == expected
-    assert counts[1] < counts[0] / 4
+    assert len(list(tmp_path.rglob("snapshot.duckdb"))) == 1
 
 
 def test_a_wait_for_a_lock_is_not_a_stages_time(tmp_path):

@@ -13,6 +13,7 @@ from benchmarks.peer import pykep
 from gtoc11.scenario import AU_KM, DAY_S, MU_KM3_S2
 from tests.support import gtoc11, refusal
 from warehouse import Reader
+from warehouse.figures.space import belt
 
 STATE = ["x_km", "y_km", "z_km", "vx_km_s", "vy_km_s", "vz_km_s"]
 
@@ -107,6 +108,22 @@ def test_why_tells_how_far_each_asteroid_got(reader):
         why = reader.query("why", asteroid=asteroid).row(0, named=True)
         assert why["reached"] == reached
         assert why["figure"] > 0
+
+
+def test_why_gives_the_rank_that_decided(reader):
+    heaviest = reader.sql(
+        "SELECT asteroid_id FROM prune_ranks ANTI JOIN candidates USING (asteroid_id) "
+        "ANTI JOIN leg_graph USING (asteroid_id) ORDER BY promise_kg DESC LIMIT 5"
+    )
+    for asteroid in heaviest["asteroid_id"]:
+        why = reader.query("why", asteroid=asteroid).row(0, named=True)
+        assert why["figure"] > why["against"] == len(reader.sql("FROM candidates"))
+
+
+def test_no_row_or_figure_misstates_its_total(reader):
+    losses, score = reader.query("score_losses"), reader.sql("FROM run_scores").row(0, named=True)
+    assert losses.filter(level="mass that counts")["mass_kg"].item() == 12 * score["lightest_kg"]
+    assert sum(belt(reader, 1).data[0].z) == len(reader.sql("FROM asteroids"))
 
 
 def test_known_transfers_hold_every_flown_one_and_every_phase_match(reader):

@@ -260,7 +260,7 @@ def test_the_oldest_format_upgrades_whole_or_not_at_all(catalogue, tmp_path):
     with duckdb.connect(path) as connection:
         connection.register("new_rows", catalogue.to_arrow())
         connection.execute("INSERT INTO asteroids FROM new_rows")
-    with pytest.raises(duckdb.CatalogException):
+    with pytest.raises(ValueError, match="left as it is"):
         schema.migrate(path, [*migrations, "FROM no_such_table"], [])
     with duckdb.connect(path) as connection:
         assert connection.execute("FROM duckdb_tables() WHERE table_name = 'runs'").fetchall() == []
