@@ -23,6 +23,7 @@ from warehouse.tables.store import Store
 
 ROOT = Path(__file__).parent.parent
 BIN = Path(sys.executable).parent
+RELEASES = ["ff5d973", "e99e7ec", "ea89fe8"]
 RING = Ring(1.08, 1.6, 100.0, 5.0)
 HOSTILE = (
     "=1+1 <script>window.hacked=1</script><img src=x onerror='window.hacked=1'> '); DROP TABLE "

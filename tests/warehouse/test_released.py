@@ -1,22 +1,13 @@
-"""The two promises: released names keep working, and released warehouses open whole."""
+"""The second promise: released warehouses open whole."""
 
 import json
 import lzma
-import tomllib
 
 import duckdb
 import pytest
-import typer
 
-from flows.commands.main import app
-from flows.dotted import flattened
-from flows.pipeline import STAGE_FLOWS
-from flows.settings import make_settings
-from tests.support import digest, gtoc11, shared
+from tests.support import RELEASES, digest, gtoc11, shared
 from warehouse import Reader
-from warehouse.file.definitions import named_queries
-
-RELEASES = ["ff5d973", "e99e7ec", "ea89fe8"]
 
 
 @pytest.fixture(params=RELEASES)
@@ -59,18 +50,3 @@ def test_a_released_warehouse_keeps_its_rows_and_its_solution_and_resumes(
     assert "Run 2: J = " in gtoc11("run", "--resume", cwd=tmp_path, env=with_server).stdout
     assert reader.query("runs")["status"].to_list() == ["finished", "finished"]
     gtoc11("check", cwd=tmp_path)
-
-
-def test_released_names_are_still_offered(release):
-    commands = typer.main.get_command(app).commands
-    for name, flags in release["flags"].items():
-        offered = {flag for option in commands[name].params for flag in option.opts}
-        # The list names --preset for `tune`, whose help only mentions it.
-        assert set(flags) - offered <= ({"--preset"} if name == "tune" else set()), name
-    assert set(release["queries"]) <= set(named_queries())
-    assert set(release["stages"]) <= set(STAGE_FLOWS)
-    settings = tomllib.loads(release["settings_toml"])
-    assert (
-        dict(flattened(settings)).items()
-        <= dict(flattened(make_settings("quick", settings).model_dump())).items()
-    )
