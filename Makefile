@@ -48,4 +48,4 @@ bench: install
 	$(BIN)/python -m benchmarks $(ARGS)
 
 docs: install
-	$(BIN)/python -m flows.commands.reference docs
+	$(BIN)/python -m tools.reference docs

@@ -14,7 +14,7 @@ from typing import Any, NamedTuple
 from distributed import Client, LocalCluster, get_task_stream
 
 from benchmarks.inputs import Inputs, require, timed
-from flows.settings import make_settings
+from flows.campaign.settings import make_settings
 
 _WORKERS = (8, 32, 128, 512)
 

@@ -9,7 +9,7 @@ from pathlib import Path
 
 from benchmarks.inputs import Inputs, require, timed
 from benchmarks.made_up import write_jpl, write_mpcorb
-from gtoc11.formats.solution_file import write_solution
+from gtoc11.campaign.solution_file import write_solution
 from gtoc11.formats.synthetic import synthetic_catalogue
 from warehouse import Reader
 from warehouse.dashboard.snapshot import Snapshot

@@ -10,20 +10,20 @@ from pathlib import Path
 import numpy as np
 import polars as pl
 
-from flows.settings import RingSettings
+from flows.campaign.settings import RingSettings
+from gtoc11.campaign.dispatch.arrivals import transfer_frame
+from gtoc11.campaign.rules import GTOC11
+from gtoc11.campaign.ships.launches import all_launches, launch_limits
+from gtoc11.campaign.ships.search_space import SearchSpace
+from gtoc11.campaign.transfers.edelbaum import arrival_mass_kg, edelbaum_days
+from gtoc11.campaign.transfers.matching import match_phases
+from gtoc11.campaign.transfers.phasing import sample_phasing
 from gtoc11.compiled.arrays import Floats
 from gtoc11.compiled.parallel import T, batches, on_threads
-from gtoc11.dispatch.arrivals import transfer_frame
 from gtoc11.formats.catalogue import read_catalogue
 from gtoc11.formats.synthetic import synthetic_catalogue
-from gtoc11.motherships.beam.search_space import SearchSpace
-from gtoc11.motherships.launches import all_launches, launch_limits
-from gtoc11.motherships.values import staircases
+from gtoc11.impulsive.values import staircases
 from gtoc11.orbits.belt import Belt, make_belt
-from gtoc11.orbits.edelbaum import arrival_mass_kg, edelbaum_days
-from gtoc11.scenario import GTOC11
-from gtoc11.transfers.matching import match_phases
-from gtoc11.transfers.phasing import sample_phasing
 
 RING = RingSettings().ring()
 SLICE_DAYS = 10.0

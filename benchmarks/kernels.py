@@ -9,13 +9,14 @@ from benchmarks.inputs import RING, Inputs, require, timed
 from benchmarks.peer import pykep
 from benchmarks.peer_shooting import PeerShooter
 from benchmarks.slow_search import slow_shortest_days
+from gtoc11.campaign.rules import GTOC11
+from gtoc11.campaign.transfers.phasing import TOF_DAYS, sample_phasing
+from gtoc11.campaign.transfers.rendezvous import shortest_rendezvous
 from gtoc11.compiled.arrays import Floats
+from gtoc11.constants import DAY_S, MU_KM3_S2
 from gtoc11.formats.header import COLUMNS
+from gtoc11.lowthrust.shooting import DEPARTURE
 from gtoc11.orbits.kepler import states_at
-from gtoc11.scenario import DAY_S, GTOC11, MU_KM3_S2
-from gtoc11.transfers.phasing import TOF_DAYS, sample_phasing
-from gtoc11.transfers.rendezvous import shortest_rendezvous
-from gtoc11.transfers.shooting import DEPARTURE
 
 _QUESTIONS = 300
 

@@ -8,15 +8,16 @@ from benchmarks.inputs import Inputs, require, timed
 from benchmarks.peer_integrator import rebound_states
 from gtoc11.compiled.arrays import Floats
 from gtoc11.compiled.parallel import batches, on_threads
+from gtoc11.constants import YEAR_DAYS
 from gtoc11.orbits.belt import orbit_rows
 from gtoc11.orbits.ephemeris import unchanging
 from gtoc11.orbits.kepler import states_at
 from gtoc11.orbits.planets import planets_for
 from gtoc11.orbits.pull import TOLERANCE_KM, pulled_states
-from gtoc11.tour import YEAR_DAYS, TourRules
-from gtoc11.tours.method import EFFORTS, find_tours
-from gtoc11.tours.sky import Sky, Targets
+from gtoc11.tours.problem import Targets, TourProblem
+from gtoc11.tours.search import EFFORTS, search_front
 from gtoc11.tours.targets import reachable
+from gtoc11.tours.tour import TourRules
 
 _PER_SIMULATION, _JUDGED = 4000, 200
 _YEAR_2030_MJD = 62502.0
@@ -74,8 +75,8 @@ def tours(inputs: Inputs) -> None:
         )
         listed = Targets(np.arange(1, count + 1), _elements(inputs, count), np.ones(count))
         targets = reachable(listed, rules, None, count)
-        sky = Sky(rules, targets, unchanging(orbit_rows(targets.elements)))
-        front, seconds = timed(partial(find_tours, sky, EFFORTS["quick"], 1, on_threads(2)))
+        sky = TourProblem(rules, targets, unchanging(orbit_rows(targets.elements)))
+        front, seconds = timed(partial(search_front, sky, EFFORTS["quick"], 1, on_threads(2)))
         print(
             f"  {count:,} asteroids, {launch_years} launch years: {seconds:.0f} s, "
             f"{len(front[-1].flybys)} flybys"

@@ -4,8 +4,8 @@ import numpy as np
 import rebound
 
 from gtoc11.compiled.arrays import Floats
+from gtoc11.constants import AU_KM, DAY_S, MU_KM3_S2
 from gtoc11.orbits.planets import BODIES, EARTH_INDEX, MOON_INDEX, planet_states, planets_for
-from gtoc11.scenario import AU_KM, DAY_S, MU_KM3_S2
 
 _SCALES = np.repeat([AU_KM, AU_KM / DAY_S], 3)
 

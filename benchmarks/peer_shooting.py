@@ -4,11 +4,11 @@ import heyoka as hy
 import numpy as np
 from scipy.optimize import root
 
+from gtoc11.campaign.rules import GTOC11, Ring
+from gtoc11.campaign.transfers.stations import make_shooter
 from gtoc11.compiled.arrays import Floats
+from gtoc11.lowthrust.dynamics import ACCELERATION_M_S2, TIME_DAYS
 from gtoc11.orbits.belt import EQUINOCTIAL
-from gtoc11.scenario import GTOC11, Ring
-from gtoc11.transfers.dynamics import ACCELERATION_M_S2, TIME_DAYS
-from gtoc11.transfers.shooting import make_shooter
 
 
 class PeerShooter:
@@ -35,7 +35,7 @@ class PeerShooter:
         self.integrator = hy.taylor_adaptive(
             system, np.ones(12), tol=tolerance, compact_mode=tolerance < 1e-9
         )
-        self._target = make_shooter(ring, GTOC11).target
+        self._target = make_shooter(ring, GTOC11).core.target
         self._tolerance = tolerance
 
     def solve(

@@ -11,8 +11,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from benchmarks.inputs import Inputs, require
-from flows.settings import ScenarioSettings, make_settings
-from flows.settings_files import write_config
+from flows.campaign.settings import ScenarioSettings, make_settings
+from flows.campaign.settings_files import write_config
 from gtoc11.errors import InputError
 from warehouse import Reader
 

@@ -6,20 +6,22 @@ from functools import partial
 import numpy as np
 
 from benchmarks.inputs import RING, SLICE_DAYS, Inputs, peak_mb, require, sample_on, timed
+from gtoc11.campaign.fleet.exploration import WORKING_LEGS
+from gtoc11.campaign.fleet.graph import Graph, Nodes, build_graph, limits_like, merged
+from gtoc11.campaign.fleet.network import Network, make_network
+from gtoc11.campaign.fleet.routes import best_chain, make_labels
+from gtoc11.campaign.fleet.shortlist import regrets_for, shortlist_legs
+from gtoc11.campaign.paper.beam import PaperBeam, search_ship
+from gtoc11.campaign.rules import GTOC11
+from gtoc11.campaign.score import score
+from gtoc11.campaign.ships.building import build_ship
+from gtoc11.campaign.ships.launches import all_launches, launch_limits
+from gtoc11.campaign.ships.refining import refine_epochs
+from gtoc11.campaign.ships.search_space import SearchSpace
+from gtoc11.campaign.ships.sliced_beam import Beam, search_chain
 from gtoc11.compiled.arrays import Singles
 from gtoc11.compiled.parallel import in_turn, on_threads
-from gtoc11.fleet.exploration import WORKING_LEGS
-from gtoc11.fleet.graph import Graph, Nodes, build_graph, limits_like, merged
-from gtoc11.fleet.network import Network, make_network
-from gtoc11.fleet.routes import best_chain, make_labels
-from gtoc11.fleet.shortlist import regrets_for, shortlist_legs
-from gtoc11.motherships.beam.search_space import SearchSpace
-from gtoc11.motherships.beam.sliced_beam import Beam, search_chain
-from gtoc11.motherships.chains import Chain, build_ship
-from gtoc11.motherships.epochs import refine_epochs
-from gtoc11.motherships.launches import all_launches, launch_limits
-from gtoc11.paper.beam import PaperBeam, search_ship
-from gtoc11.scenario import GTOC11, score
+from gtoc11.impulsive.chains import Chain
 
 _PRICE_KG = 6.5e13
 

@@ -5,10 +5,12 @@ from scipy.optimize import root
 
 from benchmarks.peer import pykep
 from benchmarks.peer_shooting import PeerShooter
+from gtoc11.campaign.rules import GTOC11, Ring
+from gtoc11.campaign.verify.transfers import station_state
 from gtoc11.compiled.arrays import Floats
-from gtoc11.scenario import AU_KM, GTOC11, MU_KM3_S2, Ring
-from gtoc11.transfers.dynamics import TIME_DAYS
-from gtoc11.verify.reference import body_state, station_state
+from gtoc11.constants import AU_KM, MU_KM3_S2
+from gtoc11.lowthrust.dynamics import TIME_DAYS
+from gtoc11.verify.reference import body_state
 
 
 def _equinoctial(state: Floats) -> Floats:

@@ -7,14 +7,12 @@ from pathlib import Path
 
 import numpy as np
 
-from flows import opening
-from flows.runtime import forms, telling
+from flows.runtime import forms
+from flows.runtime import reporting as reporting
 from flows.runtime.cancelling import cancellable
 from flows.runtime.served_flow import flow
 from flows.runtime.task_runners import task_runner
-from flows.settings import check_seed
-from flows.stages import tours
-from flows.tour_request import TourPreset, TourRequest
+from flows.tours import files, stages
 from gtoc11.atomic import ensure_writable
 from gtoc11.compiled.parallel import Runner
 from gtoc11.dates import span_mjd
@@ -23,10 +21,13 @@ from gtoc11.formats.outputs import require_apart
 from gtoc11.orbits.ephemeris import knots_mjd
 from gtoc11.orbits.planets import require_known
 from gtoc11.orbits.pull import KNOT_DAYS
-from gtoc11.tours.method import EFFORTS, find_tours
-from warehouse.file.connection import lingering, printable
+from gtoc11.seeds import check_seed
+from gtoc11.tours.request import TourPreset, TourRequest
+from gtoc11.tours.search import EFFORTS, search_front
+from warehouse.file.connection import keep_open, printable
 from warehouse.file.live import NO_RUN
 from warehouse.questions.targets import read_targets
+from warehouse.tables import catalogues as opening
 from warehouse.tables.pulled import count_unreliable, ensure_pulled
 from warehouse.tables.store import Store
 from warehouse.tables.tours import store_search
@@ -42,8 +43,8 @@ def _step(
 ) -> Iterator[tuple[Runner, list[str]]]:
     notes: list[str] = []
     with (
-        lingering(store.path),
-        telling.watched_stage(store.path, NO_RUN, name, _STEPS, notes) as report,
+        keep_open(store.path),
+        reporting.watched_stage(store.path, NO_RUN, name, _STEPS, notes) as report,
         task_runner(threads, dask, report) as runner,
     ):
         yield runner, notes
@@ -66,27 +67,31 @@ def tour(
     started_s = time.monotonic()
     check_seed(seed)
     request.rules()
-    require_apart([request.start, catalogue], [out / name for name in tours.FILE_NAMES])
+    require_apart([request.start, catalogue], [out / name for name in files.FILE_NAMES])
     ensure_writable(out)
     store = opening.open_with_catalogue(warehouse, catalogue)
     with cancellable(), store.claimed():
-        quest = tours.resolve(store, request, preset)
+        resolved = stages.resolve(store, request, preset)
         with _step(store, "orbits", threads, dask) as (runner, notes):
-            sky = tours.make_sky(quest, runner, notes)
+            problem = stages.make_problem(resolved, runner, notes)
         with _step(store, "tours", threads, dask) as (runner, notes):
-            front = find_tours(sky, EFFORTS[preset], seed, runner)
-            if sky.rules.planets:
+            front = search_front(problem, EFFORTS[preset], seed, runner)
+            if problem.rules.planets:
                 visited = np.unique(np.concatenate([each.asteroid_ids for each in front]))
-                knots = knots_mjd(sky.rules.first_launch_mjd, sky.rules.end_mjd, KNOT_DAYS)
-                ensure_pulled(store, sky.targets.take(sky.targets.rows_of(visited)), knots, runner)
+                knots = knots_mjd(problem.rules.first_launch_mjd, problem.rules.end_mjd, KNOT_DAYS)
+                ensure_pulled(
+                    store, problem.targets.take(problem.targets.rows_of(visited)), knots, runner
+                )
             about = {"label": printable(label), "preset": preset, "seed": seed}
-            own = tours.described(request, quest, sky) | {"seconds": time.monotonic() - started_s}
-            search_id = store_search(store, about | own, sky, front)
+            own = stages.described(request, resolved, problem) | {
+                "seconds": time.monotonic() - started_s
+            }
+            search_id = store_search(store, about | own, problem, front)
             notes.append(f"{len(front)} tours, all verified")
-        telling.name_flow_run(f"tour search {search_id}: {label[:80] or preset}")
+        reporting.name_flow_run(f"tour search {search_id}: {label[:80] or preset}")
         with _step(store, "files", threads, None):
-            tours.write_tour_files(store, search_id, out)
-    telling.attach_front(store, search_id)
+            files.write_tour_files(store, search_id, out)
+    reporting.attach_front(store, search_id)
     return search_id
 
 

@@ -10,24 +10,30 @@ from typing import Any
 
 from prefect import Flow
 
-from flows import opening, planning
-from flows.runtime import forms, telling
+from flows.campaign import runs as planning
+from flows.campaign.artifacts import attach_summary, attach_sweep
+from flows.campaign.forms import CommonSettings, Steering, all_changes
+from flows.campaign.improving import add_round, start_improvement
+from flows.campaign.methods import STAGES, is_due, kind_of, stages_of, work_of
+from flows.campaign.repeating import place_stage
+from flows.campaign.retries import started_once
+from flows.campaign.settings import Preset, RingSettings, ScenarioSettings
+from flows.campaign.sweeping import cases_of, start_sweep
+from flows.runtime import forms
+from flows.runtime import reporting as reporting
 from flows.runtime.cancelling import cancellable
 from flows.runtime.helpers import helpers, with_helpers
 from flows.runtime.progress import say
-from flows.runtime.retries import started_once
 from flows.runtime.served_flow import flow
 from flows.runtime.server import is_watched
 from flows.runtime.task_runners import task_runner
-from flows.settings import Preset, RingSettings, ScenarioSettings
-from flows.stages.methods import STAGES, is_due, kind_of, stages_of, work_of
-from flows.sweeping import cases_of, start_sweep
 from gtoc11.atomic import ensure_writable
 from gtoc11.compiled.parallel import core_count
 from gtoc11.errors import InputError, NoSolutionError, PoorCatalogueError
 from warehouse.figures.report import write_study
-from warehouse.file.connection import lingering
+from warehouse.file.connection import keep_open
 from warehouse.file.locations import to_read
+from warehouse.tables import catalogues as opening
 from warehouse.tables.runs import stage_seconds
 from warehouse.tables.store import Store
 from warehouse.tables.sweeps import sweep_of, sweep_runs
@@ -41,13 +47,13 @@ _LEAST_HELPED = 3  # Fewer campaigns side by side seldom wait for each other.
 def _work_stage(
     kind: str, store: Store, run_id: int | None, out: Path, threads: int | None, dask: str | None
 ) -> int:
-    with lingering(store.path), store.claimed():
+    with keep_open(store.path), store.claimed():
         asked = planning.load_run(store, run_id)
-        run, name = planning.place_stage(store, asked, kind)
+        run, name = place_stage(store, asked, kind)
         notes = [f"repeated as run {run.run_id}"] * (run.run_id != asked.run_id)
         stages = stages_of(run.settings)
         with (
-            telling.watched_stage(store.path, run.run_id, name, stages, notes) as report,
+            reporting.watched_stage(store.path, run.run_id, name, stages, notes) as report,
             task_runner(threads, dask, report) as runner,
         ):
             count = threads or core_count()
@@ -73,7 +79,7 @@ def _stage_flow(kind: str) -> Flow[..., int]:
     made = flow(
         name=kind,
         description=STAGES[kind].description,
-        flow_run_name=telling.stage_name(kind),
+        flow_run_name=reporting.stage_name(kind),
         persist_result=False,  # A retry must ask the warehouse what is done.
     )(stage)
     globals()[stage.__name__] = forms.with_form(made)
@@ -86,7 +92,7 @@ STAGE_FLOWS = {kind: _stage_flow(kind) for kind in STAGES}
 def _run_stages(
     store: Store, run_id: int, until: str | None, out: Path, threads: int | None, dask: str | None
 ) -> None:
-    with lingering(store.path), planning.failing_if_poor(store, run_id):
+    with keep_open(store.path), planning.failing_if_poor(store, run_id):
         stages = planning.stages_until(planning.load_run(store, run_id).settings, until)
         done = stage_seconds(store, run_id)
         for stage in stages:
@@ -112,18 +118,18 @@ def campaign(
     threads: int | None = None,
     dask: str | None = None,
     scenario: ScenarioSettings | None = None,
-    common: forms.CommonSettings | None = None,
+    common: CommonSettings | None = None,
 ) -> int:
     """Go from a catalogue to a verified solution, and return the run's id.
 
     The preset is quick and the seed 1 unless given, or unless a run is resumed.
     """
-    changes = forms.all_changes(settings, scenario, common)
+    changes = all_changes(settings, scenario, common)
     if out or resume_run is None:
         ensure_writable(out or planning.DEFAULT_OUT)
     store = opening.open_for_work(warehouse, catalogue, create=resume_run is None)
     with cancellable(), store.claimed():
-        with lingering(store.path):
+        with keep_open(store.path):
             if resume_run is None:
                 seed = 1 if seed is None else seed
                 start = partial(planning.start_run, store, preset or "quick", changes or {}, seed)
@@ -131,9 +137,9 @@ def campaign(
             else:
                 run_id = planning.run_to_resume(store, preset, changes, seed, label, resume_run)
             out = planning.output_folder(store, run_id, out)
-            telling.name_flow_run(planning.load_run(store, run_id).title)
+            reporting.name_flow_run(planning.load_run(store, run_id).title)
         _run_stages(store, run_id, until, out, threads, dask)
-    telling.attach_summary(store, run_id, out)
+    attach_summary(store, run_id, out)
     return run_id
 
 
@@ -150,25 +156,25 @@ def improve(
     threads: int | None = None,
     dask: str | None = None,
     resume_run: int | None = None,
-    steering: forms.Steering | None = None,
+    steering: Steering | None = None,
 ) -> int:
     """Make a stored run better, in a new run that never scores less, and return its id."""
     ends_s = time.monotonic() + 60.0 * (minutes or 0.0)
-    settings = forms.all_changes(settings, None, steering)
+    settings = all_changes(settings, None, steering)
     ensure_writable(out)
     store = Store(to_read(warehouse))
     with cancellable(), store.claimed():
-        start = partial(planning.start_improvement, store, run_id, minutes, rounds, settings or {})
+        start = partial(start_improvement, store, run_id, minutes, rounds, settings or {})
         own = resume_run or started_once(store, lambda: [start(seed)])[0]
         out = planning.output_folder(store, own, out)
-        telling.name_flow_run((run := planning.load_run(store, own)).title)
+        reporting.name_flow_run((run := planning.load_run(store, own)).title)
         last = stages_of(run.settings)[-2]
         _run_stages(store, own, last, out, threads, dask)
         # One more round, if that ends nearer to the time than stopping now.
         while minutes and time.monotonic() + 0.6 * stage_seconds(store, own)[last] < ends_s:
-            _run_stages(store, own, last := planning.add_round(store, own), out, threads, dask)
+            _run_stages(store, own, last := add_round(store, own), out, threads, dask)
         _run_stages(store, own, None, out, threads, dask)
-    telling.attach_summary(store, own, out)
+    attach_summary(store, own, out)
     return own
 
 
@@ -212,14 +218,14 @@ def sweep(
     vary: dict[str, Any] | None = None,
     resume_sweep: int | None = None,
     scenario: ScenarioSettings | None = None,
-    common: forms.CommonSettings | None = None,
+    common: CommonSettings | None = None,
 ) -> list[int]:
     """Run a campaign for each combination of the varied settings, the rings and the seeds.
 
     Each writes into a folder of `out`. They run side by side: one for each two threads, up to
     eight.
     """
-    changes = forms.all_changes(settings, scenario, common)
+    changes = all_changes(settings, scenario, common)
     if resume_sweep is None:
         ring_changes = [ring.model_dump(exclude_unset=True) for ring in rings or []]
         cases = cases_of(preset, changes or {}, vary or {}, ring_changes, seeds or [1])
@@ -232,7 +238,7 @@ def sweep(
             store, started_once(store, lambda: start_sweep(store, preset, cases, out))[0]
         )
         runs = sweep_runs(store, sweep_id)
-        telling.name_flow_run(f"sweep {sweep_id}, {len(runs)} runs")
+        reporting.name_flow_run(f"sweep {sweep_id}, {len(runs)} runs")
         jobs = [
             partial(_resume, store, run_id, threads, dask)
             for run_id in runs.filter(status="unfinished")["run_id"]
@@ -244,5 +250,5 @@ def sweep(
     if len(errors) == len(runs):
         raise errors[0]
     write_study(store.path, sweep_id, Path(runs["out_folder"][0]).parent / STUDY_NAME)
-    telling.attach_sweep(sweep_runs(store, sweep_id), sweep_id)
+    attach_sweep(sweep_runs(store, sweep_id), sweep_id)
     return runs["run_id"].to_list()

@@ -3,9 +3,9 @@
 import sys
 import tomllib
 
-from flows import settings
+from flows.campaign import settings
+from flows.campaign.dotted import overlaid
 from flows.commands.main import main
-from flows.dotted import overlaid
 
 SHRUNK = """
 prune = { max_candidates = 150, reserves = 100 }
@@ -32,7 +32,7 @@ if __name__ == "__main__":
         shrunk = tomllib.loads(SHRUNK_PAPER if name == "paper" else SHRUNK)
         settings.PRESETS[name] = overlaid(preset, shrunk)
     if "tour" in sys.argv:
-        from gtoc11.tours.method import EFFORTS, TourEffort
+        from gtoc11.tours.search import EFFORTS, TourEffort
 
         EFFORTS["quick"] = TourEffort(3000, 400.0, 48, 48, 1, 20, 1, 5)
     main()

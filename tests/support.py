@@ -16,8 +16,8 @@ import numpy as np
 import pytest
 
 from flows.runtime.server import free_port
+from gtoc11.campaign.rules import Ring
 from gtoc11.orbits.belt import make_belt
-from gtoc11.scenario import Ring
 from warehouse.tables.ingest import store_catalogue
 from warehouse.tables.store import Store
 

@@ -15,7 +15,7 @@ from gtoc11.errors import InputError
 
 def _checked(warehouse: Path | None) -> Path:
     from warehouse.file.locations import to_read
-    from warehouse.questions.reader import checked_path
+    from warehouse.questions.answers import checked_path
 
     return checked_path(to_read(warehouse))
 
@@ -32,8 +32,8 @@ def _remark(*lines: str) -> None:
 
 
 def _show(path: Path, text: str, parameters: dict[str, str], named: bool, style: Format) -> None:
+    from warehouse.questions.answers import answer
     from warehouse.questions.output import TABLE_ROWS, WRITERS
-    from warehouse.questions.reader import answer
 
     with answer(path, text, parameters, named) as result:
         names, rows = result.rows()
@@ -72,7 +72,7 @@ def ingest(
 
     Example: gtoc11 ingest Candidate_Asteroids.txt.xz --solution Solution.txt
     """
-    from flows.settings_files import scenario_in
+    from flows.campaign.settings_files import scenario_in
     from gtoc11.formats.catalogue import load_catalogue
     from gtoc11.formats.reliability import is_rounded
     from gtoc11.formats.sizes import make_sizing
@@ -111,7 +111,7 @@ def ingest(
         if loaded.left_out:
             print(f"Left out{' of campaigns' * (weighed not in (0, count))}: {loaded.losses()}.")
     if solution is not None:
-        from flows.solution_files import hints_at_rules
+        from flows.campaign.solution_files import hints_at_rules
         from warehouse.tables.runs import ingest_solution, summary
 
         store = Store(to_read(warehouse))
@@ -208,7 +208,7 @@ def _export_path(
 
 
 def _export_solution(path: Path, run: int, out: Path) -> None:
-    from flows.solution_files import write_with_settings
+    from flows.campaign.solution_files import write_with_settings
     from warehouse.tables.solutions import read_solution
     from warehouse.tables.store import Store
 
@@ -270,7 +270,7 @@ def export(
     elif source is not None:
         from warehouse.file.definitions import named_queries
         from warehouse.questions import output
-        from warehouse.questions.reader import answer
+        from warehouse.questions.answers import answer
 
         named = source in named_queries()
         text = f'FROM "{source}"' if not named and re.fullmatch(r"\w+", source) else source
@@ -278,7 +278,7 @@ def export(
             output.export(result, out)
         _remark(*(each.text for each in result.remarks))
     elif tour:
-        from flows.stages.tours import write_tour_path
+        from flows.tours.files import write_tour_path
         from warehouse import Reader
 
         write_tour_path(Reader(path), tour, out)

@@ -128,9 +128,9 @@ def tour(
     """
 
     def work() -> None:
-        from flows.settings import check_seed
-        from flows.tour_request import make_request
         from gtoc11.atomic import ensure_writable
+        from gtoc11.seeds import check_seed
+        from gtoc11.tours.request import make_request
 
         if "," not in sun_au:
             raise InputError("--sun-au takes LEAST,MOST, as in 0.7,3 or 0.7,")
@@ -157,9 +157,10 @@ def tour(
         _require_query(targets)
         ensure_writable(out)
         require_scheduler(dask)
-        from flows import opening
         from flows.runtime.progress import say
-        from flows.stages.tours import FILE_NAMES, resolve
+        from flows.tours.files import FILE_NAMES
+        from flows.tours.stages import resolve
+        from warehouse.tables import catalogues as opening
 
         store = opening.open_with_catalogue(warehouse, catalogue)
         resolve(store, request, preset)

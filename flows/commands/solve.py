@@ -28,7 +28,7 @@ from gtoc11.errors import InputError, PoorCatalogueError
 def _changes(
     config: Path | None, chains_from: int | None = None, without_ship: list[int] | None = None
 ) -> dict[str, Any]:
-    from flows.settings_files import read_config
+    from flows.campaign.settings_files import read_config
 
     flags = {"chains_from_run": chains_from, "without_ships": without_ship}
     return (read_config(config) if config else {}) | {k: v for k, v in flags.items() if v}
@@ -60,9 +60,10 @@ def run(
     started: list[int] = []
 
     def work() -> None:
+        from flows.campaign.settings import make_settings
         from flows.runtime.progress import say
-        from flows.settings import check_seed, make_settings
         from gtoc11.atomic import ensure_writable
+        from gtoc11.seeds import check_seed
 
         changes = _changes(config, chains_from, without_ship)
         settings = make_settings(preset or "quick", changes)
@@ -71,17 +72,17 @@ def run(
             ensure_writable(out or Path("out"))
         require_scheduler(dask)
         if until is not None and not resume:
-            from flows.planning import stages_until
+            from flows.campaign.runs import stages_until
 
             stages_until(settings, until)
         store = open_while_importing(warehouse, catalogue, create=not resume)
-        from flows import planning
+        from flows.campaign import runs as planning
         from flows.runtime.head_start import SHARED_STAGES, work_ahead
         from flows.runtime.server import prefect_server
-        from warehouse.file.connection import lingering
+        from warehouse.file.connection import keep_open
         from warehouse.tables.runs import summary
 
-        with store.claimed(), lingering(store.path):
+        with store.claimed(), keep_open(store.path):
             if resume:
                 started.append(planning.run_to_resume(store, preset, changes or None, seed, label))
             else:
@@ -147,7 +148,7 @@ def sweep(
     """
 
     def work() -> None:
-        from flows import sweeping
+        from flows.campaign import sweeping
         from flows.runtime.head_start import SHARED_STAGES, work_ahead
         from flows.runtime.server import prefect_server
         from gtoc11.atomic import ensure_writable
@@ -217,7 +218,8 @@ def improve(
     began_s = time.monotonic()
 
     def work() -> None:
-        from flows import planning
+        from flows.campaign import runs as planning
+        from flows.campaign.improving import start_improvement
         from flows.runtime.progress import say
         from gtoc11.atomic import ensure_writable
         from warehouse.file.locations import to_read
@@ -227,7 +229,7 @@ def improve(
         ensure_writable(out)
         require_scheduler(dask)
         with (store := Store(to_read(warehouse))).claimed():
-            own = planning.start_improvement(
+            own = start_improvement(
                 store, run, minutes, rounds, _changes(config, None, without_ship), seed
             )
             say(f"{planning.load_run(store, own).title.capitalize()}, in {store.path}")
@@ -284,8 +286,8 @@ def stage(
     """
 
     def work() -> None:
+        from flows.campaign.runs import load_run
         from flows.pipeline import STAGE_FLOWS
-        from flows.planning import load_run
         from flows.runtime.server import prefect_server
         from warehouse.file.locations import to_read
         from warehouse.tables.runs import summary
@@ -324,18 +326,18 @@ def tune(
     """
 
     def work() -> None:
-        from gtoc11.paper.evolution import require_pygmo
+        from gtoc11.campaign.paper.evolution import require_pygmo
 
         require_pygmo()
-        from flows.dotted import overlaid
-        from flows.opening import open_for_work
-        from flows.planning import resolved
+        from flows.campaign import tuning
+        from flows.campaign.dotted import overlaid
+        from flows.campaign.resolving import resolved
+        from flows.campaign.settings import make_settings
+        from flows.campaign.settings_files import is_users_own, write_config
         from flows.runtime.server import prefect_server
-        from flows.settings import make_settings
-        from flows.settings_files import is_users_own, write_config
-        from flows.stages import tuning
         from gtoc11.atomic import ensure_writable
         from gtoc11.formats.outputs import require_apart, require_ending
+        from warehouse.tables.catalogues import open_for_work
 
         changes = _changes(config)
         make_settings("paper", changes)
@@ -374,6 +376,6 @@ def serve(warehouse: Warehouse = None) -> None:
 
     Example: PREFECT_API_URL=http://127.0.0.1:4200/api gtoc11 serve
     """
-    from flows.runtime.deployments import serve_all
+    from flows.commands.deployments import serve_all
 
     serve_all(warehouse)

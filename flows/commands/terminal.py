@@ -33,7 +33,7 @@ def in_terminal(
 
 
 def _import_solvers() -> None:
-    import_module("flows.planning")
+    import_module("flows.campaign.runs")
     import_module("gtoc11.compiled.jit").prepare_loading()
 
 
@@ -42,7 +42,7 @@ def open_while_importing(warehouse: Path | None, catalogue: Path | None, create:
 
     An error waits for them too, as they would fail noisily in a process that is ending.
     """
-    from flows.opening import open_for_work
+    from warehouse.tables.catalogues import open_for_work
 
     with ThreadPoolExecutor(1) as pool:
         pool.submit(_import_solvers)

@@ -9,9 +9,9 @@ from typing import Annotated
 from typer import Argument, Exit, Option
 
 from flows.commands.options import AsFormat, AsJson, Catalogue, Format, Planets, Rules, Warehouse
+from gtoc11.campaign.rules import MIN_RING_AU, Ring
 from gtoc11.dates import parse_mjd
 from gtoc11.errors import InputError, NoSolutionError
-from gtoc11.scenario import MIN_RING_AU, Ring
 
 _FAULTS_SHOWN = 200
 
@@ -27,10 +27,10 @@ def verify(
 
     Example: gtoc11 verify out/Solution.txt --catalogue Candidate_Asteroids.txt.xz
     """
-    from flows.settings_files import scenario_in
-    from flows.solution_files import hints_at_rules
+    from flows.campaign.settings_files import scenario_in
+    from flows.campaign.solution_files import hints_at_rules
+    from gtoc11.campaign.verify.verdict import verify_file
     from gtoc11.formats.catalogue import read_catalogue
-    from gtoc11.verify.campaign import verify_file
     from warehouse.tables.catalogues import refuse_both, stored_catalogue
 
     refuse_both(catalogue, warehouse)
@@ -100,7 +100,7 @@ def transfer(
     Example: gtoc11 transfer --catalogue Candidate_Asteroids.txt.xz --asteroid 81885
     --ring 1.08,1.6,100,0 --station 2 --arrive 102133
     """
-    from flows.settings_files import scenario_in
+    from flows.campaign.settings_files import scenario_in
 
     orbit = _parse_ring(ring)
     arrival_mjd = parse_mjd(arrive)
@@ -114,7 +114,7 @@ def transfer(
         raise InputError(f"--station must be from 1 to {scenario.stations}, not {station}")
     import numpy as np
 
-    from gtoc11.transfers.rendezvous import shortest_rendezvous
+    from gtoc11.campaign.transfers.rendezvous import shortest_rendezvous
     from warehouse.tables.catalogues import any_catalogue
 
     with any_catalogue(catalogue, warehouse) as store:
@@ -175,10 +175,10 @@ def legs(
     """
     from functools import partial
 
-    from flows.settings_files import scenario_in
+    from flows.campaign.settings_files import scenario_in
     from gtoc11.orbits.bodies import MODELS
     from warehouse import Reader
-    from warehouse.questions.bodies import in_short
+    from warehouse.questions.legs import in_short
     from warehouse.questions.output import WRITERS
     from warehouse.tables.catalogues import any_catalogue
 

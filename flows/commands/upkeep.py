@@ -15,9 +15,9 @@ def sizes(warehouse: Warehouse = None, style: AsFormat = Format.table) -> None:
     Example: gtoc11 sizes
     """
     from warehouse.file.locations import to_read
-    from warehouse.file.upkeep import table_sizes
+    from warehouse.questions.answers import checked_path
     from warehouse.questions.output import WRITERS
-    from warehouse.questions.reader import checked_path
+    from warehouse.tables.upkeep import table_sizes
 
     table = table_sizes(checked_path(to_read(warehouse)))
     WRITERS[style](table.columns, table.rows(), sys.stdout)
@@ -34,8 +34,8 @@ def delete(
 
     Example: gtoc11 delete 2 3
     """
-    from warehouse.file import upkeep
     from warehouse.file.locations import to_read
+    from warehouse.tables import upkeep
     from warehouse.tables.store import Store
 
     if bool(runs) + bool(tour or search) + orbits != 1:
@@ -57,8 +57,8 @@ def compact(warehouse: Warehouse = None) -> None:
 
     Example: gtoc11 compact
     """
-    from warehouse.file import upkeep
     from warehouse.file.locations import to_read
+    from warehouse.tables import upkeep
     from warehouse.tables.store import Store
 
     store = Store(to_read(warehouse))
@@ -74,7 +74,7 @@ def mirror(warehouse: Warehouse = None) -> None:
     """
     from warehouse.file.locations import to_read
     from warehouse.file.mirror import VIEWS_NAME, mirror_of, renew_mirror
-    from warehouse.questions.reader import checked_path
+    from warehouse.questions.answers import checked_path
 
     path = checked_path(to_read(warehouse))
     count = renew_mirror(path, afresh=True)

@@ -41,7 +41,7 @@ def _rehearse() -> None:
 
     threading.Thread(target=end_with_parent, daemon=True).start()
     gc.disable()  # The compiler makes many objects, and this process is short-lived.
-    from gtoc11.fleet.rehearsal import rehearse
+    from gtoc11.campaign.fleet.rehearsal import rehearse
 
     rehearse()
     if marker := _marker():

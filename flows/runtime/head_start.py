@@ -9,12 +9,12 @@ from functools import partial
 from importlib import import_module
 from itertools import takewhile
 
-from flows import planning
+from flows.campaign import runs as planning
+from flows.campaign.methods import is_due, stages_of, work_of
 from flows.runtime.progress import Report, stage_bar
 from flows.runtime.server import will_be_temporary
-from flows.stages.methods import is_due, stages_of, work_of
 from gtoc11.compiled.parallel import T, core_count, lending, thread_pool
-from warehouse.file.connection import lingering
+from warehouse.file.connection import keep_open
 from warehouse.file.live import Live, announce_stage
 from warehouse.tables.runs import stage_seconds
 from warehouse.tables.store import Store
@@ -50,7 +50,7 @@ def work_ahead(
     """Work the run's stages for as long as they are `early`, unless the user has a server."""
     if not will_be_temporary():
         return
-    with lingering(store.path), ThreadPoolExecutor(1) as importer:
+    with keep_open(store.path), ThreadPoolExecutor(1) as importer:
         run = planning.load_run(store, run_id)
         for stage in takewhile(early.__contains__, planning.stages_until(run.settings, until)):
             if is_due(stage, stage_seconds(store, run_id)):

@@ -116,7 +116,7 @@ def helpers(count: int) -> Iterator[list["subprocess.Popen[bytes]"]]:
 
 
 def serve() -> None:
-    import_module("flows.stages.finish")  # while the runs are still searching
+    import_module("flows.campaign.stages.finish")  # while the runs are still searching
     _parent.append(line := socket.socket(fileno=sys.stdin.fileno()))
     while True:
         _send(line, _receive(line)())

@@ -1,1 +1,1 @@
-"""The catalogue and the solution file."""
+"""Catalogues and paths, as people's files hold them."""

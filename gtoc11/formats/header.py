@@ -6,10 +6,10 @@ from contextlib import suppress
 from functools import cache
 from typing import NamedTuple
 
+from gtoc11.constants import AU_KM
 from gtoc11.dates import JD_OFFSET_DAYS, MJD2000_OFFSET_DAYS
 from gtoc11.errors import InputError
 from gtoc11.formats.foreign import COMET_ELEMENTS
-from gtoc11.scenario import AU_KM
 
 # Each column, and its names once case, units and punctuation are gone. They include those of JPL,
 # the Minor Planet Center, pykep and the tables of other GTOC editions.

@@ -6,6 +6,7 @@ from pathlib import Path
 import numpy as np
 
 from gtoc11.compiled.arrays import Floats
+from gtoc11.constants import DAY_S
 from gtoc11.dates import SCALES, tdb_mjd
 from gtoc11.de440 import SUN
 from gtoc11.errors import InputError
@@ -14,7 +15,6 @@ from gtoc11.orbits.bridging import bridged
 from gtoc11.orbits.flown_path import Stretch, states_on
 from gtoc11.orbits.frames import to_ecliptic
 from gtoc11.orbits.planets import NAIF_IDS, NAMES, are_known, heliocentric_states
-from gtoc11.scenario import DAY_S
 
 _PLANETS = {name.upper(): id_ for name, id_ in zip(NAMES, NAIF_IDS, strict=True)}
 _CENTRES = {

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 
 import polars as pl
 
-from gtoc11.scenario import AU_KM
+from gtoc11.constants import AU_KM
 
 RELIABILITY_COLUMNS = ("uncertainty", "arc_days", "rounding_km", "reliable")
 MOST_RELIABLE, UNKNOWN = 4, 9  # on the Minor Planet Center's scale

@@ -1,1 +1,1 @@
-"""Two-body motion about the Sun."""
+"""Motion about the Sun, in two-body orbits or under the planets' pull."""

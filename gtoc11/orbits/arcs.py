@@ -10,9 +10,9 @@ from numpy.typing import ArrayLike
 
 from gtoc11.compiled.arrays import Bools, Floats
 from gtoc11.compiled.parallel import batches, core_count, in_turn, on_threads
+from gtoc11.constants import MU_KM3_S2
 from gtoc11.orbits.kepler import BAD_INPUT
 from gtoc11.orbits.revolutions import TOO_SHORT, solve_many, solve_one
-from gtoc11.scenario import MU_KM3_S2
 from gtoc11.units import without_units
 
 _BRANCHES = {"left": False, "right": True}

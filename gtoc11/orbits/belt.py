@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from gtoc11.compiled.arrays import Bools, Floats, Ints
-from gtoc11.scenario import AU_KM, DAY_S, EARTH_ELEMENTS, MU_KM3_S2
+from gtoc11.constants import AU_KM, DAY_S, EARTH_ELEMENTS, MU_KM3_S2
 
 REFERENCE_MJD = 95739.0  # Any date would do; it has no bearing on a scenario.
 

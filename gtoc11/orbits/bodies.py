@@ -13,7 +13,6 @@ from gtoc11.orbits.ephemeris import Ephemeris, ephemeris_of, knots_mjd, unchangi
 from gtoc11.orbits.kepler import states_along
 from gtoc11.orbits.planets import NAMES, planet_states
 from gtoc11.orbits.pull import KNOT_DAYS, Pulled, pulled_states
-from gtoc11.scenario import Scenario
 
 EARTH_ID = 0
 # The others count outward from -1, and the Moon comes last.
@@ -26,11 +25,6 @@ MODELS = {
     True: "the real sky: the planets of JPL's DE440 pull",
     False: "the competition's model: two-body orbits, and its own Earth",
 }
-
-
-def needs_planets(synthetic: bool, scenario: Scenario, first_mjd: float, last_mjd: float) -> bool:
-    """Choose the model for a question: the real sky, unless it is about a campaign."""
-    return not (synthetic or scenario.start_mjd <= first_mjd <= last_mjd <= scenario.end_mjd)
 
 
 def _pulled_orbits(elements: Floats, dates_mjd: Floats) -> tuple[Floats, Bools]:

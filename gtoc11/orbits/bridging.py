@@ -12,12 +12,12 @@ import numpy as np
 
 from gtoc11.compiled.arrays import Floats
 from gtoc11.compiled.jit import kernel
+from gtoc11.constants import DAY_S
 from gtoc11.orbits.flown_path import Stretch, states_on
 from gtoc11.orbits.kepler import coast
 from gtoc11.orbits.planets import are_known, planets_for
 from gtoc11.orbits.pull import carry
 from gtoc11.orbits.vectors import read, scale, write
-from gtoc11.scenario import DAY_S
 
 Flight = Callable[[Floats, float, Floats], Floats]  # from a state and its date, through dates
 

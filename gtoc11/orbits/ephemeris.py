@@ -7,9 +7,9 @@ import numpy as np
 
 from gtoc11.compiled.arrays import Floats, Ints, Vector
 from gtoc11.compiled.jit import helper
+from gtoc11.constants import AU_KM, MU_KM3_S2
 from gtoc11.orbits.belt import EQUINOCTIAL, orbit_rows
 from gtoc11.orbits.kepler import state_at
-from gtoc11.scenario import AU_KM, MU_KM3_S2
 
 
 class Ephemeris(NamedTuple):

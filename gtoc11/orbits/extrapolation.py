@@ -12,10 +12,10 @@ import numpy as np
 from gtoc11.compiled.arrays import Floats, Vector
 from gtoc11.compiled.jit import helper, inline
 from gtoc11.compiled.lanes import Lanes, load, store
+from gtoc11.constants import DAY_S, MU_KM3_S2
 from gtoc11.orbits.hermite import position_between, velocity_between
 from gtoc11.orbits.planets import BODIES, FIRST_GIANT, MOON_INDEX, Planets
 from gtoc11.orbits.vectors import ZERO, add, dot, mix, norm, read, scale, sub, write
-from gtoc11.scenario import DAY_S, MU_KM3_S2
 
 _MOST_PARTS = 6
 # A node is a time at which leapfrog kicks. It holds the planets, the Sun and the frame's fall;

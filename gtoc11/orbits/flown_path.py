@@ -6,9 +6,9 @@ import numpy as np
 
 from gtoc11.compiled.arrays import Floats, Vector
 from gtoc11.compiled.jit import helper, kernel
+from gtoc11.constants import DAY_S
 from gtoc11.orbits.hermite import position_between, velocity_between
 from gtoc11.orbits.vectors import write
-from gtoc11.scenario import DAY_S
 
 
 class Stretch(NamedTuple):

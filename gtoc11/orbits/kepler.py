@@ -6,6 +6,7 @@ import numpy as np
 
 from gtoc11.compiled.arrays import Floats, Ints, Vector
 from gtoc11.compiled.jit import helper, kernel
+from gtoc11.constants import DAY_S, MU_KM3_S2
 from gtoc11.orbits.belt import (
     A_KM,
     ANOMALY_RAD,
@@ -16,7 +17,6 @@ from gtoc11.orbits.belt import (
     REFERENCE_MJD,
 )
 from gtoc11.orbits.vectors import NAN, cross, dot, mix, norm, read, write
-from gtoc11.scenario import DAY_S, MU_KM3_S2
 
 OK, BAD_INPUT, NOT_CONVERGED = 0, 1, 2
 MAX_STEPS = 200

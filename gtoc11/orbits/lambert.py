@@ -9,9 +9,9 @@ from typing import NamedTuple
 
 from gtoc11.compiled.arrays import Vector
 from gtoc11.compiled.jit import inline, kernel
+from gtoc11.constants import MU_KM3_S2
 from gtoc11.orbits.kepler import BAD_INPUT, MAX_STEPS, NOT_CONVERGED, OK
 from gtoc11.orbits.vectors import NAN, add, cross, dot, mix, norm, scale, sub
-from gtoc11.scenario import MU_KM3_S2
 
 # Battin's series 4/3 * 2F1(3, 1; 5/2; z), highest power first; exact to rounding for |z| < 0.1.
 _SERIES = tuple(4 / 3 * math.prod((3 + j) / (2.5 + j) for j in range(n)) for n in range(16, -1, -1))

@@ -10,12 +10,12 @@ import numpy as np
 from gtoc11.compiled.arrays import Floats
 from gtoc11.compiled.jit import kernel
 from gtoc11.compiled.parallel import Runner, batches
+from gtoc11.constants import DAY_S, MU_KM3_S2
 from gtoc11.errors import InputError
 from gtoc11.orbits.ephemeris import Ephemeris, state_on
 from gtoc11.orbits.kepler import OK
 from gtoc11.orbits.revolutions import solve_arc
 from gtoc11.orbits.vectors import norm, read, sub
-from gtoc11.scenario import DAY_S, MU_KM3_S2
 
 MAX_ARCS = 200_000_000
 MAX_ROWS = 2_000_000

@@ -12,6 +12,7 @@ import numpy as np
 from gtoc11.compiled.arrays import Bools, Floats, Ints
 from gtoc11.compiled.jit import helper, int64, kernel
 from gtoc11.compiled.lanes import WIDTH
+from gtoc11.constants import DAY_S, MU_KM3_S2
 from gtoc11.orbits.belt import orbit_rows
 from gtoc11.orbits.extrapolation import (
     CHANGE,
@@ -26,7 +27,6 @@ from gtoc11.orbits.extrapolation import (
 from gtoc11.orbits.kepler import states_along
 from gtoc11.orbits.planets import Planets, are_known, planets_for
 from gtoc11.orbits.vectors import mix, norm, read, write
-from gtoc11.scenario import DAY_S, MU_KM3_S2
 
 KNOT_DAYS = 128.0  # Steps end at each multiple of this.
 TOLERANCE_KM = 0.05  # of a step's estimated error, which is that of order 10

@@ -7,10 +7,10 @@ from functools import partial
 import numpy as np
 
 from gtoc11.compiled.arrays import Floats
+from gtoc11.constants import DAY_S, MU_KM3_S2
 from gtoc11.errors import InputError
 from gtoc11.orbits.planets import Planets
 from gtoc11.orbits.pull import pulled_coast
-from gtoc11.scenario import DAY_S, MU_KM3_S2
 
 _LONGEST_STEP_DAYS = 2.0
 _LEAST_STEPS = 8

@@ -9,8 +9,8 @@ import math
 from gtoc11.compiled.arrays import Vector
 from gtoc11.compiled.jit import inline
 from gtoc11.compiled.lanes import Lanes, positive_bits
+from gtoc11.constants import AU_KM, DAY_S, MU_KM3_S2
 from gtoc11.orbits.vectors import add, cross, dot, mix, norm
-from gtoc11.scenario import AU_KM, DAY_S, MU_KM3_S2
 
 _MU_AU3_DAY2 = MU_KM3_S2 * DAY_S**2 / AU_KM**3
 # The continued fraction of 2F1(3, 1; 5/2; x), from its end; good for x up to _MOST_X.

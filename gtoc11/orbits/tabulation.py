@@ -5,11 +5,11 @@ from typing import NamedTuple
 import numpy as np
 
 from gtoc11.compiled.arrays import Bools, Floats, Ints
+from gtoc11.constants import DAY_S
 from gtoc11.orbits.ephemeris import osculating
 from gtoc11.orbits.kepler import states_along
 from gtoc11.orbits.planets import planets_for
 from gtoc11.orbits.pull import KNOT_DAYS, carry, pulled_states
-from gtoc11.scenario import DAY_S
 
 _CHECKED_SHARES = np.array([0.25, 0.5, 0.75])
 _TOLERANCE_KM = 250.0  # at those; between them, a quick pass of a planet can do a few times more

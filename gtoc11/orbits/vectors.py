@@ -52,3 +52,7 @@ def read(row: Floats, start: int) -> Vector:
 @inline
 def write(row: Floats | Singles, start: int, a: Vector) -> None:
     row[start], row[start + 1], row[start + 2] = a
+
+
+def as_vector(array: Floats) -> Vector:
+    return array[0], array[1], array[2]

@@ -1,1 +1,1 @@
-"""Flyby tours of one ship. Start reading at `method.find_tours`."""
+"""Flyby tours of one ship. Start reading at `search.search_front`."""

@@ -7,20 +7,20 @@ import numpy as np
 
 from gtoc11.compiled.arrays import Bools, Floats, Ints
 from gtoc11.compiled.lanes import WIDTH
-from gtoc11.motherships.beam.belt_grid import BeltGrid, make_belt_grid
-from gtoc11.motherships.beam.coasting import SHIP_ROWS
-from gtoc11.motherships.beam.offers import make_offers
-from gtoc11.motherships.beam.scanning import make_scanner
-from gtoc11.motherships.chains import Chain
-from gtoc11.motherships.rules import FlightRules
-from gtoc11.motherships.values import Values
-from gtoc11.scenario import AU_KM
-from gtoc11.tour import TourRules
+from gtoc11.constants import AU_KM
+from gtoc11.impulsive.beam.belt_grid import BeltGrid, make_belt_grid
+from gtoc11.impulsive.beam.coasting import SHIP_ROWS
+from gtoc11.impulsive.beam.offers import make_offers
+from gtoc11.impulsive.beam.scanning import make_scanner
+from gtoc11.impulsive.chains import Chain
+from gtoc11.impulsive.rules import FlightRules
+from gtoc11.impulsive.values import Values
 from gtoc11.tours import launches
 from gtoc11.tours.front import SEASON_DAYS, Draft, Scale
-from gtoc11.tours.passes import Lookout
-from gtoc11.tours.sky import Sky
-from gtoc11.tours.sweep import RECORD_SIZE, Crowd, Search, Sweep, Tree, grow_tree
+from gtoc11.tours.passes import Scan
+from gtoc11.tours.problem import TourProblem
+from gtoc11.tours.sweep import RECORD_SIZE, CoastingShips, Search, Sweep, Tree, grow_tree
+from gtoc11.tours.tour import TourRules
 
 _OVERSPEND, _SPARE_KM_S = 1.4, 0.02  # Polishing takes this much off, at best.
 _UNLIMITED_KM_S, _MARGIN_KM_S, _PULLED_MARGIN_KM_S = 1000.0, 1e-8, 0.002
@@ -58,21 +58,23 @@ def flight_rules(
     )
 
 
-def _pace_days(sky: Sky) -> tuple[float, float]:
+def _pace_days(problem: TourProblem) -> tuple[float, float]:
     """Return the slice and the longest leg. Near-Earth asteroids move fast; few come by seldom."""
-    _, a_au, e = sky.targets.elements[:, :3].T
+    _, a_au, e = problem.targets.elements[:, :3].T
     near_earth = np.median(a_au * (1.0 - e)) < 1.4
     longest_days = (400.0 if near_earth else 800.0) * (1.0 if len(a_au) > 1000 else 2.5)
-    return min(4.0 if near_earth else 8.0, sky.rules.days / 16.0), min(longest_days, sky.rules.days)
+    return min(4.0 if near_earth else 8.0, problem.rules.days / 16.0), min(
+        longest_days, problem.rules.days
+    )
 
 
-def _grid(sky: Sky, scale: Scale, required: Bools, worth_km_s: float) -> BeltGrid:
+def _grid(problem: TourProblem, scale: Scale, required: Bools, worth_km_s: float) -> BeltGrid:
     """A required asteroid is worth so much that a ship that has passed it leads the beam."""
-    usual_km_s = sky.targets.values * (worth_km_s / scale.unit)
-    bonus_km_s = 2.0 * worth_km_s + sky.rules.dv_km_s / max(required.sum(), 1)
+    usual_km_s = problem.targets.values * (worth_km_s / scale.unit)
+    bonus_km_s = 2.0 * worth_km_s + problem.rules.dv_km_s / max(required.sum(), 1)
     km_s = usual_km_s + bonus_km_s * required
     values = Values(np.arange(len(km_s) + 1), np.full(len(km_s), math.inf), km_s)
-    grid = make_belt_grid(sky.ephemeris.orbits[0], values, 1.0, 0.0)
+    grid = make_belt_grid(problem.ephemeris.orbits[0], values, 1.0, 0.0)
     second_km_s = max(usual_km_s.max(), worth_km_s) if required.any() else np.quantile(km_s, 0.99)
     grid.tier_shares[1:] = (
         np.array([second_km_s, min(np.quantile(km_s, 0.9), second_km_s)]) / km_s.max()
@@ -81,22 +83,22 @@ def _grid(sky: Sky, scale: Scale, required: Bools, worth_km_s: float) -> BeltGri
     return grid
 
 
-def _crowd(
+def _coasting_ships(
     sweep: Sweep, tree: Tree, targets: int, records: Floats, impulse_km_s: float, free_km_s: float
-) -> Crowd:
+) -> CoastingShips:
     count = len(records)
     scanner = make_scanner(targets, count, impulse_km_s, sweep.rules.flyby_km_s, _DRIFT_AU)
     ships = np.ones((SHIP_ROWS, count + 3 * WIDTH), np.float32)
     nodes = np.full(count, -1, np.int32)
     half_days = 0.5 * sweep.slice_days
-    return Crowd(
-        Lookout(ships, scanner, half_days, free_km_s, nodes, tree.row, tree.parent), records
+    return CoastingShips(
+        Scan(ships, scanner, half_days, free_km_s, nodes, tree.row, tree.parent), records
     )
 
 
-def _prepare(sky: Sky, scale: Scale, job: Job, seed: list[int]) -> Search:
-    rules, count = sky.rules, len(sky.targets.ids)
-    slice_days, longest_days = _pace_days(sky)
+def _prepare(problem: TourProblem, scale: Scale, job: Job, seed: list[int]) -> Search:
+    rules, count = problem.rules, len(problem.targets.ids)
+    slice_days, longest_days = _pace_days(problem)
     window_days = job.window_mjd[1] - job.window_mjd[0]
     sweep = Sweep(
         rules=flight_rules(rules, *job.window_mjd, job.window_mjd[1] + rules.days),
@@ -116,28 +118,28 @@ def _prepare(sky: Sky, scale: Scale, job: Job, seed: list[int]) -> Search:
         value=np.zeros(nodes),
         required=np.zeros(nodes, np.int16),
     )
-    required = np.isin(sky.targets.ids, rules.required_ids)
-    grid = _grid(sky, scale, required, job.worth_km_s)
+    required = np.isin(problem.targets.ids, rules.required_ids)
+    grid = _grid(problem, scale, required, job.worth_km_s)
     impulse_km_s = min(_LONGEST_IMPULSE * float(grid.values.value_kg.max()), sweep.most_km_s)
     free_km_s = rules.max_launch_km_s + job.paid_km_s
     dates = math.ceil(window_days / slice_days) + 1
     trials = launches.trial_launches(
-        sky, job.window_mjd, dates, free_km_s, np.random.default_rng(seed)
+        problem, job.window_mjd, dates, free_km_s, np.random.default_rng(seed)
     )
     records = np.pad(trials.rows, [(0, 0), (0, RECORD_SIZE - trials.rows.shape[1])])
     offers = make_offers(count, job.worth_km_s / _CAMPAIGN_WORTH_KM_S)
     return Search(
         sweep=sweep,
-        ephemeris=sky.ephemeris,
-        values=sky.targets.values,
+        ephemeris=problem.ephemeris,
+        values=problem.targets.values,
         required=required,
         grid=grid,
         offers=offers._replace(twin_km_s=min(offers.twin_km_s, _MOST_TWIN_KM_S)),
         tree=tree,
-        trials=_crowd(
+        trials=_coasting_ships(
             sweep, tree, count, records, max(trials.spacing_km_s, impulse_km_s), free_km_s
         ),
-        flying=_crowd(
+        flying=_coasting_ships(
             sweep, tree, count, np.zeros((ring * sweep.width, RECORD_SIZE)), impulse_km_s, -1.0
         ),
         alive=np.zeros(ring, np.int64),
@@ -153,9 +155,9 @@ def _trace(search: Search, ids: Ints, node: int) -> Draft:
     return Draft(chain, float(tree.value[node]), float(tree.dv_km_s[node]))
 
 
-def search_tours(sky: Sky, scale: Scale, job: Job, seed: list[int]) -> list[Draft]:
+def search_tours(problem: TourProblem, scale: Scale, job: Job, seed: list[int]) -> list[Draft]:
     """Return the cheapest few tours of each level that pass all required asteroids."""
-    search = _prepare(sky, scale, job, seed)
+    search = _prepare(problem, scale, job, seed)
     grow_tree(search, np.zeros(search.sweep.width, np.int32))
     tree = search.tree
     nodes = np.flatnonzero(np.isfinite(tree.dv_km_s) & (tree.required == search.required.sum()))
@@ -170,6 +172,6 @@ def search_tours(sky: Sky, scale: Scale, job: Job, seed: list[int]) -> list[Draf
             tree.row[best] * 1e5 + tree.mjd[best] // SEASON_DAYS, return_index=True
         )
         drafts += [
-            _trace(search, sky.targets.ids, own[n]) for n in np.sort(firsts)[:_DRAFTS_PER_LEVEL]
+            _trace(search, problem.targets.ids, own[n]) for n in np.sort(firsts)[:_DRAFTS_PER_LEVEL]
         ]
     return drafts

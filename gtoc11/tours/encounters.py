@@ -8,6 +8,7 @@ import numpy as np
 from gtoc11.compiled.arrays import Floats
 from gtoc11.compiled.jit import helper, kernel
 from gtoc11.compiled.parallel import Runner, batches
+from gtoc11.constants import AU_KM, DAY_S, MU_KM3_S2
 from gtoc11.errors import InputError
 from gtoc11.orbits.belt import A_KM, ECCENTRICITY, orbit_rows
 from gtoc11.orbits.ephemeris import Ephemeris, ephemeris_of, knots_mjd, state_on, unchanging
@@ -15,7 +16,6 @@ from gtoc11.orbits.flown_path import Stretch, state_along
 from gtoc11.orbits.lambert import solve_lambert
 from gtoc11.orbits.pull import KNOT_DAYS, pulled_states
 from gtoc11.orbits.vectors import dot, mix, norm, read, sub, write
-from gtoc11.scenario import AU_KM, DAY_S, MU_KM3_S2
 
 # Columns of an encounter. The ship's state is relative to the asteroid's.
 ROW, MJD, ASTEROID, RELATIVE, DV_KM_S, DV_MJD, RELIABLE, _SIZE = 0, 1, 2, 8, 14, 15, 16, 17

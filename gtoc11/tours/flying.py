@@ -6,18 +6,18 @@ import math
 import numpy as np
 
 from gtoc11.compiled.arrays import Floats
-from gtoc11.motherships.chains import SHARE, fly_legs, ship_along
+from gtoc11.constants import DAY_S
+from gtoc11.events import DEPARTURE, IMPULSE, LAST, MJD, PUSH, VELOCITY, Ship
+from gtoc11.impulsive.legs import SHARE, fly_legs, ship_along
 from gtoc11.orbits.lambert import solve_lambert
 from gtoc11.orbits.planets import Planets, planets_for
 from gtoc11.orbits.pull import pulled_coast
-from gtoc11.scenario import DAY_S
-from gtoc11.solution import DEPARTURE, IMPULSE, LAST, MJD, PUSH, VELOCITY, Ship
-from gtoc11.tour import LAUNCH, NO_BODY, Tour
 from gtoc11.tours.beam import flight_rules
 from gtoc11.tours.front import Draft
 from gtoc11.tours.polish import Steered, unsteered, with_manoeuvres
-from gtoc11.tours.sky import Sky, home_states
-from gtoc11.verify.tours import tour_faults
+from gtoc11.tours.problem import TourProblem, home_states
+from gtoc11.tours.tour import LAUNCH, NO_BODY, Tour
+from gtoc11.tours.verify import tour_faults
 
 _MISS_KM, _MOST_SHOTS = 0.2, 12
 _log = logging.getLogger("gtoc11")
@@ -38,12 +38,12 @@ def _shoot(
     return np.full((2, 3), np.nan)
 
 
-def _pulled_legs(sky: Sky, plan: Steered, states: Floats, legs: Floats) -> Floats:
+def _pulled_legs(problem: TourProblem, plan: Steered, states: Floats, legs: Floats) -> Floats:
     """A leg with a manoeuvre keeps its place, and is shot in two parts."""
     mjd = plan.chain.epochs_mjd
     planets = planets_for(mjd)
     for n, leg in enumerate(legs):
-        first = planets.without_earth() if n == 0 and sky.path is None else planets
+        first = planets.without_earth() if n == 0 and problem.path is None else planets
         start_km, end_km = states[n, :3], states[n + 1, :3]
         if not plan.kicks[n, :SHARE].any():
             leg[:2] = _shoot(first, start_km, end_km, mjd[n], mjd[n + 1])
@@ -71,37 +71,41 @@ def _as_tour(ship: Ship, from_earth: bool) -> Tour:
     return Tour(np.array(events))
 
 
-def fly_tour(sky: Sky, plan: Steered) -> Tour:
+def fly_tour(problem: TourProblem, plan: Steered) -> Tour:
     mjd = plan.chain.epochs_mjd
-    rules = flight_rules(sky.rules, mjd[0], mjd[0], mjd[-1])
-    states = sky.states(plan.chain)
+    rules = flight_rules(problem.rules, mjd[0], mjd[0], mjd[-1])
+    states = problem.states(plan.chain)
     legs = fly_legs(states, mjd, plan.kicks, rules.sun_km)
-    if sky.rules.planets:
-        legs = _pulled_legs(sky, plan, states, legs)
+    if problem.rules.planets:
+        legs = _pulled_legs(problem, plan, states, legs)
     return _as_tour(
-        ship_along(plan.chain, states, legs, plan.kicks[:, SHARE], rules), sky.path is None
+        ship_along(plan.chain, states, legs, plan.kicks[:, SHARE], rules), problem.path is None
     )
 
 
-def faults_of(sky: Sky, tour: Tour) -> list[str]:
-    elements = dict(zip(sky.targets.ids.tolist(), sky.targets.elements, strict=True))
-    start = None if sky.path is None else home_states(sky.rules, sky.path, tour.events[:1, MJD])[0]
-    return tour_faults(tour, sky.rules, elements, start)
+def faults_of(problem: TourProblem, tour: Tour) -> list[str]:
+    elements = dict(zip(problem.targets.ids.tolist(), problem.targets.elements, strict=True))
+    start = (
+        None
+        if problem.path is None
+        else home_states(problem.rules, problem.path, tour.events[:1, MJD])[0]
+    )
+    return tour_faults(tour, problem.rules, elements, start)
 
 
 def best_tour(
-    sky: Sky, drafts: list[Draft], steered: int, steps: int, budget_km_s: float
+    problem: TourProblem, drafts: list[Draft], steered: int, steps: int, budget_km_s: float
 ) -> Tour | None:
     """Return the cheapest of a level's tours that passes the verifier."""
     plans = [unsteered(draft.chain) for draft in drafts]
     plans += [
-        with_manoeuvres(sky, draft, steps) for draft in drafts[:steered] if draft.dv_km_s > 0.0
+        with_manoeuvres(problem, draft, steps) for draft in drafts[:steered] if draft.dv_km_s > 0.0
     ]
-    tours = [fly_tour(sky, plan) for plan in plans]
-    costs_km_s = np.array([tour.costs_km_s(sky.rules.max_launch_km_s).sum() for tour in tours])
+    tours = [fly_tour(problem, plan) for plan in plans]
+    costs_km_s = np.array([tour.costs_km_s(problem.rules.max_launch_km_s).sum() for tour in tours])
     for n in np.argsort(costs_km_s, kind="stable"):
         if costs_km_s[n] <= budget_km_s:
-            if not (faults := faults_of(sky, tours[n])):
+            if not (faults := faults_of(problem, tours[n])):
                 return tours[n]
             _log.debug("A tour was left out: %s.", faults[0])
     return None

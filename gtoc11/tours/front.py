@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from gtoc11.compiled.arrays import Floats, Ints
-from gtoc11.motherships.chains import Chain
+from gtoc11.impulsive.chains import Chain
 
 SEASON_DAYS = 60.0  # The same asteroids on dates further apart make another tour.
 _STEP = 1.03  # between two levels, if the values differ

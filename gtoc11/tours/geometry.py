@@ -5,13 +5,14 @@ from itertools import pairwise
 import numpy as np
 
 from gtoc11.compiled.arrays import Floats
-from gtoc11.motherships.chains import Chain, Coast
+from gtoc11.constants import AU_KM
+from gtoc11.events import LAST, MJD, POSITION, PUSH, VELOCITY
+from gtoc11.impulsive.chains import Chain
+from gtoc11.impulsive.paths import Coast
 from gtoc11.orbits.planets import planets_for
 from gtoc11.orbits.sampling import dense_rows, pulled_rows
-from gtoc11.scenario import AU_KM
-from gtoc11.solution import LAST, MJD, POSITION, PUSH, VELOCITY
-from gtoc11.tour import LAUNCH, Tour
-from gtoc11.tours.sky import Sky, home_states
+from gtoc11.tours.problem import TourProblem, home_states
+from gtoc11.tours.tour import LAUNCH, Tour
 
 _LEAST_COAST_DAYS = 1e-4
 
@@ -22,17 +23,19 @@ def angles_deg(a: Floats, b: Floats) -> Floats:
     )
 
 
-def views_of(sky: Sky, tour: Tour) -> dict[str, Floats]:
+def views_of(problem: TourProblem, tour: Tour) -> dict[str, Floats]:
     """Return columns for each event; those about an asteroid are NaN at the others."""
     events, flybys = tour.events, tour.flybys
     chain = Chain(tour.asteroid_ids, np.append(tour.launch_mjd, flybys[:, MJD]))
     passing = np.full((len(events), 3), np.nan)
-    passing[events[:, LAST] > 0] = flybys[:, VELOCITY] - sky.states(chain)[1:, 3:]
+    passing[events[:, LAST] > 0] = flybys[:, VELOCITY] - problem.states(chain)[1:, 3:]
     values = np.full(len(events), np.nan)
-    values[events[:, LAST] > 0] = sky.targets.values[sky.targets.rows_of(chain.asteroid_ids)]
-    earth_km = home_states(sky.rules, None, events[:, MJD])[:, :3]
+    values[events[:, LAST] > 0] = problem.targets.values[
+        problem.targets.rows_of(chain.asteroid_ids)
+    ]
+    earth_km = home_states(problem.rules, None, events[:, MJD])[:, :3]
     return {
-        "cost_km_s": tour.costs_km_s(sky.rules.max_launch_km_s),
+        "cost_km_s": tour.costs_km_s(problem.rules.max_launch_km_s),
         "value": values,
         "flyby_km_s": np.linalg.norm(passing, axis=1),
         "sun_au": np.linalg.norm(events[:, POSITION], axis=1) / AU_KM,

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from gtoc11.compiled.arrays import Floats
-from gtoc11.tours.sky import Sky, home_states
+from gtoc11.tours.problem import TourProblem, home_states
 
 MJD, POSITION, HOME_VELOCITY, EXCESS = 0, 1, 4, 7
 _PER_DATE = 600
@@ -18,7 +18,7 @@ class Launches(NamedTuple):
 
 
 def trial_launches(
-    sky: Sky,
+    problem: TourProblem,
     window_mjd: tuple[float, float],
     dates: int,
     speed_km_s: float,
@@ -26,7 +26,7 @@ def trial_launches(
 ) -> Launches:
     count = dates * (_PER_DATE if speed_km_s > 0.0 else 1)
     mjd = np.linspace(*window_mjd, 4 * dates if count > dates else dates)
-    rows = np.column_stack([mjd, home_states(sky.rules, sky.path, mjd)]).repeat(
+    rows = np.column_stack([mjd, home_states(problem.rules, problem.path, mjd)]).repeat(
         count // len(mjd), 0
     )
     directions = rng.normal(size=(count, 3))

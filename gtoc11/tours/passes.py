@@ -12,8 +12,8 @@ import numpy as np
 from gtoc11.compiled.arrays import Ints, Singles, Vector
 from gtoc11.compiled.jit import helper, inline, int64, uint32
 from gtoc11.compiled.lanes import WIDTH, Lanes, load, lowest_bit, positive_bits, store
-from gtoc11.motherships.beam.belt_grid import APPEAL, MARGIN, BeltGrid
-from gtoc11.motherships.beam.coasting import (
+from gtoc11.impulsive.beam.belt_grid import APPEAL, MARGIN, BeltGrid
+from gtoc11.impulsive.beam.coasting import (
     AU_PER_KM_S_DAY,
     BRAKED,
     BRAKING,
@@ -24,8 +24,8 @@ from gtoc11.motherships.beam.coasting import (
     VELOCITY,
     load3,
 )
-from gtoc11.motherships.beam.offers import NEEDLESS, Offers, beaten_slots, enter_offer
-from gtoc11.motherships.beam.scanning import (
+from gtoc11.impulsive.beam.offers import NEEDLESS, Offers, beaten_slots, enter_offer
+from gtoc11.impulsive.beam.scanning import (
     BATCH,
     FIRST,
     SHIP,
@@ -44,7 +44,7 @@ _GAIN = 3  # the row of the scanner's scratch after the arrival's
 _TIE_BREAK = 0.01  # Of launches that cost the same, the nearest to its trial is estimated best.
 
 
-class Lookout(NamedTuple):
+class Scan(NamedTuple):
     """Ships of one kind, and how they look for flybys."""
 
     ships: Singles
@@ -57,35 +57,35 @@ class Lookout(NamedTuple):
 
 
 @inline
-def _best_pass(lookout: Lookout, grid: BeltGrid, ship: int, first: int) -> tuple[Vector, Lanes]:
+def _best_pass(scan: Scan, grid: BeltGrid, ship: int, first: int) -> tuple[Vector, Lanes]:
     """Return the least impulse, and its flyby's days after the middle of the slice."""
-    ships = lookout.ships
+    ships = scan.ships
     still = impulse_to(grid, ships, ship, first)
     passing = sub(load3(grid.table, VELOCITY, first), row3(ships, VELOCITY, ship))
     rate = mending_impulse(ships, ship, scale(AU_PER_KM_S_DAY, passing))
     early = dot(sub(still, row3(ships, BRAKED, ship)), rate) / (dot(rate, rate) + 1e-20)
-    days = max(-max(early, -lookout.half_slice_days), -lookout.half_slice_days)
+    days = max(-max(early, -scan.half_slice_days), -scan.half_slice_days)
     return mix(1.0, still, days, rate), days
 
 
 @helper
-def best_offset_days(lookout: Lookout, grid: BeltGrid, ship: int, column: int) -> float:
-    store(lookout.scanner.scratch, 0, 0, _best_pass(lookout, grid, ship, column)[1])
-    return np.float64(lookout.scanner.scratch[0, 0])
+def best_offset_days(scan: Scan, grid: BeltGrid, ship: int, column: int) -> float:
+    store(scan.scanner.scratch, 0, 0, _best_pass(scan, grid, ship, column)[1])
+    return np.float64(scan.scanner.scratch[0, 0])
 
 
 @helper
-def _keep_close(lookout: Lookout, grid: BeltGrid, count: int) -> int:
+def _keep_close(scan: Scan, grid: BeltGrid, count: int) -> int:
     """Keep the tests with an asteroid within reach, and put their bits in place of the stop."""
-    tests, ships = lookout.scanner.tests, lookout.ships
+    tests, ships = scan.scanner.tests, scan.ships
     kept, last, square_au2 = uint32(0), -1, 0.0
     for test in range(uint32(count)):
         ship, first = uint32(tests[test, SHIP]), tests[test, FIRST]
         if int64(ship) != last:
             last = int64(ship)
-            km_s = min(ships[SLACK, ship] + grid.tier_km_s[0], lookout.scanner.max_impulse_km_s)
+            km_s = min(ships[SLACK, ship] + grid.tier_km_s[0], scan.scanner.max_impulse_km_s)
             spread = math.sqrt(ships[SPREAD, ship] ** 2 + ships[SPREAD + 1, ship] ** 2)
-            square_au2 = ((km_s + ships[BRAKING, ship]) * spread + lookout.scanner.drift_au) ** 2
+            square_au2 = ((km_s + ships[BRAKING, ship]) * spread + scan.scanner.drift_au) ** 2
         miss = sub(load3(grid.table, POSITION, first), row3(ships, POSITION, ship))
         inside = (1 << min(tests[test, STOP] - first, WIDTH)) - 1
         bits = positive_bits(square_au2 - dot(miss, miss)) & inside
@@ -95,17 +95,17 @@ def _keep_close(lookout: Lookout, grid: BeltGrid, count: int) -> int:
 
 
 @inline
-def _affordable(lookout: Lookout, grid: BeltGrid, ship: int, first: int) -> int:
+def _affordable(scan: Scan, grid: BeltGrid, ship: int, first: int) -> int:
     """Return a bit for each flyby that stays above the floor; its gain is left in scratch."""
-    scanner, ships = lookout.scanner, lookout.ships
-    impulse, _ = _best_pass(lookout, grid, ship, first)
+    scanner, ships = scan.scanner, scan.ships
+    impulse, _ = _best_pass(scan, grid, ship, first)
     size = norm(sub(impulse, row3(ships, BRAKED, ship))) - ships[BRAKING, ship]
     bits = positive_bits(scanner.max_impulse_km_s - size)
     if bits == 0:
         return 0
     gain = leg_gain(scanner, grid, ships, ship, first, impulse)
-    if lookout.free_km_s >= 0.0:  # The impulse only turns the launch into another.
-        excess = max(norm(add(impulse, row3(ships, FLYBY, ship))) - lookout.free_km_s, 0.0)
+    if scan.free_km_s >= 0.0:  # The impulse only turns the launch into another.
+        excess = max(norm(add(impulse, row3(ships, FLYBY, ship))) - scan.free_km_s, 0.0)
         passing = sub(load3(scanner.scratch, 0, 0), load3(grid.table, VELOCITY, first))
         braking = max(norm(passing) - scanner.flyby_km_s, 0.0)
         gain = ships[SLACK, ship] - scanner.max_impulse_km_s - excess - braking - _TIE_BREAK * size
@@ -114,19 +114,19 @@ def _affordable(lookout: Lookout, grid: BeltGrid, ship: int, first: int) -> int:
 
 
 @inline
-def _has_passed(lookout: Lookout, ship: int, row: int) -> bool:
-    node = int64(lookout.node[ship])
-    while node >= 0 and lookout.rows[node] != row:
-        node = int64(lookout.parents[node])
+def _has_passed(scan: Scan, ship: int, row: int) -> bool:
+    node = int64(scan.node[ship])
+    while node >= 0 and scan.rows[node] != row:
+        node = int64(scan.parents[node])
     return node >= 0
 
 
 @helper
-def _offer_all(lookout: Lookout, offers: Offers, grid: BeltGrid, count: int) -> None:
-    tests, scratch = lookout.scanner.tests, lookout.scanner.scratch
-    for test in range(_keep_close(lookout, grid, count)):
+def _offer_all(scan: Scan, offers: Offers, grid: BeltGrid, count: int) -> None:
+    tests, scratch = scan.scanner.tests, scan.scanner.scratch
+    for test in range(_keep_close(scan, grid, count)):
         ship, first = uint32(tests[test, SHIP]), tests[test, FIRST]
-        bits = tests[test, STOP] & _affordable(lookout, grid, ship, first)
+        bits = tests[test, STOP] & _affordable(scan, grid, ship, first)
         while bits:
             lane = lowest_bit(bits)
             bits &= bits - 1
@@ -135,18 +135,18 @@ def _offer_all(lookout: Lookout, offers: Offers, grid: BeltGrid, count: int) -> 
             x, y, z = row3(scratch, 0, lane)
             velocity = np.float64(x), np.float64(y), np.float64(z)
             beaten = beaten_slots(offers, column, rank, velocity)
-            if beaten != NEEDLESS and not _has_passed(lookout, ship, grid.row_of[column]):
-                source = -1 - int64(ship) if lookout.free_km_s >= 0.0 else int64(ship)
+            if beaten != NEEDLESS and not _has_passed(scan, ship, grid.row_of[column]):
+                source = -1 - int64(ship) if scan.free_km_s >= 0.0 else int64(ship)
                 enter_offer(offers, grid, column, beaten, rank, velocity, source)
 
 
 @helper
-def offer_passes(lookout: Lookout, offers: Offers, grid: BeltGrid, first: int, stop: int) -> None:
+def offer_passes(scan: Scan, offers: Offers, grid: BeltGrid, first: int, stop: int) -> None:
     """Offer every flyby by which one of these ships stays above the floor."""
-    find_boxes(lookout.scanner, grid, lookout.ships, first, stop)
+    find_boxes(scan.scanner, grid, scan.ships, first, stop)
     count = int64(0)
     for ship in range(uint32(first), uint32(stop)):
-        count = list_tests(lookout.scanner, grid, ship, uint32(ship - first), count)
+        count = list_tests(scan.scanner, grid, ship, uint32(ship - first), count)
         if count >= BATCH or ship + 1 == stop:
-            _offer_all(lookout, offers, grid, count)
+            _offer_all(scan, offers, grid, count)
             count = 0

@@ -6,13 +6,13 @@ from typing import NamedTuple
 import numpy as np
 
 from gtoc11.compiled.arrays import Floats
-from gtoc11.motherships.chains import Chain
-from gtoc11.motherships.epochs import best_epochs
-from gtoc11.motherships.manoeuvres import EPOCH, Descent, best_variables
-from gtoc11.motherships.rules import FlightRules
+from gtoc11.impulsive.chains import Chain
+from gtoc11.impulsive.epochs import best_epochs
+from gtoc11.impulsive.manoeuvres import EPOCH, Descent, best_variables
+from gtoc11.impulsive.rules import FlightRules
 from gtoc11.tours.beam import flight_rules
 from gtoc11.tours.front import Draft
-from gtoc11.tours.sky import Sky
+from gtoc11.tours.problem import TourProblem
 
 _STEPS_DAYS = ((3.0, 1.5, 1.0, 0.6, 0.4), (0.6, 0.3, 0.2, 0.12, 0.06, 0.03))
 _TRIAL_STEPS_DAYS, _PROMISING_SHARE, _LEAST_PROMISING = (3.0, 1.2, 0.5, 0.2), 0.15, 8
@@ -26,9 +26,9 @@ class Steered(NamedTuple):
     kicks: Floats
 
 
-def _rules_around(sky: Sky, chain: Chain) -> FlightRules:
+def _rules_around(problem: TourProblem, chain: Chain) -> FlightRules:
     """Share the days that a tour has to spare between its two ends."""
-    rules, mjd = sky.rules, chain.epochs_mjd
+    rules, mjd = problem.rules, chain.epochs_mjd
     spare_days = max(rules.days - (mjd[-1] - mjd[0]), 0.0)
     first_mjd = max(mjd[0] - 0.5 * spare_days, rules.first_launch_mjd)
     return flight_rules(
@@ -36,35 +36,37 @@ def _rules_around(sky: Sky, chain: Chain) -> FlightRules:
     )
 
 
-def _redate(sky: Sky, chain: Chain, passes_days: Sequence[Sequence[float]]) -> Draft:
+def _redate(problem: TourProblem, chain: Chain, passes_days: Sequence[Sequence[float]]) -> Draft:
     for steps_days in passes_days:
         epochs_mjd, dv_km_s = best_epochs(
-            sky.bodies(chain), chain.epochs_mjd, _rules_around(sky, chain), steps_days
+            problem.bodies(chain), chain.epochs_mjd, _rules_around(problem, chain), steps_days
         )
         chain = chain._replace(epochs_mjd=epochs_mjd)
-    return Draft(chain, sky.value_of(chain), dv_km_s)
+    return Draft(chain, problem.value_of(chain), dv_km_s)
 
 
-def redate_promising(sky: Sky, chains: list[Chain]) -> list[Draft]:
+def redate_promising(problem: TourProblem, chains: list[Chain]) -> list[Draft]:
     """Give all chains better dates roughly, and the cheapest of them their best."""
     tried = sorted(
-        (_redate(sky, chain, [_TRIAL_STEPS_DAYS]) for chain in chains), key=lambda d: d.dv_km_s
+        (_redate(problem, chain, [_TRIAL_STEPS_DAYS]) for chain in chains), key=lambda d: d.dv_km_s
     )
     count = max(round(_PROMISING_SHARE * len(tried)), _LEAST_PROMISING)
-    return [_redate(sky, draft.chain, _STEPS_DAYS) for draft in tried[:count]]
+    return [_redate(problem, draft.chain, _STEPS_DAYS) for draft in tried[:count]]
 
 
-def shorter_tours(sky: Sky, chain: Chain) -> list[Draft]:
+def shorter_tours(problem: TourProblem, chain: Chain) -> list[Draft]:
     """Return the best tours that leave out one of the flybys."""
     ids, mjd = chain
-    bodies, rules = sky.bodies(chain), _rules_around(sky, chain)
-    places = np.flatnonzero(~np.isin(ids, sky.rules.required_ids) & (len(ids) > 1))
+    bodies, rules = problem.bodies(chain), _rules_around(problem, chain)
+    places = np.flatnonzero(~np.isin(ids, problem.rules.required_ids) & (len(ids) > 1))
     costs_km_s = [
         best_epochs(np.delete(bodies, n + 1, 0), np.delete(mjd, n + 1), rules, (0.5,))[1]
         for n in places
     ]
     best = [places[n] for n in np.argsort(costs_km_s, kind="stable")[:_SKIPS_TRIED]]
-    return redate_promising(sky, [Chain(np.delete(ids, n), np.delete(mjd, n + 1)) for n in best])
+    return redate_promising(
+        problem, [Chain(np.delete(ids, n), np.delete(mjd, n + 1)) for n in best]
+    )
 
 
 def _spans_mjd(rules: FlightRules, mjd: Floats) -> tuple[Floats, Floats]:
@@ -81,7 +83,7 @@ def unsteered(chain: Chain) -> Steered:
     return Steered(chain, np.tile([0.0, 0.0, 0.0, 0.5], (len(chain.epochs_mjd), 1)))
 
 
-def with_manoeuvres(sky: Sky, draft: Draft, steps: int) -> Steered:
+def with_manoeuvres(problem: TourProblem, draft: Draft, steps: int) -> Steered:
     """Optimise the dates together with one manoeuvre on each leg."""
     chain = draft.chain
     km_s = max(draft.dv_km_s / len(chain.asteroid_ids), 0.005)
@@ -91,10 +93,10 @@ def with_manoeuvres(sky: Sky, draft: Draft, steps: int) -> Steered:
         idle_km_s=0.02 * km_s,
         steps=steps,
     )
-    rules = _rules_around(sky, chain)
+    rules = _rules_around(problem, chain)
     variables = np.column_stack([unsteered(chain).kicks, chain.epochs_mjd])
     variables = best_variables(
-        sky.bodies(chain), variables, _spans_mjd(rules, chain.epochs_mjd), rules, descent
+        problem.bodies(chain), variables, _spans_mjd(rules, chain.epochs_mjd), rules, descent
     )
     return Steered(
         chain._replace(epochs_mjd=variables[:, EPOCH].copy()), variables[:, :EPOCH].copy()

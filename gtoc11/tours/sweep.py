@@ -8,8 +8,9 @@ import numpy as np
 from gtoc11.compiled.arrays import Bools, Floats, Ints, Singles, Vector
 from gtoc11.compiled.jit import helper, int64, kernel
 from gtoc11.compiled.lanes import WIDTH
-from gtoc11.motherships.beam.belt_grid import BeltGrid, sort_grid
-from gtoc11.motherships.beam.coasting import (
+from gtoc11.constants import DAY_S, MU_KM3_S2
+from gtoc11.impulsive.beam.belt_grid import BeltGrid, sort_grid
+from gtoc11.impulsive.beam.coasting import (
     AU_PER_KM_S_DAY,
     BRAKED,
     FLYBY,
@@ -20,15 +21,14 @@ from gtoc11.motherships.beam.coasting import (
     place,
     place_ship,
 )
-from gtoc11.motherships.beam.offers import EMPTY, RANK, Offers, best_slots, clear_offers
-from gtoc11.motherships.beam.scanning import mending_impulse, row3
-from gtoc11.motherships.impulses import clipped, excess_km_s, flyby_km_s
-from gtoc11.motherships.rules import FlightRules, arc_within
+from gtoc11.impulsive.beam.offers import EMPTY, RANK, Offers, best_slots, clear_offers
+from gtoc11.impulsive.beam.scanning import mending_impulse, row3
+from gtoc11.impulsive.impulses import clipped, excess_km_s, flyby_km_s
+from gtoc11.impulsive.rules import FlightRules, arc_within
 from gtoc11.orbits.ephemeris import Ephemeris, state_on
 from gtoc11.orbits.kepler import coast
 from gtoc11.orbits.vectors import add, dot, norm, read, scale, sub, write
-from gtoc11.scenario import DAY_S, MU_KM3_S2
-from gtoc11.tours.passes import Lookout, best_offset_days, offer_passes
+from gtoc11.tours.passes import Scan, best_offset_days, offer_passes
 
 # A ship's exact record begins like a launch: the date, its body's state, and the velocity relative
 # to that. Then come its score, its delta-v, and the last dates of this leg and of the tour.
@@ -61,10 +61,10 @@ class Tree(NamedTuple):
     required: Ints  # how many such asteroids it has passed
 
 
-class Crowd(NamedTuple):
+class CoastingShips(NamedTuple):
     """Ships that coast, with their exact records."""
 
-    lookout: Lookout
+    scan: Scan
     records: Floats
 
 
@@ -76,8 +76,8 @@ class Search(NamedTuple):
     grid: BeltGrid
     offers: Offers
     tree: Tree
-    trials: Crowd
-    flying: Crowd  # in a ring of slices
+    trials: CoastingShips
+    flying: CoastingShips  # in a ring of slices
     alive: Ints  # how many, by place in the ring
 
 
@@ -96,9 +96,9 @@ def _advance_belt(search: Search, index: int, mjd: float) -> None:
 
 
 @helper
-def _start_coast(crowd: Crowd, ship: int, limit_km_s: float, middle_mjd: float) -> None:
+def _start_coast(group: CoastingShips, ship: int, limit_km_s: float, middle_mjd: float) -> None:
     """Put a ship where it is in the middle of the slice, which may be before it starts."""
-    record, ships = crowd.records[ship], crowd.lookout.ships
+    record, ships = group.records[ship], group.scan.ships
     r_km, body_km_s = read(record, _POSITION), read(record, _BODY_VELOCITY)
     place_ship(ships, ship, r_km, body_km_s, read(record, _RELATIVE), limit_km_s)
     v_km_s = add(body_km_s, clipped(read(record, _RELATIVE), limit_km_s))
@@ -114,23 +114,25 @@ def _start_coast(crowd: Crowd, ship: int, limit_km_s: float, middle_mjd: float) 
 
 
 @helper
-def _look_out(search: Search, crowd: Crowd, first: int, stop: int, mjd: float, floor: float) -> int:
+def _scan_slice(
+    search: Search, group: CoastingShips, first: int, stop: int, mjd: float, floor: float
+) -> int:
     """Let ships coast to a slice and make offers. Return the stop of those that still matter."""
-    ships, half_days = crowd.lookout.ships, crowd.lookout.half_slice_days
+    ships, half_days = group.scan.ships, group.scan.half_slice_days
     last = first
     for ship in range(first, stop):
-        record = crowd.records[ship]
+        record = group.records[ship]
         slack = record[_SCORE] - floor if mjd - half_days < record[_LEG_END] else EMPTY
         last = ship + 1 if slack + search.grid.tier_km_s[0] > 0.0 else last
-        if crowd.lookout.free_km_s >= 0.0:  # A trial looks as far as the next one.
-            slack += crowd.lookout.scanner.max_impulse_km_s
+        if group.scan.free_km_s >= 0.0:  # A trial looks as far as the next one.
+            slack += group.scan.scanner.max_impulse_km_s
         elif mjd + half_days < record[_MJD] + search.sweep.rules.gap_days:
             slack = EMPTY
         ships[SLACK, ship] = slack
     steps = math.ceil(search.sweep.slice_days / _SHIP_STEP_DAYS)
     for _ in range(steps):
         coast_ships(ships, first, last - first, search.sweep.slice_days / steps)
-    offer_passes(crowd.lookout, search.offers, search.grid, first, last)
+    offer_passes(group.scan, search.offers, search.grid, first, last)
     return last
 
 
@@ -147,35 +149,37 @@ def _solve_leg(
 
 
 @helper
-def _flyby_date(search: Search, crowd: Crowd, ship: int, column: int, middle_mjd: float) -> float:
+def _flyby_date(
+    search: Search, group: CoastingShips, ship: int, column: int, middle_mjd: float
+) -> float:
     """Take the estimate's date, and mend it once by the exact leg."""
     record, ships, half_days = (
-        crowd.records[ship],
-        crowd.lookout.ships,
-        crowd.lookout.half_slice_days,
+        group.records[ship],
+        group.scan.ships,
+        group.scan.half_slice_days,
     )
-    mjd = middle_mjd + best_offset_days(crowd.lookout, search.grid, ship, column)
-    if crowd.lookout.free_km_s > 0.0:
+    mjd = middle_mjd + best_offset_days(group.scan, search.grid, ship, column)
+    if group.scan.free_km_s > 0.0:
         return min(mjd, record[_TOUR_END])
     _, _, leaving, arrival = _solve_leg(search, record, int64(search.grid.row_of[column]), mjd)
     turn = sub(sub(leaving, row3(ships, FLYBY, ship)), row3(ships, BRAKED, ship))
     rate = mending_impulse(ships, ship, scale(-AU_PER_KM_S_DAY, arrival))
     mjd -= dot(turn, rate) / (dot(rate, rate) + 1e-20)
     mjd = min(max(mjd, middle_mjd - half_days), middle_mjd + half_days, record[_TOUR_END])
-    return max(mjd, record[_MJD] + search.sweep.rules.gap_days * (crowd.lookout.free_km_s < 0.0))
+    return max(mjd, record[_MJD] + search.sweep.rules.gap_days * (group.scan.free_km_s < 0.0))
 
 
 @helper
 def _leg_km_s(
-    search: Search, crowd: Crowd, ship: int, leaving: Vector, arrival: Vector
+    search: Search, group: CoastingShips, ship: int, leaving: Vector, arrival: Vector
 ) -> tuple[float, float]:
     """Return what a leg costs, and what it counts as. Braking is charged on arrival."""
     rules = search.sweep.rules
     braking = excess_km_s(arrival, rules.flyby_km_s)
-    if crowd.lookout.free_km_s >= 0.0:
-        counted = braking + excess_km_s(leaving, crowd.lookout.free_km_s)
+    if group.scan.free_km_s >= 0.0:
+        counted = braking + excess_km_s(leaving, group.scan.free_km_s)
         return braking + excess_km_s(leaving, rules.launch_km_s), counted
-    before = read(crowd.records[ship], _RELATIVE)
+    before = read(group.records[ship], _RELATIVE)
     turn = flyby_km_s(before, leaving, rules.flyby_km_s, True) - excess_km_s(
         before, rules.flyby_km_s
     )
@@ -184,14 +188,14 @@ def _leg_km_s(
 
 @helper
 def _keep(
-    search: Search, crowd: Crowd, source: int, column: int, index: int, middle_mjd: float
+    search: Search, group: CoastingShips, source: int, column: int, index: int, middle_mjd: float
 ) -> None:
     """Turn an offer into a flyby of the tree and a coasting ship."""
-    sweep, tree, before = search.sweep, search.tree, crowd.records[source]
+    sweep, tree, before = search.sweep, search.tree, group.records[source]
     row = int64(search.grid.row_of[column])
-    mjd = _flyby_date(search, crowd, source, column, middle_mjd)
+    mjd = _flyby_date(search, group, source, column, middle_mjd)
     r_km, v_km_s, leaving, arrival = _solve_leg(search, before, row, mjd)
-    cost_km_s, counted_km_s = _leg_km_s(search, crowd, source, leaving, arrival)
+    cost_km_s, counted_km_s = _leg_km_s(search, group, source, leaving, arrival)
     if math.isnan(arrival[0]) or not (
         before[_DV] + cost_km_s <= sweep.most_km_s and mjd <= before[_TOUR_END]
     ):
@@ -200,7 +204,7 @@ def _keep(
     node = index * sweep.width + search.alive[ring_place]
     ship = ring_place * sweep.width + search.alive[ring_place]
     search.alive[ring_place] += 1
-    parent = crowd.lookout.node[source]
+    parent = group.scan.node[source]
     tree.row[node], tree.mjd[node] = row, mjd
     tree.parent[node] = parent if parent >= 0 else -1 - source
     tree.value[node] = search.values[row] + (tree.value[parent] if parent >= 0 else 0.0)
@@ -212,7 +216,7 @@ def _keep(
     write(record, _POSITION, r_km)
     write(record, _BODY_VELOCITY, v_km_s)
     write(record, _RELATIVE, arrival)
-    search.flying.lookout.node[ship] = node
+    search.flying.scan.node[ship] = node
     _start_coast(search.flying, ship, sweep.rules.flyby_km_s, middle_mjd)
 
 
@@ -223,8 +227,8 @@ def _keep_best(search: Search, chosen: Ints, index: int, mjd: float) -> int:
     search.alive[index % len(search.alive)] = 0
     for slot in chosen[:count]:
         source, column = int64(offers.source[slot]), int64(offers.column_at[slot // WIDTH])
-        crowd = search.trials if source < 0 else search.flying
-        _keep(search, crowd, -1 - source if source < 0 else source, column, index, mjd)
+        group = search.trials if source < 0 else search.flying
+        _keep(search, group, -1 - source if source < 0 else source, column, index, mjd)
     return count
 
 
@@ -251,9 +255,9 @@ def grow_tree(search: Search, chosen: Ints) -> None:
         for age in range(1, ring):
             first = (index - age) % ring * sweep.width
             stop = first + search.alive[(index - age) % ring]
-            stop = _look_out(search, search.flying, first, stop, mjd, floor)
+            stop = _scan_slice(search, search.flying, first, stop, mjd, floor)
             search.alive[(index - age) % ring] = stop - first
-        trying = _look_out(search, search.trials, int64(0), trying, mjd, floor)
+        trying = _scan_slice(search, search.trials, int64(0), trying, mjd, floor)
         count = _keep_best(search, chosen, index, mjd)
         if launched < len(search.trials.records):
             launched = trying = _launch(search, launched, mjd)

@@ -5,11 +5,11 @@ import math
 import numpy as np
 
 from gtoc11.compiled.arrays import Floats
+from gtoc11.constants import AU_KM, DAY_S, MU_KM3_S2
 from gtoc11.errors import InputError
 from gtoc11.orbits.flown_path import Stretch
-from gtoc11.scenario import AU_KM, DAY_S, MU_KM3_S2
-from gtoc11.tour import TourRules
-from gtoc11.tours.sky import Targets, home_states
+from gtoc11.tours.problem import Targets, home_states
+from gtoc11.tours.tour import TourRules
 
 _MARGIN = 1.05  # The planets change orbits a little.
 

@@ -1,1 +1,1 @@
-"""The verifier. It shares the rules' constants with the solvers, and no dynamics."""
+"""The verifiers' own dynamics, which share no code with the solvers'."""

@@ -12,8 +12,8 @@ from scipy.integrate import DOP853
 
 from gtoc11.compiled.arrays import Floats
 from gtoc11.compiled.jit import helper, kernel
+from gtoc11.constants import DAY_S, MU_KM3_S2
 from gtoc11.de440 import SUN, barycentric_states
-from gtoc11.scenario import DAY_S, MU_KM3_S2
 
 NAMES = ("Mercury", "Venus", "Earth", "Mars", "Jupiter", "Saturn", "Uranus", "Neptune", "Moon")
 EARTH, MOON = 2, 8

@@ -6,7 +6,7 @@ import numpy as np
 
 from gtoc11.compiled.arrays import Floats
 from gtoc11.compiled.jit import kernel
-from gtoc11.scenario import AU_KM, DAY_S, MU_KM3_S2, Ring, Scenario
+from gtoc11.constants import AU_KM, DAY_S, MU_KM3_S2
 from gtoc11.verify.taylor import coast_all, make_series
 
 SCALES = np.repeat([AU_KM, AU_KM / DAY_S], 3)  # The integrator works in AU and days.
@@ -46,14 +46,6 @@ def body_state(elements: Floats, mjd: float) -> Floats:
         y, z = _turned(y, 0.0, i_deg)
         state += (*_turned(x, y, node_deg), z)
     return np.array(state)
-
-
-def station_state(ring: Ring, scenario: Scenario, station: int, mjd: float) -> Floats:
-    latitude_deg = ring.phase_deg + 360.0 / scenario.stations * (station - 1)
-    return body_state(
-        np.array([scenario.start_mjd, ring.a_au, 0, ring.i_deg, ring.raan_deg, 0, latitude_deg]),
-        mjd,
-    )
 
 
 def coasts(states: Floats, days: Floats) -> Floats:

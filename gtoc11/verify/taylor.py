@@ -9,7 +9,7 @@ import numpy as np
 
 from gtoc11.compiled.arrays import Floats
 from gtoc11.compiled.jit import helper, int64, kernel
-from gtoc11.scenario import AU_KM, DAY_S, MU_KM3_S2
+from gtoc11.constants import AU_KM, DAY_S, MU_KM3_S2
 
 _MU = MU_KM3_S2 * DAY_S**2 / AU_KM**3
 _ORDER = 20

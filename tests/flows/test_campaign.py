@@ -5,7 +5,7 @@ import sys
 import polars as pl
 import pytest
 
-from flows.settings_files import read_config
+from flows.campaign.settings_files import read_config
 from tests.support import PAPER, SMALL, gtoc11, refusal, shared
 from warehouse import Reader
 

@@ -10,8 +10,8 @@ from playwright.sync_api import expect
 from prefect.deployments import run_deployment
 from prefect.settings import PREFECT_API_URL, temporary_settings
 
+from flows.campaign.methods import STAGES
 from flows.runtime.server import free_port
-from flows.stages.methods import STAGES
 from tests.support import (
     BIN,
     SMALL,

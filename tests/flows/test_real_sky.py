@@ -9,9 +9,9 @@ import polars as pl
 import pytest
 
 from gtoc11 import InputError
+from gtoc11.campaign.rules import GTOC11
 from gtoc11.compiled.parallel import in_turn
 from gtoc11.formats.catalogue import Catalogue, load_catalogue
-from gtoc11.scenario import GTOC11
 from tests.flows.test_tours import refereed
 from tests.support import gtoc11, refusal, shared, stored
 from warehouse import Reader

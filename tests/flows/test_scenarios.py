@@ -11,9 +11,9 @@ import polars as pl
 import pytest
 
 from benchmarks.scenarios import attempt, random_settings
-from flows.planning import resolved
-from flows.settings import make_settings
-from flows.settings_files import read_config
+from flows.campaign.resolving import resolved
+from flows.campaign.settings import make_settings
+from flows.campaign.settings_files import read_config
 from gtoc11 import InputError
 from tests.support import PAPER, SMALL, gtoc11, refusal, shared
 from warehouse import Reader

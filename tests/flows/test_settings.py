@@ -1,7 +1,7 @@
 import pytest
 
-from flows.settings import make_settings
-from flows.settings_files import read_config, write_config
+from flows.campaign.settings import make_settings
+from flows.campaign.settings_files import read_config, write_config
 from gtoc11.dates import parse_mjd
 from gtoc11.errors import InputError
 from tests.support import refusal

@@ -3,8 +3,8 @@
 import duckdb
 import pytest
 
-from flows.settings import make_settings
-from flows.sweeping import cases_of, parse_vary
+from flows.campaign.settings import make_settings
+from flows.campaign.sweeping import cases_of, parse_vary
 from tests.support import IMPROVING, PAPER, SMALL, gtoc11, refusal
 from warehouse import Reader
 

@@ -17,8 +17,8 @@ from astropy.coordinates import get_body_barycentric
 from astropy.time import Time
 from playwright.sync_api import expect
 
+from gtoc11.constants import AU_KM
 from gtoc11.formats.catalogue import Catalogue
-from gtoc11.scenario import AU_KM
 from tests.support import (
     HOSTILE,
     command,

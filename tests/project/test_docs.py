@@ -7,8 +7,8 @@ import pytest
 import typer
 
 from flows.commands.main import app
-from flows.commands.reference import pages
 from tests.support import ROOT, shared
+from tools.reference import pages
 
 DOCUMENTS = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 

@@ -10,9 +10,9 @@ import typer
 
 import gtoc11
 from flows import missions, pipeline
+from flows.campaign.dotted import flattened
+from flows.campaign.settings import make_settings
 from flows.commands.main import app
-from flows.dotted import flattened
-from flows.settings import make_settings
 from tests.support import RELEASES, ROOT, shared
 from warehouse import Reader
 from warehouse.file.definitions import named_queries

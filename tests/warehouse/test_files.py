@@ -10,8 +10,8 @@ import pytest
 
 from warehouse import Reader
 from warehouse.file import schema
-from warehouse.file.upkeep import compact
 from warehouse.tables.store import Store
+from warehouse.tables.upkeep import compact
 
 
 def test_the_log_of_a_removed_warehouse_is_set_aside(tmp_path):

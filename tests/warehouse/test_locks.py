@@ -8,14 +8,14 @@ from contextvars import copy_context
 import duckdb
 import pytest
 
-from flows import opening
 from gtoc11 import InputError
 from tests.support import held_open, refusal, wait_until
 from warehouse import Reader
 from warehouse.dashboard.snapshot import Snapshot
 from warehouse.file import schema
-from warehouse.file.connection import asking, lingering, waited_s, writing
+from warehouse.file.connection import asking, keep_open, waited_s, writing
 from warehouse.file.live import read_wait
+from warehouse.tables import catalogues as opening
 from warehouse.tables.store import Store
 
 
@@ -54,7 +54,7 @@ def test_a_runs_question_lets_others_write_and_outlasts_their_failure(tmp_path):
         with writing(path) as connection:
             connection.execute(sql)
 
-    with ThreadPoolExecutor(1) as pool, lingering(path):
+    with ThreadPoolExecutor(1) as pool, keep_open(path):
         write("CREATE TABLE notes AS SELECT 1 AS n")
         with asking(path) as connection:
             pool.submit(copy_context().run, write, "INSERT INTO notes VALUES (2)").result(60)
@@ -74,7 +74,7 @@ def test_a_runs_question_neither_waits_for_a_transaction_nor_sees_it(tmp_path):
     def notes():
         return pool.submit(copy_context().run, store.frame, "FROM notes").result(60)["n"].to_list()
 
-    with ThreadPoolExecutor(1) as pool, lingering(path):
+    with ThreadPoolExecutor(1) as pool, keep_open(path):
         with writing(path) as connection:
             connection.execute("CREATE TABLE notes AS SELECT 1 AS n")
         with writing(path) as connection:
@@ -92,7 +92,7 @@ def test_runs_side_by_side_each_read_all_that_they_have_written(tmp_path):
 
     def work(run):
         counts = []
-        with lingering(path):
+        with keep_open(path):
             for _ in range(25):
                 with store.change() as change:
                     change.execute("INSERT INTO notes VALUES ($run)", run=run)

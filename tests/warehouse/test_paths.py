@@ -6,8 +6,8 @@ import pytest
 from astropy.time import Time
 from oem import OrbitEphemerisMessage
 
+from gtoc11.campaign.rules import GTOC11
 from gtoc11.formats.catalogue import Catalogue
-from gtoc11.scenario import GTOC11
 from tests.support import gtoc11, stored
 from warehouse import Reader
 

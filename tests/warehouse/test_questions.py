@@ -10,7 +10,7 @@ import pytest
 from oem import OrbitEphemerisMessage
 
 from benchmarks.peer import pykep
-from gtoc11.scenario import AU_KM, DAY_S, MU_KM3_S2
+from gtoc11.constants import AU_KM, DAY_S, MU_KM3_S2
 from tests.support import gtoc11, refusal
 from warehouse import Reader
 from warehouse.figures.space import belt

@@ -38,8 +38,8 @@ from warehouse.file import connection
 from warehouse.file.definitions import definitions
 from warehouse.file.mirror import mirror_of, renew_mirror
 from warehouse.file.parts import own_tables
-from warehouse.file.upkeep import compact
 from warehouse.tables.store import Store
+from warehouse.tables.upkeep import compact
 
 FAMILY = """
     CREATE SEQUENCE numbers;
@@ -78,7 +78,7 @@ def test_all_that_lies_beside_a_private_warehouse_is_private(tmp_path):
     store = Store(tmp_path / "w.duckdb", create=True)
     renew_mirror(store.path)
     store.path.chmod(0o640)
-    with connection.lingering(store.path):
+    with connection.keep_open(store.path):
         with store.change() as change:
             change.new_id("runs", "run_id")
         assert (tmp_path / "w.duckdb.wal").stat().st_mode & 0o777 == 0o640

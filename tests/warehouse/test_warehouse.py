@@ -9,9 +9,9 @@ import numpy as np
 import polars as pl
 import pytest
 
+from gtoc11.campaign.transfers.edelbaum import edelbaum_days
 from gtoc11.errors import InputError
 from gtoc11.formats.catalogue import fingerprint, read_catalogue
-from gtoc11.orbits.edelbaum import edelbaum_days
 from tests.support import HOSTILE, RING, ROOT, belt_of, digest, gtoc11, refusal, shared
 from warehouse import Reader
 from warehouse.figures.results import standings

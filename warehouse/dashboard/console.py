@@ -14,8 +14,8 @@ from warehouse.dashboard.address import kept
 from warehouse.dashboard.view import SHOWN_ROWS, View, chart, grid
 from warehouse.figures.answers import KINDS, number_columns, result_chart
 from warehouse.file.definitions import named_queries
+from warehouse.questions.answers import answer
 from warehouse.questions.output import PLAN_COLUMNS
-from warehouse.questions.reader import answer
 from warehouse.statements import statement
 
 _SQL_SECONDS = 20.0

@@ -10,17 +10,17 @@ from typing import Any
 import polars as pl
 import streamlit as st
 
+from gtoc11.campaign.rules import GTOC11, Scenario
 from gtoc11.dates import FIRST_YEAR, LAST_YEAR, moment_of, parse_mjd
 from gtoc11.formats.header import COLUMNS
 from gtoc11.formats.reliability import RELIABILITY_COLUMNS
-from gtoc11.scenario import GTOC11, Scenario
 from warehouse.dashboard.address import kept, remember
 from warehouse.dashboard.view import MODEL_NAMES, SHOWN_ROWS, View, chart, table
 from warehouse.figures import legs, space, transfers
 from warehouse.file.connection import reading
-from warehouse.questions.catalogue import catalogue_kind
 from warehouse.questions.output import write_csv
 from warehouse.statements import statement
+from warehouse.tables.catalogue_kind import catalogue_kind
 
 _DOWNLOAD_ROWS = 200_000
 _KINDS = ["phase match", "off-phase", "flown"]

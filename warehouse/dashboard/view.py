@@ -9,15 +9,15 @@ import streamlit as st
 from plotly import graph_objects as go
 from streamlit.delta_generator import DeltaGenerator
 
+from gtoc11.campaign.rules import Scenario
 from gtoc11.errors import InputError, WrongModelError
-from gtoc11.scenario import Scenario
 from warehouse.dashboard.address import kept
 from warehouse.dashboard.snapshot import Copy, Snapshot
 from warehouse.figures.style import TOOLBAR, scenario_of
 from warehouse.figures.tables import number_format, readable
 from warehouse.file.connection import reading
-from warehouse.questions.names import find_asteroid
 from warehouse.statements import statement
+from warehouse.tables.names import find_asteroid
 
 SHOWN_ROWS = 1000
 MODEL_NAMES = {None: "By the dates", True: "Real sky", False: "Two-body"}

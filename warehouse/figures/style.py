@@ -6,7 +6,7 @@ import polars as pl
 from plotly import colors
 from plotly import graph_objects as go
 
-from gtoc11.scenario import Scenario
+from gtoc11.campaign.rules import Scenario
 from warehouse.questions.reader import Reader
 from warehouse.statements import statement
 

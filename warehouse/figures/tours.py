@@ -6,9 +6,9 @@ import numpy as np
 import polars as pl
 from plotly import graph_objects as go
 
+from gtoc11.constants import AU_KM
 from gtoc11.dates import moment_of
-from gtoc11.scenario import AU_KM
-from gtoc11.solution import POSITION
+from gtoc11.events import POSITION
 from gtoc11.tours.geometry import segments_of
 from warehouse.figures.report import Part, write_figures
 from warehouse.figures.space import plan_view

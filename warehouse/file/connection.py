@@ -110,8 +110,8 @@ class _Kept:
 
 
 _kept: dict[Path, _Kept] = {}
-_written: set[Path] = set()  # within `lingering`
-_lingering: ContextVar[bool] = ContextVar("lingering", default=False)
+_written: set[Path] = set()  # within `keep_open`
+_keeping_open: ContextVar[bool] = ContextVar("keep_open", default=False)
 _cursors: Counter[Path] = Counter()  # at work outside `_IN_USE`
 _cursor_closed = threading.Condition()
 _being_written: dict[Path, Connection] = {}
@@ -137,14 +137,14 @@ def close_for_good(patience_s: float) -> None:
 
 
 @contextmanager
-def lingering(path: Path) -> Iterator[None]:
+def keep_open(path: Path) -> Iterator[None]:
     """Let uses that follow each other closely share a connection. It ends with the outer block."""
-    token = _lingering.set(True)
+    token = _keeping_open.set(True)
     try:
         yield
     finally:
-        _lingering.reset(token)
-        if not _lingering.get():
+        _keeping_open.reset(token)
+        if not _keeping_open.get():
             _written.discard(path.resolve())
             _close_kept(path.resolve())
 
@@ -161,7 +161,7 @@ def _connected(path: Path, writable: bool, either: bool, patience_s: float) -> I
         else:
             _close_kept(key)
             # A run that has written will soon write again, and would have to open twice.
-            writable = writable or (either and _lingering.get() and key in _written)
+            writable = writable or (either and _keeping_open.get() and key in _written)
             connection = _open(path, writable, patience_s)
             connection.execute(_PREPARE + "SET lock_configuration = true")
         try:
@@ -169,7 +169,7 @@ def _connected(path: Path, writable: bool, either: bool, patience_s: float) -> I
         except BaseException:
             _close(key, connection)
             raise
-        if not _lingering.get():
+        if not _keeping_open.get():
             _close(key, connection)
             return
         if writable:
@@ -257,7 +257,7 @@ def asking(path: Path, patience_s: float = math.inf) -> Iterator[Connection]:
     It does not wait for another thread's transaction, and does not see it. The block must open no
     file itself, since a thread that closes this one waits for it.
     """
-    if not _lingering.get():
+    if not _keeping_open.get():
         with reading(path, patience_s, trusted=True) as connection:
             yield connection
         return

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import NamedTuple
 
-from warehouse.questions.reader import answer
+from warehouse.questions.answers import answer
 from warehouse.statements import statements
 
 

@@ -8,7 +8,7 @@ import polars as pl
 
 from gtoc11.compiled.arrays import Ints
 from gtoc11.errors import InputError
-from warehouse.questions.reader import answer
+from warehouse.questions.answers import answer
 
 
 def users_rows(path: Path, sql: str, what: str) -> pl.DataFrame:

@@ -8,15 +8,15 @@ import numpy as np
 import polars as pl
 
 from gtoc11.compiled.parallel import core_count, on_threads
+from gtoc11.constants import AU_KM
 from gtoc11.errors import InputError
 from gtoc11.formats.oem_path import read_path
 from gtoc11.orbits.planets import are_known, require_known
-from gtoc11.scenario import AU_KM
 from gtoc11.tours import encounters as search
 from gtoc11.tours.geometry import angles_deg
 from gtoc11.units import without_units
-from warehouse.questions.bodies import date_of
 from warehouse.questions.conditions import users_rows
+from warehouse.questions.legs import date_of
 from warehouse.questions.targets import doubtful_ids, read_targets
 
 MOST_AU = 10.0

@@ -8,8 +8,8 @@ from gtoc11.dates import mjd_of
 from gtoc11.errors import InputError
 from warehouse.file.connection import Connection
 from warehouse.file.definitions import KEYS, LATEST, NamedQuery, Parameter, named_queries
-from warehouse.questions.catalogue import catalogue_kind
-from warehouse.questions.names import find_asteroid
+from warehouse.tables.catalogue_kind import catalogue_kind
+from warehouse.tables.names import find_asteroid
 
 # The kinds that count up to a rule of the query's run or ring.
 _COUNTS = {

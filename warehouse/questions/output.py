@@ -12,7 +12,7 @@ from typing import TextIO
 from gtoc11.atomic import replacing
 from gtoc11.errors import InputError
 from warehouse.file.connection import on_one_line
-from warehouse.questions.reader import Result
+from warehouse.questions.answers import Result
 
 Row = Sequence[object]
 TABLE_ROWS = 1000

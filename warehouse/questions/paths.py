@@ -4,17 +4,18 @@ from typing import NamedTuple
 
 import numpy as np
 
+from gtoc11.campaign.rules import GTOC11
 from gtoc11.compiled.arrays import Floats
 from gtoc11.dates import moment_of
 from gtoc11.errors import InputError
-from gtoc11.motherships.chains import coasts_of
+from gtoc11.impulsive.paths import coasts_of
 from gtoc11.orbits.belt import orbit_rows
-from gtoc11.orbits.bodies import MODELS, needs_planets
+from gtoc11.orbits.bodies import MODELS
 from gtoc11.orbits.kepler import state_at
 from gtoc11.orbits.planets import planets_for, require_known
 from gtoc11.orbits.pull import pulled_states
 from gtoc11.orbits.sampling import dense_rows, pulled_rows
-from gtoc11.scenario import GTOC11
+from warehouse.tables.catalogue_kind import needs_planets
 from warehouse.tables.solutions import read_ships
 from warehouse.tables.store import Store
 

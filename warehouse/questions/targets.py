@@ -9,7 +9,7 @@ from gtoc11.compiled.arrays import Ints
 from gtoc11.errors import InputError
 from gtoc11.formats.header import COLUMNS
 from gtoc11.formats.reliability import MOST_RELIABLE, known_within
-from gtoc11.tours.sky import Targets
+from gtoc11.tours.problem import Targets
 from warehouse.questions.conditions import users_rows
 
 _MOST_VALUE = 1e100

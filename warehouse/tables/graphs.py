@@ -5,11 +5,12 @@ from typing import NamedTuple
 import numpy as np
 import polars as pl
 
-from gtoc11.dispatch.windows import Windows
-from gtoc11.fleet.graph import FROM_EARTH, Graph, Nodes, merged, with_velocities
-from gtoc11.motherships.chains import Chain
+from gtoc11.campaign.dispatch.windows import Windows
+from gtoc11.campaign.fleet.graph import FROM_EARTH, Graph, Nodes, merged, with_velocities
+from gtoc11.impulsive.chains import Chain
+from warehouse.tables.change import Change
 from warehouse.tables.solutions import window_rows, windows_of
-from warehouse.tables.store import Change, Store
+from warehouse.tables.store import Store
 
 
 class WindowDraft(NamedTuple):

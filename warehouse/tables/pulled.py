@@ -13,7 +13,7 @@ from gtoc11.orbits.ephemeris import elements_of
 from gtoc11.orbits.planets import planet_states
 from gtoc11.orbits.pull import KNOT_DAYS
 from gtoc11.orbits.tabulation import tabulate
-from gtoc11.tours.sky import Targets
+from gtoc11.tours.problem import Targets
 from warehouse.tables.store import Store
 
 EPHEMERIS = "DE440"

@@ -4,8 +4,8 @@ from collections.abc import Mapping
 
 import polars as pl
 
+from gtoc11.campaign.rules import Scenario
 from gtoc11.compiled.arrays import Ints
-from gtoc11.scenario import Scenario
 from warehouse.statements import statement
 from warehouse.tables.store import Store
 

@@ -5,14 +5,15 @@ from pathlib import Path
 import numpy as np
 
 from gtoc11 import __version__
+from gtoc11.campaign.rules import Ring, Scenario
+from gtoc11.campaign.solution_file import read_solution
+from gtoc11.campaign.verify.verdict import Verdict, verify
 from gtoc11.errors import InputError
-from gtoc11.formats.solution_file import read_solution
-from gtoc11.scenario import Ring, Scenario
-from gtoc11.verify.campaign import Verdict, verify
 from warehouse.file.connection import printable
 from warehouse.statements import statement
+from warehouse.tables.change import Change
 from warehouse.tables.solutions import store_legs, store_ships, store_transfers
-from warehouse.tables.store import Change, Store
+from warehouse.tables.store import Store
 
 INGESTED = "ingested"
 

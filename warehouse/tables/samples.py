@@ -3,11 +3,12 @@
 import numpy as np
 import polars as pl
 
+from gtoc11.campaign.dispatch.arrivals import Sampled
+from gtoc11.campaign.rules import Scenario
+from gtoc11.campaign.transfers.phasing import PHASES, SAMPLE_SIZE
 from gtoc11.compiled.arrays import Floats, Ints
-from gtoc11.dispatch.arrivals import Sampled
-from gtoc11.scenario import Scenario
-from gtoc11.transfers.phasing import PHASES, SAMPLE_SIZE
-from warehouse.tables.store import Change, Store
+from warehouse.tables.change import Change
+from warehouse.tables.store import Store
 
 _OF_SOLUTION = [
     *(f"costate_{element}" for element in "pfghkl"),

@@ -3,15 +3,19 @@
 import numpy as np
 import polars as pl
 
-from gtoc11.dispatch.dispatcher import Schedule
-from gtoc11.dispatch.windows import Windows
+from gtoc11.campaign.dispatch.dispatcher import Schedule
+from gtoc11.campaign.dispatch.windows import Windows
+from gtoc11.campaign.ships.building import lambert_legs, leg_speeds_km_s
+from gtoc11.campaign.solution import Solution, Transfer
 from gtoc11.errors import InputError
-from gtoc11.motherships.chains import chain_of, lambert_legs, leg_speeds_km_s, path_of
+from gtoc11.events import DEPARTURE, ROW_SIZE, Ship
+from gtoc11.impulsive.chains import chain_of
+from gtoc11.impulsive.paths import path_of
 from gtoc11.orbits.belt import Belt
-from gtoc11.solution import DEPARTURE, ROW_SIZE, Ship, Solution, Transfer
 from warehouse.statements import statement
+from warehouse.tables.change import Change
 from warehouse.tables.samples import with_flight_time
-from warehouse.tables.store import Change, Store
+from warehouse.tables.store import Store
 
 SHIP_TABLES = ("chains", "flybys", "impulses")
 SCHEDULE_TABLES = ("schedules", "station_windows", "assignments", "off_phase_transfers")

@@ -5,7 +5,8 @@ from collections.abc import Mapping
 import polars as pl
 
 from gtoc11.errors import InputError
-from warehouse.tables.store import Change, Store
+from warehouse.tables.change import Change
+from warehouse.tables.store import Store
 
 
 def add_sweep(change: Change, varied: Mapping[int, Mapping[str, str]]) -> None:

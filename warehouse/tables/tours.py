@@ -6,10 +6,10 @@ import numpy as np
 import polars as pl
 
 from gtoc11.errors import InputError
-from gtoc11.solution import LAST, MJD, PUSH
-from gtoc11.tour import NO_BODY, Tour
+from gtoc11.events import LAST, MJD, PUSH
 from gtoc11.tours.geometry import views_of
-from gtoc11.tours.sky import Sky
+from gtoc11.tours.problem import TourProblem
+from gtoc11.tours.tour import NO_BODY, Tour
 from warehouse.questions.reader import Reader
 from warehouse.tables.store import Store
 
@@ -17,13 +17,13 @@ _STATE = ["x_km", "y_km", "z_km", "vx_km_s", "vy_km_s", "vz_km_s"]
 _NUMBERS = ["mjd", *_STATE, "dvx_km_s", "dvy_km_s", "dvz_km_s"]
 
 
-def _events(sky: Sky, tour: Tour) -> pl.DataFrame:
+def _events(problem: TourProblem, tour: Tour) -> pl.DataFrame:
     return (
         pl.from_numpy(tour.events[:, :LAST], _NUMBERS, orient="row")
         .with_columns(
             **{
                 name: pl.Series(column, nan_to_null=True)
-                for name, column in views_of(sky, tour).items()
+                for name, column in views_of(problem, tour).items()
             },
             asteroid_id=pl.Series(tour.events[:, LAST].astype(np.int64)).replace(NO_BODY, None),
         )
@@ -31,23 +31,25 @@ def _events(sky: Sky, tour: Tour) -> pl.DataFrame:
     )
 
 
-def _summary(sky: Sky, tour: Tour, events: pl.DataFrame) -> dict[str, object]:
+def _summary(problem: TourProblem, tour: Tour, events: pl.DataFrame) -> dict[str, object]:
     return {
         "flybys": len(tour.flybys),
         "value": events["value"].sum(),
         "dv_km_s": events["cost_km_s"].sum(),
-        "planets": sky.rules.planets,
-        "max_launch_km_s": sky.rules.max_launch_km_s,
+        "planets": problem.rules.planets,
+        "max_launch_km_s": problem.rules.max_launch_km_s,
         "launch_mjd": tour.launch_mjd,
         "launch_km_s": float(np.linalg.norm(tour.events[0, PUSH])),
         "end_mjd": tour.events[-1, MJD],
     }
 
 
-def store_search(store: Store, about: dict[str, object], sky: Sky, tours: list[Tour]) -> int:
+def store_search(
+    store: Store, about: dict[str, object], problem: TourProblem, tours: list[Tour]
+) -> int:
     """Store a search with its front, all at once, and return its id."""
-    events = [_events(sky, tour) for tour in tours]
-    summaries = pl.DataFrame([_summary(sky, *pair) for pair in zip(tours, events, strict=True)])
+    events = [_events(problem, tour) for tour in tours]
+    summaries = pl.DataFrame([_summary(problem, *pair) for pair in zip(tours, events, strict=True)])
     row = pl.DataFrame([about], schema_overrides={"required_ids": pl.List(pl.Int64)})
     with store.change() as change:
         search_id = change.new_id("tour_searches", "search_id")

@@ -77,8 +77,9 @@ def test_a_cut_file_is_compiled_again_and_processors_do_not_share_code(tmp_path)
 def test_the_rehearsal_compiles_the_kernels_of_the_late_stages(finished):
     """A run hides its failure, and would only be slower."""
     script = (
-        "from gtoc11.fleet.rehearsal import rehearse; rehearse();"
-        "from gtoc11.transfers import off_phase, rendezvous; from gtoc11.verify import flight;"
+        "from gtoc11.campaign.fleet.rehearsal import rehearse; rehearse();"
+        "from gtoc11.campaign.transfers import off_phase, rendezvous; from gtoc11.verify "
+        "import flight;"
         "late = off_phase._walk_asteroid, rendezvous._fill_rows, flight._fly;"
         "assert all(kernel.signatures for kernel in late)"
     )

@@ -12,6 +12,7 @@ from oem import OrbitEphemerisMessage, components
 from scipy.integrate import solve_ivp
 
 from gtoc11.compiled.parallel import in_turn
+from gtoc11.constants import AU_KM, MU_KM3_S2
 from gtoc11.errors import InputError
 from gtoc11.formats.oem import write_oem
 from gtoc11.formats.oem_path import read_path
@@ -20,7 +21,6 @@ from gtoc11.orbits.flown_path import states_on
 from gtoc11.orbits.kepler import states_along
 from gtoc11.orbits.planets import EARTH_INDEX, planet_states
 from gtoc11.orbits.pull import pulled_states
-from gtoc11.scenario import AU_KM, MU_KM3_S2
 from gtoc11.tours import encounters
 from gtoc11.verify.planets import fly_pulled
 

@@ -5,7 +5,7 @@ import pytest
 
 import gtoc11
 from benchmarks.peer import pykep
-from gtoc11.scenario import AU_KM, DAY_S, MU_KM3_S2
+from gtoc11.constants import AU_KM, DAY_S, MU_KM3_S2
 
 
 @pytest.mark.parametrize("retrograde", [False, True])

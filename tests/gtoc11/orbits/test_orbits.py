@@ -6,12 +6,13 @@ import pytest
 
 import gtoc11
 from benchmarks.peer import pykep
+from gtoc11.campaign.rules import GTOC11, Ring
+from gtoc11.campaign.transfers.edelbaum import arrival_mass_kg, edelbaum_days
+from gtoc11.constants import AU_KM, DAY_S
+from gtoc11.constants import MU_KM3_S2 as MU
+from gtoc11.lowthrust.shooting import longitude_rad
 from gtoc11.orbits.belt import EQUINOCTIAL, orbit_rows
-from gtoc11.orbits.edelbaum import arrival_mass_kg, edelbaum_days
 from gtoc11.orbits.kepler import BAD_INPUT, OK, coast, solve_kepler, state_at
-from gtoc11.scenario import AU_KM, DAY_S, GTOC11, Ring
-from gtoc11.scenario import MU_KM3_S2 as MU
-from gtoc11.transfers.shooting import longitude_rad
 from gtoc11.verify.reference import body_state, coasts
 
 

@@ -8,6 +8,7 @@ import spiceypy
 from scipy.integrate import solve_ivp
 
 from benchmarks.peer_integrator import rebound_states
+from gtoc11.constants import AU_KM, DAY_S, MU_KM3_S2
 from gtoc11.errors import InputError
 from gtoc11.formats.catalogue import load_catalogue
 from gtoc11.formats.header import COLUMNS
@@ -23,7 +24,6 @@ from gtoc11.orbits.planets import (
     require_known,
 )
 from gtoc11.orbits.pull import carry, pulled_coast, pulled_states
-from gtoc11.scenario import AU_KM, DAY_S, MU_KM3_S2
 from gtoc11.verify.planets import fly_pulled
 from tests.support import shared
 

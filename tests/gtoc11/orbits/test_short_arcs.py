@@ -4,10 +4,10 @@ import numpy as np
 import pytest
 
 from benchmarks.peer import pykep
-from gtoc11.fleet.legs import Stops, legs_from
+from gtoc11.campaign.fleet.legs import Stops, legs_from
+from gtoc11.constants import AU_KM, DAY_S, MU_KM3_S2
 from gtoc11.orbits.belt import orbit_rows
 from gtoc11.orbits.kepler import states_along
-from gtoc11.scenario import AU_KM, DAY_S, MU_KM3_S2
 
 
 def random_stops(seed, a_au, days):

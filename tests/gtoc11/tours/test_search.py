@@ -9,17 +9,17 @@ from scipy.optimize import minimize
 
 import gtoc11
 from gtoc11.compiled.parallel import in_turn, on_threads
+from gtoc11.constants import AU_KM, DAY_S, MU_KM3_S2
 from gtoc11.errors import InputError, NoSolutionError
+from gtoc11.events import LAST, MJD, PUSH
 from gtoc11.orbits.belt import EARTH, orbit_rows
 from gtoc11.orbits.ephemeris import unchanging
 from gtoc11.orbits.kepler import states_along
-from gtoc11.scenario import AU_KM, DAY_S, MU_KM3_S2
-from gtoc11.solution import LAST, MJD, PUSH
-from gtoc11.tour import Tour, TourRules
 from gtoc11.tours.flying import faults_of
-from gtoc11.tours.method import TourEffort, find_tours
-from gtoc11.tours.sky import Sky, Targets
+from gtoc11.tours.problem import Targets, TourProblem
+from gtoc11.tours.search import TourEffort, search_front
 from gtoc11.tours.targets import reachable
+from gtoc11.tours.tour import Tour, TourRules
 
 FIRST_MJD = 62502.0
 RULES = TourRules(FIRST_MJD, FIRST_MJD + 60.0, 600.0, 4.0, 3.0)
@@ -34,7 +34,7 @@ def near_earth(count, seed=1):
 
 def sky_of(targets, rules):
     targets = reachable(targets, rules, None, 10_000)
-    return Sky(rules, targets, unchanging(orbit_rows(targets.elements)))
+    return TourProblem(rules, targets, unchanging(orbit_rows(targets.elements)))
 
 
 def cost_km_s(tour, rules):
@@ -42,19 +42,19 @@ def cost_km_s(tour, rules):
 
 
 @pytest.fixture(scope="module")
-def sky():
+def problem():
     return sky_of(near_earth(300), RULES)
 
 
 @pytest.fixture(scope="module")
-def front(sky):
-    return find_tours(sky, SMALL, 1, in_turn)
+def front(problem):
+    return search_front(problem, SMALL, 1, in_turn)
 
 
-def test_the_front_has_every_count_and_is_the_same_on_any_threads(sky, front):
+def test_the_front_has_every_count_and_is_the_same_on_any_threads(problem, front):
     assert [len(tour.flybys) for tour in front] == list(range(1, len(front) + 1))
     assert len(front) >= 6
-    again = find_tours(sky, SMALL, 1, on_threads(3))
+    again = search_front(problem, SMALL, 1, on_threads(3))
     assert [tour.events.tobytes() for tour in again] == [tour.events.tobytes() for tour in front]
 
 
@@ -141,7 +141,7 @@ def exhaustive_km_s(orbits, rules, count):
 def test_the_front_of_five_asteroids_is_that_of_an_exhaustive_search(seed):
     rules = TourRules(FIRST_MJD, FIRST_MJD + 16.0, 440.0, 25.0, 1.0)
     targets = near_earth(5, seed)
-    found = find_tours(
+    found = search_front(
         sky_of(targets, rules), TourEffort(10, 92.0, 32, 128, 1, 100, 1, 60), 1, in_turn
     )
     ours = {len(tour.flybys): cost_km_s(tour, rules) for tour in found}
@@ -169,10 +169,10 @@ def test_the_front_of_five_asteroids_is_that_of_an_exhaustive_search(seed):
 )
 @pytest.mark.slow
 def test_each_rule_binds_and_is_obeyed(front, changes):
-    sky = sky_of(near_earth(300), RULES._replace(**changes))
-    assert faults_of(sky._replace(targets=near_earth(300)), front[-1])
-    tours = find_tours(sky, SMALL, 1, in_turn)
-    assert [fault for tour in tours for fault in faults_of(sky, tour)] == []
+    problem = sky_of(near_earth(300), RULES._replace(**changes))
+    assert faults_of(problem._replace(targets=near_earth(300)), front[-1])
+    tours = search_front(problem, SMALL, 1, in_turn)
+    assert [fault for tour in tours for fault in faults_of(problem, tour)] == []
 
 
 @pytest.mark.slow
@@ -180,7 +180,7 @@ def test_values_draw_the_tours_to_them_and_their_unit_does_not_matter(front):
     values = np.random.default_rng(5).lognormal(0.0, 1.5, 300)
     targets = near_earth(300)._replace(values=values)
     plain, scaled = (
-        find_tours(sky_of(targets._replace(values=values * unit), RULES), SMALL, 1, in_turn)
+        search_front(sky_of(targets._replace(values=values * unit), RULES), SMALL, 1, in_turn)
         for unit in (1.0, 2.0**40)
     )
     worth = [values[tour.asteroid_ids // 10 - 1].sum() for tour in (*plain, front[-1])]
@@ -203,10 +203,10 @@ def test_values_draw_the_tours_to_them_and_their_unit_does_not_matter(front):
         ((1, 2), math.nan, "not finite"),
     ],
 )
-def test_the_verifier_finds_each_damage(sky, front, place, change, fault):
+def test_the_verifier_finds_each_damage(problem, front, place, change, fault):
     events = front[-1].events.copy()
     events[place] += change
-    assert fault in str(faults_of(sky, Tour(events)))
+    assert fault in str(faults_of(problem, Tour(events)))
 
 
 @pytest.mark.parametrize(
@@ -227,6 +227,6 @@ def test_rules_that_cannot_be_met_are_explained(changes, cause):
 
 def test_finding_nothing_is_explained():
     with pytest.raises(NoSolutionError, match="no tour was found"):
-        find_tours(
+        search_front(
             sky_of(near_earth(3), RULES._replace(days=20.0, dv_km_s=0.01)), SMALL, 1, in_turn
         )

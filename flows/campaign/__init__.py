@@ -1,0 +1,1 @@
+"""A campaign's settings, runs and stages. `methods.METHODS` lists the stages in order."""

@@ -1,0 +1,161 @@
+"""From a schedule to a verified solution and its files."""
+
+from concurrent.futures import ThreadPoolExecutor
+from contextvars import copy_context
+from functools import partial
+
+import numpy as np
+import polars as pl
+
+from flows.campaign.solution_files import write_with_settings
+from flows.campaign.stages.context import Context
+from flows.campaign.stages.ships import describe
+from flows.campaign.stages.steering import steered_solution, with_required_transfers
+from flows.runtime.helpers import helped, in_parent
+from gtoc11.campaign.dispatch.dispatcher import finish_ships, fly_transfers
+from gtoc11.campaign.solution import Solution
+from gtoc11.campaign.solution_file import GRADER_LIMIT_BYTES, GRADER_LIMIT_ROWS
+from gtoc11.campaign.verify.verdict import Verdict
+from gtoc11.campaign.verify.verdict import verify as verify_solution
+from gtoc11.errors import NoSolutionError
+from warehouse.figures.report import write_report
+from warehouse.questions.reader import PatientReader
+from warehouse.tables.runs import copy_rows, update_run
+from warehouse.tables.solutions import (
+    SCHEDULE_TABLES,
+    read_solution,
+    read_windows,
+    store_legs,
+    store_ships,
+    store_transfers,
+)
+
+SOLUTION_NAME = "Solution.txt"
+REPORT_NAME = "report.html"
+_VERIFYING_THREADS = 8  # More would only queue for the GIL.
+
+
+def rendezvous(context: Context) -> None:
+    """Solve each assignment exactly, and repair those that fail."""
+    store = context.store
+    run_id = context.run_id
+    assignments = store.frame("FROM assignments WHERE run_id = $run", run=run_id)
+    setting = read_windows(store, run_id), *context.ships("trim"), store.ring(context.ring_id)
+    transfers = fly_transfers(assignments, *setting, context.scenario, context.runner)
+    transfers = with_required_transfers(context, transfers, *setting)
+    if len({transfer.station for transfer in transfers}) < context.scenario.stations:
+        raise context.too_poor("a station's only transfers cannot be flown exactly")
+    planned_mjd = dict(assignments.select("asteroid_id", "arrival_mjd").rows())
+    kept = [each for each in transfers if each.asteroid_id in planned_mjd]
+    repaired = sum(each.arrival_mjd != planned_mjd[each.asteroid_id] for each in kept)
+    context.notes.append(
+        f"{len(transfers)} transfers, {repaired} repaired, {len(assignments) - len(kept)} lost"
+    )
+    with context.finishing() as change:
+        store_transfers(change, run_id, transfers)
+
+
+def manoeuvres(context: Context, move_epochs: bool) -> None:
+    """Add deep-space manoeuvres where they pay, and drop unused flybys."""
+    starts = context.store.frame(
+        "SELECT asteroid_id, departure_mjd FROM transfers WHERE run_id = $run", run=context.run_id
+    )
+    ships, belt = context.ships("trim")
+    ships = finish_ships(
+        ships, belt, context.scenario, dict(starts.rows()), move_epochs, context.runner
+    )
+    context.notes.append(describe(ships))
+    with context.finishing() as change:
+        store_ships(change, context.run_id, "final", ships)
+        store_legs(change, context.run_id, ships, belt)
+
+
+def judge(context: Context, solution: Solution) -> Verdict:
+    ids = np.concatenate([ship.asteroid_ids for ship in solution.ships])
+    threads = min(context.threads, _VERIFYING_THREADS)
+    return helped(partial(verify_solution, solution, context.store.asteroids(ids), threads))()
+
+
+def _keep_better_source(context: Context, score: float) -> bool:
+    """Take the source's solution, less any lost ship, if it is better than the run's own."""
+    store, run_id, source = context.store, context.run_id, context.settings.chains_from_run
+    sql = "SELECT verified_score, ring_id FROM runs WHERE run_id = $run"
+    verified_score, ring_id = store.frame(sql, run=source).row(0)
+    if (verified_score or 0.0) <= score:
+        return False
+    floor = steered_solution(context, read_solution(store, source))
+    if floor is None or floor.score <= score:
+        return False
+    scheduled = len(read_windows(store, source).stations) > 0
+    visited = np.concatenate([ship.asteroid_ids for ship in floor.ships])
+    belt = store.belt(visited)
+    with store.change() as change:
+        for table in SCHEDULE_TABLES * scheduled:
+            copy_rows(change, source, run_id, table)
+        change.want(visited)
+        for table in ("assignments", "off_phase_transfers") * scheduled:
+            lost = "asteroid_id NOT IN (FROM wanted)"
+            change.execute(f"DELETE FROM {table} WHERE run_id = $run AND {lost}", run=run_id)
+        store_ships(change, run_id, "final", floor.ships)
+        store_legs(change, run_id, floor.ships, belt)
+        store_transfers(change, run_id, floor.transfers)
+        update_run(change, run_id, ring_id=ring_id, thrust_type=floor.thrust_type)
+    context.notes.append(f"run {source}'s own solution is kept")
+    return True
+
+
+def verify(context: Context) -> None:
+    """Check the stored solution against every rule."""
+    solution = read_solution(context.store, context.run_id)
+    verdict = judge(context, solution)
+    keeping = context.settings.improve.keep_source
+    if keeping and _keep_better_source(context, verdict.score):
+        solution = read_solution(context.store, context.run_id)
+        verdict = judge(context, solution)
+    if not verdict.valid:
+        with context.store.change() as change:
+            update_run(change, context.run_id, status="invalid", verified_score=0.0)
+        raise NoSolutionError(
+            f"run {context.run_id} breaks the rules {len(verdict.faults)} time(s), first: "
+            f"{verdict.faults[0]}"
+        )
+    context.notes.append(f"valid, J = {verdict.score:,.2f}")
+    with context.finishing() as change:
+        update_run(change, context.run_id, verified_score=verdict.score)
+        first = pl.DataFrame({"round": [0], "score": [verdict.score], "kept": [True]})
+        change.replace("rounds", first, run_id=context.run_id)
+    if keeping:
+        write_solution_file(context, solution)
+
+
+def write_solution_file(context: Context, solution: Solution) -> None:
+    path = context.out / SOLUTION_NAME
+    context.notes += write_with_settings(context.store, context.run_id, solution, path)
+    size = path.stat().st_size
+    if (
+        size > GRADER_LIMIT_BYTES
+        or sum(len(each.states) for each in solution.transfers) > GRADER_LIMIT_ROWS
+    ):
+        context.notes.append("the file is over 100 MB or a million rows, a public grader's limits")
+
+
+class _RelayedReader(PatientReader):
+    """A helper cannot open the file while its sweep does."""
+
+    def sql(self, text: str, /, **parameters: object) -> pl.DataFrame:
+        return in_parent(partial(PatientReader.sql, self, text, **parameters))
+
+    def query(self, name: str, /, **parameters: object) -> pl.DataFrame:
+        return in_parent(partial(PatientReader.query, self, name, **parameters))
+
+
+def publish(context: Context) -> None:
+    """Write the solution file and the report, side by side."""
+    reader = _RelayedReader(context.store.path)
+    report = helped(partial(write_report, reader, context.run_id, context.out / REPORT_NAME))
+    with ThreadPoolExecutor(1) as pool:
+        reporting = pool.submit(copy_context().run, report)
+        write_solution_file(context, read_solution(context.store, context.run_id))
+        reporting.result()
+    with context.finishing() as change:
+        update_run(change, context.run_id, status="finished")

@@ -1,0 +1,1 @@
+"""The motherships: their launches, the beam that finds their chains, and their refinement."""

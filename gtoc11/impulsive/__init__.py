@@ -1,0 +1,1 @@
+"""Ships that coast between impulses, for campaigns and tours alike."""

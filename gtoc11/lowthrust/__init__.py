@@ -1,0 +1,1 @@
+"""Optimal low-thrust flight by the indirect method."""
