@@ -20,7 +20,7 @@ from gtoc11.campaign.transfers.matching import match_phases
 from gtoc11.campaign.transfers.phasing import sample_phasing
 from gtoc11.compiled.arrays import Floats
 from gtoc11.compiled.parallel import T, batches, on_threads
-from gtoc11.formats.catalogue import read_catalogue
+from gtoc11.formats.catalogue import read_with_masses
 from gtoc11.formats.synthetic import synthetic_catalogue
 from gtoc11.impulsive.values import staircases
 from gtoc11.orbits.belt import Belt, make_belt
@@ -68,7 +68,9 @@ class Inputs:
 
     @cached_property
     def catalogue(self) -> pl.DataFrame:
-        return read_catalogue(self.catalogue_path) if self.catalogue_path else synthetic_catalogue()
+        return (
+            read_with_masses(self.catalogue_path) if self.catalogue_path else synthetic_catalogue()
+        )
 
     def promising(self, count: int) -> Belt:
         belt = make_belt(self.catalogue["asteroid_id"].to_numpy(), self.catalogue.to_numpy()[:, 1:])

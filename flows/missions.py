@@ -1,18 +1,19 @@
-"""The Prefect flows for real missions: flyby tours, and orbits under the planets."""
+"""The flows for real missions: flyby tours, and orbits under the planets."""
 
 import time
-from collections.abc import Iterator
-from contextlib import contextmanager
+from functools import partial
 from pathlib import Path
 
-import numpy as np
+from prefect.artifacts import create_markdown_artifact
 
-from flows.runtime import forms
-from flows.runtime import reporting as reporting
 from flows.runtime.cancelling import cancellable
-from flows.runtime.served_flow import flow
-from flows.runtime.task_runners import task_runner
-from flows.tours import files, stages
+from flows.runtime.flow import flow
+from flows.runtime.progress import say
+from flows.runtime.reporting import markdown_table, name_flow_run
+from flows.runtime.runners import Compute
+from flows.runtime.stages import StageTasks
+from flows.tours.files import FILE_NAMES, write_tour_files
+from flows.tours.storing import described, store_front
 from gtoc11.atomic import ensure_writable
 from gtoc11.compiled.parallel import Runner
 from gtoc11.dates import span_mjd
@@ -23,34 +24,22 @@ from gtoc11.orbits.planets import require_known
 from gtoc11.orbits.pull import KNOT_DAYS
 from gtoc11.seeds import check_seed
 from gtoc11.tours.request import TourPreset, TourRequest
-from gtoc11.tours.search import EFFORTS, search_front
-from warehouse.file.connection import keep_open, printable
-from warehouse.file.live import NO_RUN
-from warehouse.questions.targets import read_targets
-from warehouse.tables import catalogues as opening
+from gtoc11.tours.resolving import effort_of, make_problem, resolve
+from gtoc11.tours.search import search_front
+from gtoc11.tours.targets import targets_of
+from warehouse.file.connection import printable
+from warehouse.file.live import NO_RUN, Live
+from warehouse.questions.reader import PatientReader
+from warehouse.questions.targets import listed_asteroids
+from warehouse.tables.catalogues import open_with_catalogue
 from warehouse.tables.pulled import count_unreliable, ensure_pulled
-from warehouse.tables.store import Store
-from warehouse.tables.tours import store_search
 
 __all__ = ["TourRequest", "propagate", "tour"]
-_STEPS = ["orbits", "tours", "files"]
 _MOST_ORBITS = 200_000_000
+_ORBITS, _FRONT = ["pulled_orbits", "planet_states"], ["tour_searches", "tours", "tour_events"]
+_stage = partial(Live, NO_RUN, stages=["orbits", "tours", "files"])
 
 
-@contextmanager
-def _step(
-    store: Store, name: str, threads: int | None, dask: str | None
-) -> Iterator[tuple[Runner, list[str]]]:
-    notes: list[str] = []
-    with (
-        keep_open(store.path),
-        reporting.watched_stage(store.path, NO_RUN, name, _STEPS, notes) as report,
-        task_runner(threads, dask, report) as runner,
-    ):
-        yield runner, notes
-
-
-@forms.with_form
 @flow(flow_run_name="tour")
 def tour(
     request: TourRequest,
@@ -67,35 +56,36 @@ def tour(
     started_s = time.monotonic()
     check_seed(seed)
     request.rules()
-    require_apart([request.start, catalogue], [out / name for name in files.FILE_NAMES])
+    require_apart([request.start, catalogue], [out / name for name in FILE_NAMES])
     ensure_writable(out)
-    store = opening.open_with_catalogue(warehouse, catalogue)
+    store = open_with_catalogue(warehouse, catalogue)
     with cancellable(), store.claimed():
-        resolved = stages.resolve(store, request, preset)
-        with _step(store, "orbits", threads, dask) as (runner, notes):
-            problem = stages.make_problem(resolved, runner, notes)
-        with _step(store, "tours", threads, dask) as (runner, notes):
-            front = search_front(problem, EFFORTS[preset], seed, runner)
-            if problem.rules.planets:
-                visited = np.unique(np.concatenate([each.asteroid_ids for each in front]))
-                knots = knots_mjd(problem.rules.first_launch_mjd, problem.rules.end_mjd, KNOT_DAYS)
-                ensure_pulled(
-                    store, problem.targets.take(problem.targets.rows_of(visited)), knots, runner
-                )
-            about = {"label": printable(label), "preset": preset, "seed": seed}
-            own = stages.described(request, resolved, problem) | {
-                "seconds": time.monotonic() - started_s
-            }
-            search_id = store_search(store, about | own, problem, front)
-            notes.append(f"{len(front)} tours, all verified")
-        reporting.name_flow_run(f"tour search {search_id}: {label[:80] or preset}")
-        with _step(store, "files", threads, None):
-            files.write_tour_files(store, search_id, out)
-    reporting.attach_front(store, search_id)
+        required_ids = list(map(store.asteroid_id, request.require))
+        listed = listed_asteroids(store.path, request.targets or None, required_ids)
+        resolved = resolve(
+            listed, request, required_ids, store.catalogue_kind().earliest_mjd, preset
+        )
+        say(f"Tours in {store.title()}")
+        tasks = StageTasks(store.path, Compute(threads, dask))
+        problem = tasks.run(
+            _stage("orbits"), partial(make_problem, resolved), ["asteroids"], ["problem"]
+        )
+        about = {"label": printable(label), "preset": preset, "seed": seed, "targets": len(listed)}
+        about |= described(request, problem)
+
+        def search(runner: Runner, notes: list[str]) -> int:
+            tours = search_front(problem, effort_of(preset), seed, runner)
+            notes.append(f"{len(tours)} tours, all verified")
+            return store_front(store, problem, tours, about, started_s, runner)
+
+        search_id = tasks.run(_stage("tours"), search, ["problem"], [*_FRONT, *_ORBITS])
+        name_flow_run(f"tour search {search_id}: {label[:80] or preset}")
+        tasks.run(_stage("files"), lambda *_: write_tour_files(store, search_id, out), _FRONT)
+    front = markdown_table(PatientReader(store.path).query("tour_front", search=search_id))
+    create_markdown_artifact(f"## Search {search_id}\n\n{front}", key="gtoc11-tours")
     return search_id
 
 
-@forms.with_form
 @flow(flow_run_name="orbits under the planets")
 def propagate(
     first: str,
@@ -108,14 +98,19 @@ def propagate(
 ) -> int:
     """Fill the table pulled_orbits between two dates, and return for how many asteroids."""
     require_known(span_mjd(first, last), "the dates reach")
-    store = opening.open_with_catalogue(warehouse, catalogue)
-    span = span_mjd(first, last, store.catalogue_kind().earliest_mjd)
-    with cancellable(), store.claimed(), _step(store, "orbits", threads, dask) as (runner, notes):
-        wanted, knots = read_targets(store.path, targets or None), knots_mjd(*span, KNOT_DAYS)
-        if (rows := len(wanted.ids) * len(knots)) > _MOST_ORBITS:
-            raise InputError(f"{rows:,} orbits are more than the limit of {_MOST_ORBITS:,}")
+    store = open_with_catalogue(warehouse, catalogue)
+    knots = knots_mjd(*span_mjd(first, last, store.catalogue_kind().earliest_mjd), KNOT_DAYS)
+    wanted = targets_of(listed_asteroids(store.path, targets or None))
+    if (rows := len(wanted.ids) * len(knots)) > _MOST_ORBITS:
+        raise InputError(f"{rows:,} orbits are more than the limit of {_MOST_ORBITS:,}")
+
+    def pull(runner: Runner, notes: list[str]) -> None:
         reused = len(wanted.ids) - ensure_pulled(store, wanted, knots, runner)
         unreliable = count_unreliable(store, wanted, knots)
         notes.append(f"{len(wanted.ids):,} asteroids, {reused:,} reused, {unreliable:,} unreliable")
+
+    with cancellable(), store.claimed():
+        tasks = StageTasks(store.path, Compute(threads, dask))
+        tasks.run(_stage("orbits"), pull, ["asteroids"], _ORBITS)
     store.update_mirror()
     return len(wanted.ids)

@@ -1,4 +1,4 @@
-"""The Prefect flows: one for each stage, the campaign, an improvement, and a sweep."""
+"""The flows of a campaign: the whole, one stage, an improvement, and a sweep."""
 
 import contextvars
 import time
@@ -10,30 +10,35 @@ from typing import Any
 
 from prefect import Flow
 
-from flows.campaign import runs as planning
 from flows.campaign.artifacts import attach_summary, attach_sweep
 from flows.campaign.forms import CommonSettings, Steering, all_changes
 from flows.campaign.improving import add_round, start_improvement
-from flows.campaign.methods import STAGES, is_due, kind_of, stages_of, work_of
+from flows.campaign.methods import DESCRIPTIONS, stages_of
 from flows.campaign.repeating import place_stage
 from flows.campaign.retries import started_once
-from flows.campaign.settings import Preset, RingSettings, ScenarioSettings
+from flows.campaign.runs import (
+    DEFAULT_OUT,
+    load_run,
+    output_folder,
+    run_to_resume,
+    stages_until,
+    start_run,
+)
+from flows.campaign.settings import Preset, ScenarioSettings
 from flows.campaign.sweeping import cases_of, start_sweep
-from flows.runtime import forms
-from flows.runtime import reporting as reporting
-from flows.runtime.cancelling import cancellable
-from flows.runtime.helpers import helpers, with_helpers
+from flows.campaign.working import Campaign
+from flows.runtime.cancelling import cancel_on, cancellable
+from flows.runtime.flow import flow
 from flows.runtime.progress import say
-from flows.runtime.served_flow import flow
-from flows.runtime.server import is_watched
-from flows.runtime.task_runners import task_runner
+from flows.runtime.reporting import name_flow_run
+from flows.runtime.runners import Compute, helper_count
+from flows.runtime.stages import StageTasks
 from gtoc11.atomic import ensure_writable
-from gtoc11.compiled.parallel import core_count
 from gtoc11.errors import InputError, NoSolutionError, PoorCatalogueError
 from warehouse.figures.report import write_study
 from warehouse.file.connection import keep_open
 from warehouse.file.locations import to_read
-from warehouse.tables import catalogues as opening
+from warehouse.tables.catalogues import open_for_work
 from warehouse.tables.runs import stage_seconds
 from warehouse.tables.store import Store
 from warehouse.tables.sweeps import sweep_of, sweep_runs
@@ -44,23 +49,10 @@ _MAX_CAMPAIGNS = 8
 _LEAST_HELPED = 3  # Fewer campaigns side by side seldom wait for each other.
 
 
-def _work_stage(
-    kind: str, store: Store, run_id: int | None, out: Path, threads: int | None, dask: str | None
-) -> int:
-    with keep_open(store.path), store.claimed():
-        asked = planning.load_run(store, run_id)
-        run, name = place_stage(store, asked, kind)
-        notes = [f"repeated as run {run.run_id}"] * (run.run_id != asked.run_id)
-        stages = stages_of(run.settings)
-        with (
-            reporting.watched_stage(store.path, run.run_id, name, stages, notes) as report,
-            task_runner(threads, dask, report) as runner,
-        ):
-            count = threads or core_count()
-            own = with_helpers(runner)
-            context = planning.context_of(store, run, name, out, count, own, notes)
-            work_of(run.settings)[kind](context)
-    return run.run_id
+def _begin(store: Store, run_id: int, out: Path, compute: Compute) -> Campaign:
+    name_flow_run(load_run(store, run_id).title)
+    say(f"Run {run_id} in {store.title()}")
+    return Campaign(store, run_id, out, StageTasks(store.path, compute))
 
 
 def _stage_flow(kind: str) -> Flow[..., int]:
@@ -71,39 +63,25 @@ def _stage_flow(kind: str) -> Flow[..., int]:
         threads: int | None = None,
         dask: str | None = None,
     ) -> int:
-        with cancellable():
-            return _work_stage(kind, Store(to_read(warehouse)), run_id, out, threads, dask)
+        store = Store(to_read(warehouse))
+        with cancellable(), store.claimed():
+            asked = load_run(store, run_id)
+            say(f"About {store.about_run(asked.run_id)}")
+            own, names = place_stage(store, asked, kind)
+            if own != asked.run_id:
+                say(f"Its stage {kind} has finished, and is repeated as run {own}.")
+            _begin(store, own, out, Compute(threads, dask)).work_through(names)
+        return own
 
     # A deployment finds its flow again by this name.
     stage.__name__ = stage.__qualname__ = f"_{kind}_stage"
-    made = flow(
-        name=kind,
-        description=STAGES[kind].description,
-        flow_run_name=reporting.stage_name(kind),
-        persist_result=False,  # A retry must ask the warehouse what is done.
-    )(stage)
-    globals()[stage.__name__] = forms.with_form(made)
+    made = globals()[stage.__name__] = flow(name=kind, description=DESCRIPTIONS[kind])(stage)
     return made
 
 
-STAGE_FLOWS = {kind: _stage_flow(kind) for kind in STAGES}
+STAGE_FLOWS = {kind: _stage_flow(kind) for kind in DESCRIPTIONS}
 
 
-def _run_stages(
-    store: Store, run_id: int, until: str | None, out: Path, threads: int | None, dask: str | None
-) -> None:
-    with keep_open(store.path), planning.failing_if_poor(store, run_id):
-        stages = planning.stages_until(planning.load_run(store, run_id).settings, until)
-        done = stage_seconds(store, run_id)
-        for stage in stages:
-            if is_due(stage, done) or stage == "publish":
-                if is_watched():
-                    STAGE_FLOWS[kind_of(stage)](store.path, run_id, out, threads, dask)
-                else:  # A flow run of its own costs a stage a fifth of a second.
-                    _work_stage(kind_of(stage), store, run_id, out, threads, dask)
-
-
-@forms.with_form
 @flow(flow_run_name="campaign")
 def campaign(
     catalogue: Path | None = None,
@@ -125,25 +103,23 @@ def campaign(
     The preset is quick and the seed 1 unless given, or unless a run is resumed.
     """
     changes = all_changes(settings, scenario, common)
-    if out or resume_run is None:
-        ensure_writable(out or planning.DEFAULT_OUT)
-    store = opening.open_for_work(warehouse, catalogue, create=resume_run is None)
-    with cancellable(), store.claimed():
-        with keep_open(store.path):
-            if resume_run is None:
-                seed = 1 if seed is None else seed
-                start = partial(planning.start_run, store, preset or "quick", changes or {}, seed)
-                (run_id,) = started_once(store, lambda: [start(label)])
-            else:
-                run_id = planning.run_to_resume(store, preset, changes, seed, label, resume_run)
-            out = planning.output_folder(store, run_id, out)
-            reporting.name_flow_run(planning.load_run(store, run_id).title)
-        _run_stages(store, run_id, until, out, threads, dask)
-    attach_summary(store, run_id, out)
+    if resume_run is None:
+        ensure_writable(out := out or DEFAULT_OUT)
+    store = open_for_work(warehouse, catalogue, create=resume_run is None)
+    with cancellable(), store.claimed(), keep_open(store.path):
+        if resume_run is None:
+            start = partial(start_run, store, preset or "quick", changes or {})
+            (run_id,) = started_once(
+                store, lambda: [start(1 if seed is None else seed, label, until)]
+            )
+        else:
+            run_id = run_to_resume(store, preset, changes, seed, label, resume_run)
+        own = _begin(store, run_id, output_folder(store, run_id, out), Compute(threads, dask))
+        own.work_through(stages_until(load_run(store, run_id).settings, until))
+        attach_summary(store, run_id, own.out)
     return run_id
 
 
-@forms.with_form
 @flow(name="improve-run", flow_run_name="improvement")
 def improve(
     run_id: int | None = None,
@@ -160,54 +136,51 @@ def improve(
 ) -> int:
     """Make a stored run better, in a new run that never scores less, and return its id."""
     ends_s = time.monotonic() + 60.0 * (minutes or 0.0)
-    settings = all_changes(settings, None, steering)
+    changes = all_changes(settings, None, steering) or {}
     ensure_writable(out)
     store = Store(to_read(warehouse))
-    with cancellable(), store.claimed():
-        start = partial(start_improvement, store, run_id, minutes, rounds, settings or {})
-        own = resume_run or started_once(store, lambda: [start(seed)])[0]
-        out = planning.output_folder(store, own, out)
-        reporting.name_flow_run((run := planning.load_run(store, own)).title)
-        last = stages_of(run.settings)[-2]
-        _run_stages(store, own, last, out, threads, dask)
+    with cancellable(), store.claimed(), keep_open(store.path):
+        start = partial(start_improvement, store, run_id, minutes, rounds, changes, seed)
+        own_id = resume_run or started_once(store, lambda: [start()])[0]
+        own = _begin(store, own_id, output_folder(store, own_id, out), Compute(threads, dask))
+        own_settings = load_run(store, own_id).settings
+        say(f"It starts from {store.about_run(own_settings.chains_from_run)}")
+        *names, publish = stages_of(own_settings)
+        own.work_through(names)
         # One more round, if that ends nearer to the time than stopping now.
-        while minutes and time.monotonic() + 0.6 * stage_seconds(store, own)[last] < ends_s:
-            _run_stages(store, own, last := add_round(store, own), out, threads, dask)
-        _run_stages(store, own, None, out, threads, dask)
-    attach_summary(store, own, out)
-    return own
+        while minutes and time.monotonic() + 0.6 * stage_seconds(store, own_id)[names[-1]] < ends_s:
+            own.work_through(names := [add_round(store, own_id)])
+        own.work_through([publish])
+        attach_summary(store, own_id, own.out)
+    return own_id
 
 
-def _resume(store: Store, run_id: int, threads: int | None, dask: str | None) -> int:
-    """Work one run of a sweep. It is a flow run of its own only if anyone can see that."""
-    if is_watched():
-        return campaign(warehouse=store.path, resume_run=run_id, threads=threads, dask=dask)
-    _run_stages(store, run_id, None, planning.output_folder(store, run_id, None), threads, dask)
-    return run_id
-
-
-def _side_by_side(jobs: Sequence[Callable[[], int]], count: int) -> list[Exception]:
+def _side_by_side(jobs: Sequence[Callable[[], int]], compute: Compute) -> list[Exception]:
     """Run the campaigns. One that finds no solution is a result too, so its error is returned."""
-    pool = ThreadPoolExecutor(count)
+    count = _MAX_CAMPAIGNS if compute.dask else compute.thread_count // 2
+    count = max(min(count, _MAX_CAMPAIGNS, len(jobs)), 1)
+    context, pool = contextvars.copy_context(), ThreadPoolExecutor(count)
+    context.run(helper_count.set, count if count >= _LEAST_HELPED else 0)
     errors: list[Exception] = []
     try:
-        with cancellable():
-            for future in [pool.submit(contextvars.copy_context().run, job) for job in jobs]:
-                try:
-                    future.result()
-                except (PoorCatalogueError, NoSolutionError) as error:
-                    say(f"No solution: {error}")
-                    errors.append(error)
+        for future in [pool.submit(context.copy().run, job) for job in jobs]:
+            try:
+                future.result()
+            except (PoorCatalogueError, NoSolutionError) as error:
+                say(f"No solution: {error}")
+                errors.append(error)
+    except BaseException as error:
+        cancel_on(error)  # before waiting for the campaigns under way
+        raise
     finally:
         pool.shutdown(cancel_futures=True)
     return errors
 
 
-@forms.with_form
 @flow(flow_run_name="sweep")
 def sweep(
     seeds: list[int] | None = None,
-    rings: list[RingSettings] | None = None,
+    *,
     catalogue: Path | None = None,
     preset: Preset = "quick",
     settings: dict[str, Any] | None = None,
@@ -220,33 +193,28 @@ def sweep(
     scenario: ScenarioSettings | None = None,
     common: CommonSettings | None = None,
 ) -> list[int]:
-    """Run a campaign for each combination of the varied settings, the rings and the seeds.
+    """Run a campaign for each combination of the varied settings and the seeds.
 
     Each writes into a folder of `out`. They run side by side: one for each two threads, up to
     eight.
     """
     changes = all_changes(settings, scenario, common)
     if resume_sweep is None:
-        ring_changes = [ring.model_dump(exclude_unset=True) for ring in rings or []]
-        cases = cases_of(preset, changes or {}, vary or {}, ring_changes, seeds or [1])
+        cases = cases_of(preset, changes or {}, vary or {}, seeds or [1])
         ensure_writable(out)
-    elif seeds or rings or changes or vary:
-        raise InputError("a sweep that is resumed keeps its seeds, rings and settings")
-    store = opening.open_for_work(warehouse, catalogue, create=resume_sweep is None)
-    with store.claimed():
-        sweep_id = resume_sweep or sweep_of(
-            store, started_once(store, lambda: start_sweep(store, preset, cases, out))[0]
-        )
-        runs = sweep_runs(store, sweep_id)
-        reporting.name_flow_run(f"sweep {sweep_id}, {len(runs)} runs")
+    elif seeds or changes or vary:
+        raise InputError("a sweep that is resumed keeps its seeds and settings")
+    store = open_for_work(warehouse, catalogue, create=resume_sweep is None)
+    with store.claimed(), cancellable():
+        if resume_sweep is None:
+            first, *_ = started_once(store, lambda: start_sweep(store, preset, cases, out))
+        runs = sweep_runs(store, sweep_id := resume_sweep or sweep_of(store, first))
+        name_flow_run(f"sweep {sweep_id}, {len(runs)} runs")
         jobs = [
-            partial(_resume, store, run_id, threads, dask)
+            partial(campaign, warehouse=store.path, resume_run=run_id, threads=threads, dask=dask)
             for run_id in runs.filter(status="unfinished")["run_id"]
         ]
-        at_once = _MAX_CAMPAIGNS if dask else max((threads or core_count()) // 2, 1)
-        at_once = min(at_once, _MAX_CAMPAIGNS, max(len(jobs), 1))
-        with helpers(at_once if at_once >= _LEAST_HELPED and not dask else 0):
-            errors = _side_by_side(jobs, at_once)
+        errors = _side_by_side(jobs, Compute(threads, dask))
     if len(errors) == len(runs):
         raise errors[0]
     write_study(store.path, sweep_id, Path(runs["out_folder"][0]).parent / STUDY_NAME)

@@ -1,13 +1,13 @@
 import os
 import shutil
+import tempfile
 from pathlib import Path
 from types import SimpleNamespace
 
 import pytest
 from playwright.sync_api import expect, sync_playwright
 
-from flows.runtime.server import free_port
-from flows.runtime.server_database import copy_blank_database
+from flows.runtime.temporary_server import DATABASE_NAME, blank_database, copy_database
 from gtoc11.formats.synthetic import synthetic_catalogue
 from tests.support import (
     BIN,
@@ -16,6 +16,7 @@ from tests.support import (
     answers,
     as_on_a_mac,
     background,
+    free_port,
     gtoc11,
     needs,
     once,
@@ -48,13 +49,12 @@ def pytest_collection_modifyitems(items):
             item.add_marker(pytest.mark.slow)
 
 
-@pytest.fixture(scope="session", autouse=True)
-def _own_prefect_home(tmp_path_factory):
+def pytest_configure(config):
     """Keep the tests away from any server that the developer's profile names."""
-    with pytest.MonkeyPatch.context() as patch:
-        patch.delenv("PREFECT_API_URL", raising=False)
-        patch.setenv("PREFECT_HOME", str(tmp_path_factory.mktemp("prefect-home")))
-        yield
+    home = tempfile.TemporaryDirectory(prefix="prefect-home-")
+    config.add_cleanup(home.cleanup)
+    os.environ.pop("PREFECT_API_URL", None)
+    os.environ["PREFECT_HOME"] = home.name
 
 
 @pytest.fixture(scope="session")
@@ -102,9 +102,10 @@ def warehouse_copy(finished, tmp_path):
 
 
 @pytest.fixture(scope="session")
-def with_server(_own_prefect_home):
+def with_server():
     """An environment that names a real Prefect server on loopback."""
-    copy_blank_database(Path(os.environ["PREFECT_HOME"]))
+    if blank_database().exists():
+        copy_database(blank_database(), Path(os.environ["PREFECT_HOME"], DATABASE_NAME))
     port = free_port()
     environment = {
         **os.environ,
@@ -112,19 +113,8 @@ def with_server(_own_prefect_home):
         "PREFECT_UI_STATIC_DIRECTORY": f"{os.environ['PREFECT_HOME']}/ui",
         "PREFECT_SERVER_REGISTER_BLOCKS_ON_START": "0",
     }
-    with background(
-        [
-            BIN / "prefect",
-            "server",
-            "start",
-            "--host",
-            "127.0.0.1",
-            "--port",
-            port,
-            "--no-services",
-        ],
-        env=environment,
-    ):
+    start = [BIN / "prefect", "server", "start", "--host", "127.0.0.1", "--port", port]
+    with background(start, env=environment):
         wait_until(lambda: answers(environment["PREFECT_API_URL"] + "/health"), "Prefect")
         yield environment
 

@@ -2,20 +2,24 @@
 
 import fcntl
 import hashlib
+import io
 import json
+import logging
 import os
+import signal
+import socket
 import subprocess
 import sys
 import time
 import urllib.request
-from contextlib import contextmanager
+from contextlib import contextmanager, redirect_stderr, redirect_stdout
 from pathlib import Path
 from types import SimpleNamespace
 
 import numpy as np
 import pytest
 
-from flows.runtime.server import free_port
+from flows.commands.main import run_command
 from gtoc11.campaign.rules import Ring
 from gtoc11.orbits.belt import make_belt
 from warehouse.tables.ingest import store_catalogue
@@ -62,11 +66,32 @@ def command(*arguments):
     return [str(BIN / "gtoc11"), *map(str, arguments)]
 
 
-def gtoc11(*arguments, status=0, **options):
-    """Run the command, and insist on its exit status and on no traceback."""
-    done = subprocess.run(
-        command(*arguments), capture_output=True, text=True, **{"timeout": 600, **options}
-    )
+def _in_this_process(arguments, cwd):
+    """A new process would spend seconds on its imports, its kernels and its Prefect server."""
+    out, err, log = io.StringIO(), io.StringIO(), logging.getLogger("gtoc11")
+    handlers = {number: signal.getsignal(number) for number in (signal.SIGINT, signal.SIGTERM)}
+    with pytest.MonkeyPatch.context() as patch, redirect_stdout(out), redirect_stderr(err):
+        patch.chdir(cwd)
+        patch.setattr(sys, "argv", arguments)
+        patch.setattr(log, "handlers", [logging.StreamHandler()])
+        patch.setattr(log, "propagate", False)
+        with pytest.raises(SystemExit) as ended:
+            run_command()
+    for number, handler in handlers.items():
+        signal.signal(number, handler)
+    return subprocess.CompletedProcess(arguments, ended.value.code, out.getvalue(), err.getvalue())
+
+
+def gtoc11(*arguments, status=0, cwd=".", **options):
+    """Run the command, and insist on its exit status and on no traceback.
+
+    With any option of `subprocess.run`, such as `env`, it gets a process of its own.
+    """
+    if options:
+        options = {"timeout": 600, "cwd": cwd, "capture_output": True, "text": True} | options
+        done = subprocess.run(command(*arguments), **options)
+    else:
+        done = _in_this_process(command(*arguments), cwd)
     assert "Traceback" not in done.stderr, done.stderr
     assert done.returncode == status, done.stdout + done.stderr
     return done
@@ -210,3 +235,9 @@ def once(log, run):
             done = run()
             log.write_text(json.dumps({"stdout": done.stdout, "stderr": done.stderr}))
     return SimpleNamespace(**json.loads(log.read_text()))
+
+
+def free_port() -> int:
+    with socket.socket() as probe:
+        probe.bind(("127.0.0.1", 0))
+        return int(probe.getsockname()[1])

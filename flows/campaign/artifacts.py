@@ -10,7 +10,6 @@ from prefect.artifacts import (
 
 from flows.campaign.stages.finish import REPORT_NAME, SOLUTION_NAME
 from flows.runtime.reporting import markdown_table
-from flows.runtime.server import is_watched
 from warehouse.file.connection import keep_open
 from warehouse.questions.reader import PatientReader
 from warehouse.tables.runs import summary
@@ -18,8 +17,6 @@ from warehouse.tables.store import Store
 
 
 def attach_summary(store: Store, run_id: int, out: Path) -> None:
-    if not is_watched():
-        return
     with keep_open(store.path):
         parts = ["\n".join(f"- {line}" for line in summary(store, run_id))]
         sql = "FROM runs WHERE run_id = $run AND status = 'finished'"
@@ -28,9 +25,7 @@ def attach_summary(store: Store, run_id: int, out: Path) -> None:
             parts += ["## Stations", markdown_table(reader.query("station_balance", run=run_id))]
             parts += ["## Ships", markdown_table(reader.query("fleet", run=run_id)), "## Files"]
             paths = (repr(str(out.absolute() / name)) for name in (SOLUTION_NAME, REPORT_NAME))
-            parts.append(
-                "\n".join(f"    {path}" for path in paths)
-            )  # as code: they are the user's text
+            parts.append("\n".join(f"    {path}" for path in paths))  # as code, being users' text
     create_markdown_artifact("\n\n".join(parts), key="gtoc11-summary")
 
 

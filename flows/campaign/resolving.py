@@ -5,8 +5,8 @@ from typing import Any
 import numpy as np
 
 from flows.campaign.dotted import flattened, overlaid
-from flows.campaign.methods import METHODS
 from flows.campaign.settings import RingSettings, ScenarioSettings, Settings, make_settings
+from gtoc11.campaign.paper.evolution import require_pygmo
 from gtoc11.campaign.rules import GTOC11, Scenario
 from gtoc11.campaign.shortfalls import too_poor
 from gtoc11.compiled.arrays import Ints
@@ -43,7 +43,7 @@ def _check_ships_fit(old: Scenario, new: Scenario, source: int) -> None:
         "max_launch_km_s": new.max_launch_km_s < old.max_launch_km_s,
         "max_flyby_km_s": new.max_flyby_km_s < old.max_flyby_km_s,
     }
-    for name in filter(tighter.get, tighter):
+    if name := next(filter(tighter.get, tighter), None):
         raise InputError(f"the ships of run {source} would break a tighter scenario.{name}")
 
 
@@ -90,7 +90,8 @@ def resolved(store: Store, preset: str, changes: dict[str, Any]) -> Settings:
         best_au = _best_radius_au(store, settings.ring, scenario)
         if best_au != _best_radius_au(store, settings.ring, suited):
             settings.ring.a_au = best_au
-    METHODS[settings.method].check_installed()
+    if settings.method == "paper":
+        require_pygmo()
     return settings
 
 
@@ -98,8 +99,8 @@ def exclusions_of(store: Store, settings: Settings) -> Ints:
     """Return the asteroids that the user's condition leaves out, if all required ones can count."""
     excluded = excluded_ids(store.path, settings.prune.where)
     required = store.belt(np.array(settings.search.require, np.int64))
-    for id_ in np.intersect1d(required.ids, excluded):
-        raise InputError(f"asteroid {id_} of search.require does not meet prune.where")
-    for id_ in required.ids[np.isnan(required.mass_kg)]:
-        raise InputError(f"asteroid {id_} of search.require has no known mass")
+    if len(bad := np.intersect1d(required.ids, excluded)):
+        raise InputError(f"asteroid {bad[0]} of search.require does not meet prune.where")
+    if len(bad := required.ids[np.isnan(required.mass_kg)]):
+        raise InputError(f"asteroid {bad[0]} of search.require has no known mass")
     return excluded

@@ -1,8 +1,6 @@
 """Starting a run, and finding the one that a request means."""
 
 import json
-from collections.abc import Iterator
-from contextlib import contextmanager
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -12,17 +10,15 @@ from flows.campaign.dotted import differences, overlaid
 from flows.campaign.methods import stages_of
 from flows.campaign.resolving import exclusions_of, names_radius, resolved
 from flows.campaign.settings import Settings
-from flows.campaign.stages.context import Context
 from gtoc11.atomic import ensure_writable
 from gtoc11.campaign.rules import Ring
 from gtoc11.compiled.arrays import Ints
-from gtoc11.compiled.parallel import Runner
-from gtoc11.errors import InputError, PoorCatalogueError
+from gtoc11.errors import InputError
 from gtoc11.seeds import check_seed
 from warehouse.file.connection import printable
 from warehouse.statements import statement
 from warehouse.tables.change import Change
-from warehouse.tables.runs import INGESTED, add_run, stage_seconds, update_run
+from warehouse.tables.runs import INGESTED, add_run, update_run
 from warehouse.tables.store import Store
 
 DEFAULT_OUT = Path("out")
@@ -88,8 +84,15 @@ def add_campaign(
     return run_id
 
 
-def start_run(store: Store, preset: str, changes: dict[str, Any], seed: int, label: str) -> int:
-    settings = resolved(store, preset, changes)
+def start_run(
+    store: Store,
+    preset: str,
+    changes: dict[str, Any],
+    seed: int,
+    label: str,
+    until: str | None = None,
+) -> int:
+    stages_until(settings := resolved(store, preset, changes), until)
     excluded = exclusions_of(store, settings)
     with store.change() as change:
         return add_campaign(change, preset, settings, excluded, seed, label)
@@ -134,35 +137,3 @@ def stages_until(settings: Settings, last: str | None) -> list[str]:
             f"there is no stage {last!r} to stop after; this run has {', '.join(stages)}"
         )
     return stages[: stages.index(last) + 1] if last else stages
-
-
-def context_of(
-    store: Store, run: Run, stage: str, out: Path, threads: int, runner: Runner, notes: list[str]
-) -> Context:
-    done = stage_seconds(store, run.run_id)
-    done.pop(stage, None)
-    return Context(
-        store=store,
-        run_id=run.run_id,
-        ring_id=run.ring_id,
-        settings=run.settings,
-        run_seed=run.seed,
-        stage=stage,
-        seconds_before=done,
-        out=out,
-        threads=threads,
-        runner=runner,
-        notes=notes,
-    )
-
-
-@contextmanager
-def failing_if_poor(store: Store, run_id: int) -> Iterator[None]:
-    """Mark the run as failed if the catalogue proves too poor, since resuming would not help."""
-    try:
-        yield
-    except PoorCatalogueError:
-        with store.change() as change:
-            update_run(change, run_id, status="failed")
-        store.update_mirror()
-        raise

@@ -9,7 +9,7 @@ from typing import Annotated, Any, Literal
 
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, ValidationError
 
-from flows.campaign.dotted import flattened, overlaid
+from flows.campaign.dotted import overlaid
 from gtoc11.campaign.rules import GTOC11, MIN_RING_AU, Ring, Scenario
 from gtoc11.dates import EARLIEST_MJD, moment_of, parse_mjd
 from gtoc11.errors import InputError
@@ -101,8 +101,7 @@ class PruneSettings(_Section):
         0,
         0,
         200_000,
-        "Prices: the next most promising, which are sampled only if a ship passes near. None if "
-        "you set `max_candidates` or `search.targets` and not this.",
+        "Prices: the next most promising, which are sampled only if a ship passes near.",
     )
     where: str = Field(
         default="",
@@ -318,11 +317,8 @@ def _check_calendar(scenario: Scenario) -> None:
 def make_settings(preset: str, changes: Mapping[str, Any]) -> Settings:
     if preset not in PRESETS:
         raise InputError(f"there is no preset {preset!r}; choose from {', '.join(PRESETS)}")
-    base = PRESETS[preset]
-    if {"prune.max_candidates", "search.targets"} & set(dict(flattened(changes))):
-        base = overlaid(base, {"prune": {"reserves": 0}})  # The user's own limit holds.
     try:
-        settings = Settings.model_validate(overlaid(base, changes))
+        settings = Settings.model_validate(overlaid(PRESETS[preset], changes))
     except ValidationError as error:
         raise InputError(_explain(error)) from None
     if settings.method == "paper" and settings.improve.rounds:

@@ -1,14 +1,14 @@
 """Reading and writing settings as TOML."""
 
 import hashlib
-import json
 import re
 import tomllib
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-from flows.campaign.dotted import flattened
+import tomlkit
+
 from flows.campaign.settings import make_settings
 from gtoc11.atomic import replacing
 from gtoc11.campaign.rules import GTOC11, Scenario
@@ -28,22 +28,16 @@ def read_config(path: Path) -> dict[str, Any]:
         raise InputError(f"{path} is not valid TOML: {error}") from None
 
 
-def _as_toml(value: Any) -> str:
-    """JSON is TOML for our values, but for its pairs of surrogates and one control code."""
-    return json.dumps(value, default=str, ensure_ascii=False).replace("\x7f", r"\u007f")
-
-
 def _checksum(content: bytes) -> str:
     return hashlib.sha256(content).hexdigest()[:8]
 
 
 def write_config(changes: Mapping[str, Any], path: Path, origin: str) -> None:
     """The first line names the origin, with a checksum that shows any later edit."""
-    body = "".join(f"{name} = {_as_toml(value)}\n" for name, value in flattened(changes)).encode()
+    body = tomlkit.dumps(changes).encode()
+    title = f"# The settings of gtoc11 {origin} [{_checksum(body)}]\n"
     with replacing(path) as draft:
-        draft.write_bytes(
-            f"# The settings of gtoc11 {origin} [{_checksum(body)}]\n".encode() + body
-        )
+        draft.write_bytes(title.encode() + body)
 
 
 def is_users_own(path: Path) -> bool:

@@ -1,4 +1,4 @@
-"""From the settings that a sweep varies to its runs. Prefect is not needed here."""
+"""From the settings that a sweep varies to its runs."""
 
 import itertools
 import json
@@ -83,11 +83,7 @@ def _text(value: Any) -> str:
 
 
 def cases_of(
-    preset: str,
-    changes: Mapping[str, Any],
-    vary: Mapping[str, Any],
-    rings: Sequence[Mapping[str, Any]],
-    seeds: Sequence[int],
+    preset: str, changes: Mapping[str, Any], vary: Mapping[str, Any], seeds: Sequence[int]
 ) -> list[Case]:
     """Return every combination, once the settings of each are known to be sound."""
     lists = dict(flattened(vary))
@@ -95,22 +91,16 @@ def cases_of(
         if not isinstance(values, list) or not values:
             raise InputError(f"the values to vary {name} over must be a list, not {values!r}")
     choices = list(itertools.islice(itertools.product(*lists.values()), MAX_RUNS + 1))
-    if len(choices) * max(len(rings), 1) * len(seeds) > MAX_RUNS:
+    if len(choices) * len(seeds) > MAX_RUNS:
         raise InputError(f"a sweep can have {MAX_RUNS} runs at most")
     cases: list[Case] = []
-    for (number, ring), values, seed in itertools.product(
-        enumerate(rings or [{}], 1), choices, seeds
-    ):
-        dotted = dict(flattened({"ring": ring})) | dict(zip(lists, values, strict=True))
-        own = overlaid(changes, nested(dotted))
-        make_settings(preset, own)
+    for values, seed in itertools.product(choices, seeds):
+        chosen = nested(dict(zip(lists, values, strict=True)))
+        make_settings(preset, own := overlaid(changes, chosen))
         check_seed(seed)
-        words = [
-            f"{name.rpartition('.')[2]}={_text(value)}"
-            for name, value in zip(lists, values, strict=True)
-        ]
-        folder = "-".join([f"ring{number}"] * bool(rings or not lists) + words + [f"seed{seed}"])
-        varied = {name: _text(value) for name, value in dotted.items()}
+        varied = {name: _text(value) for name, value in flattened(chosen)}
+        words = [f"{name.rpartition('.')[2]}={text}" for name, text in varied.items()]
+        folder = "-".join([*(words or ["ring1"]), f"seed{seed}"])
         folder = re.sub(r"[^\w.=+-]", "_", folder, flags=re.ASCII)[:_LONGEST_FOLDER]
         if any(case.folder == folder for case in cases):  # as for i_deg < 5 and i_deg > 5
             folder += f"-{len(cases) + 1}"

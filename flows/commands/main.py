@@ -69,15 +69,8 @@ def _unwind_on_signals() -> None:
         signal.signal(signal.SIGHUP, lambda *_: signal.raise_signal(signal.SIGTERM))
 
 
-def main() -> None:
-    _unwind_on_signals()
-    gc.set_threshold(50_000)  # At the default, collections take a sixth of the time of the imports.
-    sys.setswitchinterval(5e-4)  # A thread that leaves a short kernel should soon start the next.
-    logging.getLogger("gtoc11").addHandler(logging.StreamHandler())
-    logging.getLogger("gtoc11").propagate = False
-    sys.stdout = _outlasting_its_reader(sys.stdout)
-    sys.stderr = _outlasting_its_reader(sys.stderr)
-    atexit.register(gc.freeze)  # Collecting all that Prefect and numba have made takes a second.
+def run_command() -> None:
+    """Run what `sys.argv` says, and exit."""
     try:
         app()
     except (InputError, NoSolutionError, OSError, MemoryError) as error:
@@ -88,3 +81,15 @@ def main() -> None:
             raise
         print("gtoc11: stopped; nothing has changed", file=sys.stderr)
         sys.exit(128 + signal.SIGINT)
+
+
+def main() -> None:
+    _unwind_on_signals()
+    gc.set_threshold(50_000)  # At the default, collections take a sixth of the time of the imports.
+    sys.setswitchinterval(5e-4)  # A thread that leaves a short kernel should soon start the next.
+    logging.getLogger("gtoc11").addHandler(logging.StreamHandler())
+    logging.getLogger("gtoc11").propagate = False
+    sys.stdout = _outlasting_its_reader(sys.stdout)
+    sys.stderr = _outlasting_its_reader(sys.stderr)
+    atexit.register(gc.freeze)  # Collecting all that Prefect and numba have made takes a second.
+    run_command()

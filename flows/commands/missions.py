@@ -1,8 +1,9 @@
 """Commands for real missions."""
 
 import sys
+from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import TYPE_CHECKING, Annotated
 
 from typer import Argument, Option
 
@@ -15,9 +16,10 @@ from flows.commands.options import (
     Threads,
     Warehouse,
     ends,
+    prepare_flow,
 )
-from flows.commands.terminal import in_terminal, require_scheduler
 from gtoc11.errors import InputError
+from gtoc11.seeds import check_seed
 
 if TYPE_CHECKING:
     import polars as pl
@@ -68,7 +70,7 @@ def _show_front(warehouse: Path, search_id: int) -> None:
     front = reader.query("tour_front", search=search_id)
     best = front.row(-1, named=True)
     itinerary = reader.query("tour_itinerary", tour=best["tour_id"])
-    needless = ["value"] * bool((front["value"] == front["flybys"]).all())
+    needless = ["value"] if (front["value"] == front["flybys"]).all() else []
     value = pl.col("value").round_sig_figs(5)
     print(f"The front of search {search_id}:")
     _print_rounded(front.with_columns(value).drop(needless))
@@ -127,60 +129,43 @@ def tour(
     Example: gtoc11 tour --launch 2030-01-01,2030-12-31 --years 7 --dv 2
     """
 
-    def work() -> None:
-        from gtoc11.atomic import ensure_writable
-        from gtoc11.seeds import check_seed
-        from gtoc11.tours.request import make_request
+    if "," not in sun_au:
+        raise InputError("--sun-au takes LEAST,MOST, as in 0.7,3 or 0.7,")
+    (first, last), (least_au, most_au) = ends(launch, "--launch"), ends(sun_au, "--sun-au")
+    check_seed(seed)
+    _require_query(targets)
+    from gtoc11.tours.request import make_request
 
-        if "," not in sun_au:
-            raise InputError("--sun-au takes LEAST,MOST, as in 0.7,3 or 0.7,")
-        (first, last), (least_au, most_au) = ends(launch, "--launch"), ends(sun_au, "--sun-au")
-        request = make_request(
-            _FLAGS,
-            first_launch=first,
-            last_launch=last,
-            years=years,
-            dv_km_s=dv,
-            max_launch_km_s=max_launch,
-            max_flyby_km_s=max_flyby,
-            min_gap_days=min_gap,
-            least_sun_au=least_au or 0.4,
-            most_sun_au=most_au or None,
-            targets=targets,
-            require=[each for given in require or [] for each in given.split(",")],
-            start=start,
-            planets=not no_planets,
-            max_uncertainty=max_uncertainty,
-        )
-        request.rules()
-        check_seed(seed)
-        _require_query(targets)
-        ensure_writable(out)
-        require_scheduler(dask)
-        from flows.runtime.progress import say
-        from flows.tours.files import FILE_NAMES
-        from flows.tours.stages import resolve
-        from warehouse.tables import catalogues as opening
-
-        store = opening.open_with_catalogue(warehouse, catalogue)
-        resolve(store, request, preset)
-        say(f"Tours in {store.path}" + ", on the synthetic belt" * bool(store.is_synthetic()))
-        from flows import missions
-        from flows.runtime.server import prefect_server
-
-        with prefect_server():
-            chosen: Any = preset
-            search_id = missions.tour(
-                request, chosen, seed, label, None, store.path, out, threads, dask
-            )
-        _show_front(store.path, search_id)
-        print("Wrote", ", ".join(str(out / name) for name in FILE_NAMES))
-
-    in_terminal(
-        work,
-        lambda: "Stopped. A search is stored only at its end.",
-        compiling=False,
+    request = make_request(
+        _FLAGS,
+        first_launch=first,
+        last_launch=last,
+        years=years,
+        dv_km_s=dv,
+        max_launch_km_s=max_launch,
+        max_flyby_km_s=max_flyby,
+        min_gap_days=min_gap,
+        least_sun_au=least_au or 0.4,
+        most_sun_au=most_au or None,
+        targets=targets,
+        require=[each for given in require or [] for each in given.split(",")],
+        start=start,
+        planets=not no_planets,
+        max_uncertainty=max_uncertainty,
     )
+    request.rules()
+    prepare_flow(dask, out)
+    from flows import missions
+    from flows.commands.terminal import in_terminal
+    from flows.tours.files import FILE_NAMES
+    from gtoc11.tours.resolving import effort_of
+    from warehouse.tables.catalogues import to_work_in
+
+    effort_of(preset)
+    path = to_work_in(warehouse, catalogue)
+    call = partial(missions.tour, request, preset, seed, label, catalogue, path, out, threads, dask)
+    _show_front(path, in_terminal(call, "Stopped. A search is stored only at its end."))
+    print("Wrote", ", ".join(str(out / name) for name in FILE_NAMES))
 
 
 def propagate(
@@ -198,24 +183,15 @@ def propagate(
     Example: gtoc11 propagate --dates 2030,2037
     """
 
-    def work() -> None:
-        from gtoc11.dates import span_mjd
-        from gtoc11.orbits.planets import require_known
+    first, last = ends(dates, "--dates")
+    _require_query(targets)
+    prepare_flow(dask)
+    from flows import missions
+    from flows.commands.terminal import in_terminal
 
-        first, last = ends(dates, "--dates")
-        require_known(span_mjd(first, last), "the dates reach")
-        _require_query(targets)
-        require_scheduler(dask)
-        from flows import missions
-        from flows.runtime.server import prefect_server
-
-        with prefect_server():
-            count = missions.propagate(first, last, targets, catalogue, warehouse, threads, dask)
-        print(f"pulled_orbits covers these dates for {count:,} asteroids.")
-
-    in_terminal(
-        work, lambda: "Stopped. The same command goes on from what is stored.", compiling=False
-    )
+    call = partial(missions.propagate, first, last, targets, catalogue, warehouse, threads, dask)
+    count = in_terminal(call, "Stopped. The same command goes on from what is stored.")
+    print(f"pulled_orbits covers these dates for {count:,} asteroids.")
 
 
 def encounters(

@@ -1,5 +1,6 @@
 """Options that several commands share."""
 
+import os
 from enum import StrEnum
 from pathlib import Path
 from typing import Annotated
@@ -13,6 +14,21 @@ def ends(text: str, flag: str) -> tuple[str, str]:
     if len(parts := text.split(",")) > 2:
         raise InputError(f"{flag} takes two values with a comma between them, not {text!r}")
     return parts[0].strip(), parts[-1].strip()
+
+
+def prepare_flow(dask: str | None, out: Path | None = None) -> None:
+    """Refuse what would only fail later, and let the server start while the flow is imported."""
+    from flows.runtime.temporary_server import temporary_server
+    from gtoc11.atomic import ensure_writable
+
+    if out is not None:
+        ensure_writable(out)
+    if not os.environ.get("PREFECT_API_URL"):
+        temporary_server()
+    if dask is not None:
+        from flows.runtime.runners import require_dask
+
+        require_dask(dask)
 
 
 class Format(StrEnum):

@@ -1,10 +1,9 @@
-"""Commands that run flows."""
+"""Commands that run a campaign's flows. Each parses its options, calls its flow, and prints."""
 
 import re
 import shlex
 import sys
-import time
-from contextlib import suppress
+from functools import partial
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -20,9 +19,10 @@ from flows.commands.options import (
     Threads,
     Warehouse,
     WithoutShip,
+    prepare_flow,
 )
-from flows.commands.terminal import in_terminal, open_while_importing, require_scheduler
-from gtoc11.errors import InputError, PoorCatalogueError
+from gtoc11.errors import InputError
+from gtoc11.seeds import check_seed
 
 
 def _changes(
@@ -32,6 +32,18 @@ def _changes(
 
     flags = {"chains_from_run": chains_from, "without_ships": without_ship}
     return (read_config(config) if config else {}) | {k: v for k, v in flags.items() if v}
+
+
+def _print_outcome(warehouse: Path, run_id: int, published: bool) -> None:
+    from flows.campaign.runs import load_run
+    from warehouse.tables.runs import summary
+    from warehouse.tables.store import Store
+
+    print(*summary(store := Store(warehouse), run_id), sep="\n")
+    if published:
+        out = load_run(store, run_id).out
+        out = out.relative_to(Path.cwd()) if out.is_relative_to(Path.cwd()) else out
+        print(f"Wrote {out / 'Solution.txt'} and {out / 'report.html'}")
 
 
 def run(
@@ -57,68 +69,24 @@ def run(
 
     Example: gtoc11 run --preset standard --catalogue Candidate_Asteroids.txt.xz
     """
-    started: list[int] = []
+    prepare_flow(dask, out if resume else out or Path("out"))
+    from flows.campaign.settings import make_settings
 
-    def work() -> None:
-        from flows.campaign.settings import make_settings
-        from flows.runtime.progress import say
-        from gtoc11.atomic import ensure_writable
-        from gtoc11.seeds import check_seed
+    make_settings(preset or "quick", changes := _changes(config, chains_from, without_ship))
+    check_seed(seed or 0)
+    from flows.campaign.runs import load_run
+    from flows.commands.terminal import in_terminal
+    from flows.pipeline import campaign
+    from warehouse.tables.catalogues import to_work_in
+    from warehouse.tables.store import Store
 
-        changes = _changes(config, chains_from, without_ship)
-        settings = make_settings(preset or "quick", changes)
-        check_seed(seed or 0)
-        if out or not resume:
-            ensure_writable(out or Path("out"))
-        require_scheduler(dask)
-        if until is not None and not resume:
-            from flows.campaign.runs import stages_until
-
-            stages_until(settings, until)
-        store = open_while_importing(warehouse, catalogue, create=not resume)
-        from flows.campaign import runs as planning
-        from flows.runtime.head_start import SHARED_STAGES, work_ahead
-        from flows.runtime.server import prefect_server
-        from warehouse.file.connection import keep_open
-        from warehouse.tables.runs import summary
-
-        with store.claimed(), keep_open(store.path):
-            if resume:
-                started.append(planning.run_to_resume(store, preset, changes or None, seed, label))
-            else:
-                started.append(
-                    planning.start_run(
-                        store, preset or "quick", changes, 1 if seed is None else seed, label
-                    )
-                )
-            folder = planning.output_folder(store, started[0], out)
-            say(
-                f"Run {started[0]} in {store.path}"
-                + ", on the synthetic belt" * bool(store.is_synthetic())
-            )
-            if dask is None:
-                with planning.failing_if_poor(store, started[0]):
-                    work_ahead(store, started[0], (*SHARED_STAGES, "graph"), until, threads)
-            from flows.pipeline import campaign
-
-            with prefect_server():
-                campaign(
-                    warehouse=store.path,
-                    resume_run=started[0],
-                    until=until,
-                    threads=threads,
-                    dask=dask,
-                )
-            lines = summary(store, started[0])
-        print(*lines, sep="\n")
-        if until in (None, "publish"):
-            print(f"Wrote {folder / 'Solution.txt'} and {folder / 'report.html'}")
-
-    def farewell() -> str:
-        command = shlex.join([*sys.argv, *["--resume"] * (bool(started) and not resume)])
-        return f"Stopped; all finished work is stored. To go on:\n  {command}"
-
-    in_terminal(work, farewell)
+    path = to_work_in(warehouse, catalogue)
+    latest = load_run(Store(path), None).run_id if resume else None
+    call = partial(campaign, catalogue, preset, changes or None, seed, label, path, out, latest)
+    again = shlex.join(sys.argv if resume else [*sys.argv, "--resume"])
+    farewell = f"Stopped; all finished work is stored. To go on:\n  {again}"
+    run_id = in_terminal(partial(call, until, threads, dask), farewell)
+    _print_outcome(path, run_id, published=until in (None, "publish"))
 
 
 def sweep(
@@ -146,53 +114,36 @@ def sweep(
 
     Example: gtoc11 sweep --vary scenario.thrust_m_s2=1e-4,2e-4 --vary ring.a_au=auto
     """
+    if resume and any((vary, seeds, preset, config, out, chains_from, without_ship)):
+        raise InputError("--resume keeps the sweep's own settings, seeds and --out")
+    if not re.fullmatch(r"\d+(, *\d+)*", seeds or "1"):
+        raise InputError(f"--seeds takes whole numbers such as 1,2,3, not {seeds!r}")
+    prepare_flow(dask, None if resume else out or Path("out"))
+    from flows import pipeline
+    from flows.campaign.sweeping import cases_of, parse_vary
+    from flows.commands.terminal import in_terminal
+    from warehouse import Reader
+    from warehouse.questions.output import write_table
+    from warehouse.tables.catalogues import to_work_in
+    from warehouse.tables.store import Store
+    from warehouse.tables.sweeps import sweep_of
 
-    def work() -> None:
-        from flows.campaign import sweeping
-        from flows.runtime.head_start import SHARED_STAGES, work_ahead
-        from flows.runtime.server import prefect_server
-        from gtoc11.atomic import ensure_writable
-        from warehouse import Reader
-        from warehouse.questions.output import write_table
-
-        if resume and any((vary, seeds, preset, config, out, chains_from, without_ship)):
-            raise InputError("--resume keeps the sweep's own settings, seeds and --out")
-        if not resume:
-            if not re.fullmatch(r"\d+(, *\d+)*", seeds or "1"):
-                raise InputError(f"--seeds takes whole numbers such as 1,2,3, not {seeds!r}")
-            numbers = [int(seed) for seed in (seeds or "1").split(",")]
-            cases = sweeping.cases_of(
-                preset or "quick",
-                _changes(config, chains_from, without_ship),
-                sweeping.parse_vary(vary or []),
-                [],
-                numbers,
-            )
-            ensure_writable(out or Path("out"))
-        require_scheduler(dask)
-        store = open_while_importing(warehouse, catalogue, create=not resume)
-        with store.claimed():
-            if not resume:
-                first, *_ = sweeping.start_sweep(
-                    store, preset or "quick", cases, out or Path("out")
-                )
-            if (sweep_id := store.frame("SELECT max(sweep_id) FROM sweep_runs").item()) is None:
-                raise InputError(f"{store.path} has no sweep to resume")
-            if not resume and dask is None:
-                with suppress(PoorCatalogueError):  # The flow will meet it again, and report it.
-                    work_ahead(store, first, SHARED_STAGES, None, threads)
-            from flows import pipeline
-
-            with prefect_server():
-                pipeline.sweep(
-                    warehouse=store.path, resume_sweep=sweep_id, threads=threads, dask=dask
-                )
-        study = Reader(store.path).query("trade_study", sweep=sweep_id)
-        write_table(study.columns, study.rows(), sys.stdout)
-
-    in_terminal(
-        work, lambda: "Stopped; all finished work is stored. `gtoc11 sweep --resume` goes on."
+    path = to_work_in(warehouse, catalogue)
+    call = partial(pipeline.sweep, catalogue=catalogue, warehouse=path, threads=threads, dask=dask)
+    if resume:
+        call = partial(call, resume_sweep=sweep_of(Store(path), None))
+    else:
+        numbers = [int(seed) for seed in (seeds or "1").split(",")]
+        varied, changes = parse_vary(vary or []), _changes(config, chains_from, without_ship)
+        cases_of(preset := preset or "quick", changes, varied, numbers)
+        call = partial(
+            call, numbers, preset=preset, settings=changes, vary=varied, out=out or "out"
+        )
+    runs = in_terminal(
+        call, "Stopped; all finished work is stored. `gtoc11 sweep --resume` goes on."
     )
+    study = Reader(path).query("trade_study", sweep=sweep_of(Store(path), runs[0]))
+    write_table(study.columns, study.rows(), sys.stdout)
 
 
 def improve(
@@ -215,61 +166,28 @@ def improve(
 
     Example: gtoc11 improve --run 1 --minutes 3
     """
-    began_s = time.monotonic()
+    prepare_flow(dask, out)
+    from flows import pipeline
+    from flows.campaign.runs import load_run
+    from flows.commands.terminal import in_terminal
+    from warehouse.file.locations import to_read
+    from warehouse.tables.store import Store
 
-    def work() -> None:
-        from flows.campaign import runs as planning
-        from flows.campaign.improving import start_improvement
-        from flows.runtime.progress import say
-        from gtoc11.atomic import ensure_writable
-        from warehouse.file.locations import to_read
-        from warehouse.tables.runs import summary
-        from warehouse.tables.store import Store
-
-        ensure_writable(out)
-        require_scheduler(dask)
-        with (store := Store(to_read(warehouse))).claimed():
-            own = start_improvement(
-                store, run, minutes, rounds, _changes(config, None, without_ship), seed
-            )
-            say(f"{planning.load_run(store, own).title.capitalize()}, in {store.path}")
-            source = planning.load_run(store, own).settings.chains_from_run
-            say(f"It starts from {store.about_run(source)}")
-            from flows import pipeline
-            from flows.runtime.server import prefect_server
-
-            with prefect_server():
-                left = minutes and max(minutes - (time.monotonic() - began_s) / 60.0, 1e-6)
-                pipeline.improve(
-                    resume_run=own,
-                    minutes=left,
-                    warehouse=store.path,
-                    out=out,
-                    threads=threads,
-                    dask=dask,
-                )
-        print(*summary(store, own), sep="\n")
-        print(f"Wrote {out / 'Solution.txt'} and {out / 'report.html'}")
-        settings = planning.load_run(store, own).settings
-        again = [
-            "--run",
-            settings.chains_from_run,
-            "--rounds",
-            settings.improve.rounds,
-            "--seed",
-            seed,
-        ]
-        again += ["--config", config] * bool(config) + ["--warehouse", warehouse] * bool(warehouse)
-        again += [word for ship in without_ship or [] for word in ("--without-ship", ship)]
-        if minutes:
-            print("To repeat it: gtoc11 improve", shlex.join(map(str, again)))
-
-    in_terminal(
-        work,
-        lambda: (
-            f"Stopped; every verified gain is stored, and in {out}. `gtoc11 run --resume` goes on."
-        ),
+    store, changes = Store(to_read(warehouse)), _changes(config, None, without_ship)
+    call = partial(
+        pipeline.improve, run, minutes, rounds, changes, seed, store.path, out, threads, dask
     )
+    farewell = (
+        f"Stopped; every verified gain is stored, and in {out}. `gtoc11 run --resume` goes on."
+    )
+    _print_outcome(store.path, own := in_terminal(call, farewell), published=True)
+    if minutes:
+        settings = load_run(store, own).settings
+        flags = [("--run", settings.chains_from_run), ("--rounds", settings.improve.rounds)]
+        flags += [("--seed", seed), *(("--without-ship", ship) for ship in without_ship or [])]
+        places = [pair for pair in (("--config", config), ("--warehouse", warehouse)) if pair[1]]
+        again = shlex.join(str(word) for pair in (*flags, *places) for word in pair)
+        print("To repeat it: gtoc11 improve", again)
 
 
 def stage(
@@ -280,30 +198,20 @@ def stage(
     threads: Threads = None,
     dask: Dask = None,
 ) -> None:
-    """Run one stage of a run. A finished stage is repeated in a copy of the run.
+    """Run one stage of a run, after any that it lacks. A finished one is repeated in a copy.
 
     Example: gtoc11 stage improve
     """
+    prepare_flow(dask)
+    from flows.commands.terminal import in_terminal
+    from flows.pipeline import STAGE_FLOWS
+    from warehouse.file.locations import to_read
 
-    def work() -> None:
-        from flows.campaign.runs import load_run
-        from flows.pipeline import STAGE_FLOWS
-        from flows.runtime.server import prefect_server
-        from warehouse.file.locations import to_read
-        from warehouse.tables.runs import summary
-        from warehouse.tables.store import Store
-
-        if name not in STAGE_FLOWS:
-            raise InputError(f"there is no stage {name!r}; choose from {', '.join(STAGE_FLOWS)}")
-        store = Store(to_read(warehouse))
-        run_id = load_run(store, run).run_id
-        print(f"About {store.about_run(run_id)}", file=sys.stderr)
-        with store.claimed(), prefect_server():
-            print(
-                *summary(store, STAGE_FLOWS[name](store.path, run_id, out, threads, dask)), sep="\n"
-            )
-
-    in_terminal(work, lambda: "Stopped; the same command does this stage again.")
+    if name not in STAGE_FLOWS:
+        raise InputError(f"there is no stage {name!r}; choose from {', '.join(STAGE_FLOWS)}")
+    call = partial(STAGE_FLOWS[name], path := to_read(warehouse), run, out, threads, dask)
+    run_id = in_terminal(call, "Stopped; the same command does this stage again.")
+    _print_outcome(path, run_id, published=False)
 
 
 def tune(
@@ -324,51 +232,23 @@ def tune(
 
     Example: gtoc11 tune --catalogue Candidate_Asteroids.txt.xz --out tuned.toml
     """
+    from flows.campaign.settings import make_settings
+    from flows.campaign.settings_files import is_users_own
+    from gtoc11.formats.outputs import require_apart, require_ending
 
-    def work() -> None:
-        from gtoc11.campaign.paper.evolution import require_pygmo
+    make_settings("paper", changes := _changes(config))
+    if is_users_own(file := out or Path("tuned.toml")):
+        require_apart([config, catalogue], [file])
+        if out is None:
+            raise InputError(f"{file} is your own file; name it in --out to write over it")
+    require_ending(file, "TOML")
+    prepare_flow(dask, file.parent)
+    from flows.campaign import tuning
+    from flows.commands.terminal import in_terminal
 
-        require_pygmo()
-        from flows.campaign import tuning
-        from flows.campaign.dotted import overlaid
-        from flows.campaign.resolving import resolved
-        from flows.campaign.settings import make_settings
-        from flows.campaign.settings_files import is_users_own, write_config
-        from flows.runtime.server import prefect_server
-        from gtoc11.atomic import ensure_writable
-        from gtoc11.formats.outputs import require_apart, require_ending
-        from warehouse.tables.catalogues import open_for_work
-
-        changes = _changes(config)
-        make_settings("paper", changes)
-        file = out or Path("tuned.toml")
-        if is_users_own(file):
-            require_apart([config, catalogue], [file])
-            if out is None:
-                raise InputError(f"{file} is your own file; name it in --out to write over it")
-        require_ending(file, "TOML")
-        ensure_writable(file.parent)
-        store = open_for_work(warehouse, catalogue)
-        with store.claimed(), prefect_server():
-            best = tuning.tune(
-                store.path,
-                resolved(store, "paper", changes),
-                population,
-                generations,
-                seed,
-                threads,
-                dask,
-            )
-        legs = {name: best[name] for name in ("first_leg_days", "leg_days")}
-        tuned = overlaid(changes, {"search": legs, "ring": {"a_au": best["ring_au"]}})
-        write_config(tuned, file, "tune")
-        print(
-            ", ".join(f"{name} {value:.6g}" for name, value in best.items())
-            + " (synthetic belt)" * bool(store.is_synthetic())
-        )
-        print(f"To use it: gtoc11 run --preset paper --config {shlex.quote(str(file))}")
-
-    in_terminal(work)
+    effort = population, generations, seed, threads, dask
+    print(in_terminal(partial(tuning.tune, catalogue, warehouse, changes, file, *effort)))
+    print(f"To use it: gtoc11 run --preset paper --config {shlex.quote(str(file))}")
 
 
 def serve(warehouse: Warehouse = None) -> None:

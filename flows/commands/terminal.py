@@ -1,56 +1,52 @@
-"""What the commands that run flows share."""
+"""Calling a flow from the terminal, which answers Ctrl-C at once although a kernel cannot."""
 
 import logging
 import os
+import signal
+import sys
+import threading
 from collections.abc import Callable
-from concurrent.futures import ThreadPoolExecutor
-from importlib import import_module
-from pathlib import Path
-from typing import TYPE_CHECKING, TypeVar
+from concurrent.futures import ThreadPoolExecutor, wait
+from contextlib import suppress
+from contextvars import copy_context
+from typing import NoReturn
 
-if TYPE_CHECKING:
-    from warehouse.tables.store import Store
+from flows.runtime.cancelling import cancel_all
+from flows.runtime.progress import Messages, say, stop_bars
+from gtoc11.compiled.parallel import T
+from gtoc11.errors import ClusterLostError
+from warehouse.file.connection import close_for_good
+from warehouse.file.live import announce_stop
 
-T = TypeVar("T")
+_CANCELLING_SECONDS, _CLOSING_SECONDS = 5.0, 2.0
 
 
-def in_terminal(
-    work: Callable[[], T], farewell: Callable[[], str] = lambda: "Stopped.", compiling: bool = True
-) -> T:
-    """`compiling` prepares a campaign's kernels on another core, if this is the first run."""
-    from flows.runtime.compiling import compile_ahead
-    from flows.runtime.interrupts import interruptibly
-    from flows.runtime.progress import Messages
-    from flows.runtime.server import start_early
+def _leave(number: int, farewell: str) -> NoReturn:
+    """Ending abruptly is safe: each write is a transaction, and each file replaced atomically."""
+    with suppress(OSError):  # The terminal may have gone.
+        stop_bars()
+    cancelling = threading.Thread(target=cancel_all, daemon=True)
+    cancelling.start()
+    cancelling.join(_CANCELLING_SECONDS)
+    close_for_good(_CLOSING_SECONDS)
+    with suppress(OSError):
+        say(farewell if announce_stop() else "Stopped before any work had begun.")
+        sys.stderr.flush()
+    os._exit(128 + number)
 
-    start_early()
-    if compiling:
-        compile_ahead()
-    # Our own messages say what went wrong; Prefect's would repeat it as tracebacks.
-    os.environ.setdefault("PREFECT_LOGGING_HANDLERS_CONSOLE_LEVEL", "CRITICAL")
+
+def in_terminal(call: Callable[[], T], farewell: str = "Stopped.") -> T:
+    """Make the call on another thread; on a signal, say farewell and end the process."""
     logging.getLogger("gtoc11").handlers = [Messages()]
-    return interruptibly(work, farewell)
-
-
-def _import_solvers() -> None:
-    import_module("flows.campaign.runs")
-    import_module("gtoc11.compiled.jit").prepare_loading()
-
-
-def open_while_importing(warehouse: Path | None, catalogue: Path | None, create: bool) -> "Store":
-    """Reading a catalogue and making a warehouse mostly leave the GIL to the imports.
-
-    An error waits for them too, as they would fail noisily in a process that is ending.
-    """
-    from warehouse.tables.catalogues import open_for_work
-
+    for number in (signal.SIGINT, signal.SIGTERM):
+        signal.signal(number, lambda number, _: _leave(number, farewell))
     with ThreadPoolExecutor(1) as pool:
-        pool.submit(_import_solvers)
-        return open_for_work(warehouse, catalogue, create)
-
-
-def require_scheduler(dask: str | None) -> None:
-    if dask is not None:
-        from flows.runtime.task_runners import require_dask
-
-        require_dask(dask)
+        future = pool.submit(copy_context().run, call)
+        while not wait([future], 0.2).done:
+            pass  # A signal may land on any thread; this one must wake.
+    if not isinstance(error := future.exception(), Exception | None):  # cancelled on the server
+        say(farewell)
+        sys.exit(128 + signal.SIGTERM)
+    if isinstance(error, ClusterLostError):
+        raise ClusterLostError(f"{error}. {farewell}")
+    return future.result()

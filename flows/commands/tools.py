@@ -30,13 +30,13 @@ def verify(
     from flows.campaign.settings_files import scenario_in
     from flows.campaign.solution_files import hints_at_rules
     from gtoc11.campaign.verify.verdict import verify_file
-    from gtoc11.formats.catalogue import read_catalogue
+    from gtoc11.formats.catalogue import read_with_masses
     from warehouse.tables.catalogues import refuse_both, stored_catalogue
 
     refuse_both(catalogue, warehouse)
     scenario = scenario_in(config)
     if catalogue:
-        table = read_catalogue(catalogue)
+        table = read_with_masses(catalogue)
     else:
         (store := stored_catalogue(warehouse)).require_masses()
         table = store.frame("FROM asteroids")

@@ -1,7 +1,7 @@
-"""Ending a flow run, with its stages and its parent, in the state Cancelled.
+"""Ending a flow run, and the sweep that it belongs to, in the state Cancelled.
 
-Prefect alone leaves a run that is stopped by a signal as running, does not see a cancelled stage,
-and cannot reach the campaigns on a sweep's threads.
+Prefect alone leaves a run that is stopped by a signal as running, and cannot reach the campaigns on
+a sweep's threads.
 """
 
 import threading
@@ -63,6 +63,11 @@ def stop_if_cancelled() -> None:
         raise Abort("the flow run was cancelled")
 
 
+def cancel_on(error: BaseException) -> None:
+    if (family := _family.get()) and not isinstance(error, Exception):  # a signal, or Abort
+        family.cancel()
+
+
 @contextmanager
 def cancellable() -> Iterator[None]:
     """Wrap the body of a flow."""
@@ -77,8 +82,7 @@ def cancellable() -> Iterator[None]:
         stop_if_cancelled()
         yield
     except BaseException as error:
-        if not isinstance(error, Exception):  # a signal, Ctrl-C or Abort
-            family.cancel()
+        cancel_on(error)
         raise
     finally:
         del family.members[context.flow_run.id]

@@ -1,19 +1,17 @@
 """The flows' parameters as Prefect's UI shows them: typed, described, and in a useful order."""
 
-from typing import Any, TypeVar
+from typing import Any
 
-from prefect import Flow
+from prefect.utilities.callables import ParameterSchema
 
 from gtoc11.dates import moment_of
-
-F = TypeVar("F", bound=Flow[..., Any])
 
 _FIELDS = {
     "request": "The dates, the delta-v and the other rules of the tours.",
     "first": "The first date: a year, an ISO date or an MJD.",
     "last": "The last date.",
     "targets": "A query that gives asteroid_id; all asteroids if left empty.",
-    "preset": "How long to search: quick takes about a minute, and standard several.",
+    "preset": "How long to search: quick takes under a minute, and standard a few.",
     "seed": "The seed of every random choice; 1 if left empty.",
     "label": "A name for the run.",
     "run_id": "The run to work on; the latest if left empty.",
@@ -24,7 +22,6 @@ _FIELDS = {
     "scenario": "The rules. The defaults are those of GTOC11.",
     "common": "Changes to the preset; leave a field empty to keep the preset's value.",
     "steering": "Asteroids to leave out or to deliver, and ships that are lost.",
-    "rings": "Rings to try.",
     "settings": 'Any other settings, such as {"dispatch": {"restarts": 8}}.',
     "catalogue": "A catalogue file on the serving machine; not needed once the warehouse has one.",
     "warehouse": "The DuckDB file.",
@@ -55,8 +52,7 @@ def _as_date_text(schema: dict[str, Any]) -> dict[str, Any]:
     return kept | {"type": "string", "default": text}
 
 
-def with_form(made: F) -> F:
-    schema = made.parameters
+def describe_parameters(schema: ParameterSchema) -> None:
     for position, name in enumerate(name for name in _FIELDS if name in schema.properties):
         field = _without_null(schema.properties[name])
         schema.properties[name] = field | {
@@ -70,4 +66,3 @@ def with_form(made: F) -> F:
             fields[name] = _without_null(fields[name]) | {"title": name, "position": position}
         for name in ("start", "end") if "end" in fields else ():
             fields[name] = _as_date_text(fields[name])
-    return made

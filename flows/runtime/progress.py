@@ -23,6 +23,7 @@ _bars = Progress(
     console=_console,
     disable=not _console.is_terminal,
     refresh_per_second=4,
+    transient=True,
 )
 
 
@@ -48,10 +49,12 @@ def stage_bar(stage: str, notes: list[str]) -> Iterator[Report]:
     _bars.start()
     bar = _bars.add_task(stage, total=None, doing="")
     started = time.monotonic()
-    yield lambda doing, done, total: _bars.update(
-        bar, doing=doing, completed=done, total=max(total, done + 1)
-    )
-    seconds = time.monotonic() - started
-    note = "; ".join(notes)
-    _bars.remove_task(bar)
-    say(f"{stage:<13} {'━' * 12} {seconds:6.1f} s  {note}".rstrip())
+    try:
+        yield lambda doing, done, total: _bars.update(
+            bar, doing=doing, completed=done, total=max(total, done + 1)
+        )
+    finally:
+        _bars.remove_task(bar)
+        if not _bars.tasks:
+            stop_bars()
+    say(f"{stage:<13} {'━' * 12} {time.monotonic() - started:6.1f} s  {'; '.join(notes)}".rstrip())

@@ -2,7 +2,7 @@
 
 import re
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any, cast
@@ -11,25 +11,16 @@ from uuid import UUID
 import polars as pl
 from prefect import get_run_logger
 from prefect.artifacts import (
-    create_markdown_artifact,
     create_progress_artifact,
     update_progress_artifact,
 )
 from prefect.client.orchestration import SyncPrefectClient
 from prefect.context import FlowRunContext
-from prefect.runtime import flow_run
 
 from flows.runtime.progress import Report, stage_bar
-from flows.runtime.server import is_watched
 from warehouse.file.live import Live, announce_stage
-from warehouse.questions.reader import PatientReader
-from warehouse.tables.store import Store
 
 _EVERY_SECONDS = 2.0
-
-
-def stage_name(kind: str) -> Callable[[], str]:
-    return lambda: f"{kind} of run {flow_run.parameters.get('run_id') or 'latest'}"
 
 
 def name_flow_run(name: str) -> None:
@@ -48,7 +39,7 @@ class _ProgressArtifact:
         self._told_s = time.monotonic()
 
     def update(self, doing: str, done: int, total: int) -> None:
-        if not is_watched() or time.monotonic() - self._told_s < _EVERY_SECONDS:
+        if time.monotonic() - self._told_s < _EVERY_SECONDS:
             return
         self._told_s = time.monotonic()
         text = f"{self._stage}: {doing}"
@@ -64,13 +55,10 @@ class _ProgressArtifact:
 
 
 @contextmanager
-def watched_stage(
-    warehouse: Path, run_id: int, stage: str, stages: list[str], notes: list[str]
-) -> Iterator[Report]:
-    artifact = _ProgressArtifact(stage)
-    started_s = time.monotonic()
-    announce = announce_stage(warehouse, Live(run_id, stage, stages))
-    with stage_bar(stage, notes) as bar:
+def watched_stage(warehouse: Path, live: Live, notes: list[str]) -> Iterator[Report]:
+    artifact, started_s = _ProgressArtifact(live.stage), time.monotonic()
+    announce = announce_stage(warehouse, live)
+    with stage_bar(live.stage, notes) as bar:
 
         def report(doing: str, done: int, total: int) -> None:
             for show in (bar, announce, artifact.update):
@@ -78,11 +66,8 @@ def watched_stage(
 
         yield report
     artifact.finish()
-    line = "; ".join([f"{stage}: {time.monotonic() - started_s:.1f} s", *notes])
+    line = "; ".join([f"{live.stage}: {time.monotonic() - started_s:.1f} s", *notes])
     get_run_logger().info("%s", line)
-    # A campaign is watched in the parent's log.
-    if is_watched() and (parent := flow_run.parent_flow_run_id):
-        get_run_logger().info("%s", line, extra={"flow_run_id": parent})
 
 
 def markdown_table(rows: pl.DataFrame) -> str:
@@ -91,8 +76,3 @@ def markdown_table(rows: pl.DataFrame) -> str:
 
     lines = [rows.columns, ["---"] * rows.width, *(map(cell, row) for row in rows.rows())]
     return "\n".join(f"| {' | '.join(line)} |" for line in lines)
-
-
-def attach_front(store: Store, search_id: int) -> None:
-    front = markdown_table(PatientReader(store.path).query("tour_front", search=search_id))
-    create_markdown_artifact(f"## Search {search_id}\n\n{front}", key="gtoc11-tours")

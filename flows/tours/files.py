@@ -9,14 +9,14 @@ from gtoc11.formats.oem import write_oem
 from gtoc11.tours.geometry import segments_of
 from warehouse.figures.tours import doubts_in_words, write_tour_report
 from warehouse.questions.output import write_csv
-from warehouse.questions.reader import PatientReader, Reader
+from warehouse.questions.paths import read_tour
+from warehouse.questions.reader import BaseReader, PatientReader
 from warehouse.tables.store import Store
-from warehouse.tables.tours import read_tour
 
 FILE_NAMES = ("tours.csv", "tour.oem", "tours.html")
 
 
-def write_tour_path(reader: Reader, tour_id: int, file: Path) -> None:
+def write_tour_path(reader: BaseReader, tour_id: int, file: Path) -> None:
     tour, planets = read_tour(reader, tour_id)
     about = (
         "Under the pull of the Sun, the planets and the Moon." if planets else "Two-body motion."

@@ -5,7 +5,11 @@ from typing import NamedTuple
 from gtoc11.campaign.rules import Ring, Scenario
 from gtoc11.campaign.score import score
 from gtoc11.compiled.arrays import Floats, Ints
-from gtoc11.events import LAST, MJD, Ship
+from gtoc11.events import Ship
+
+# Columns of a transfer's rows.
+MJD, POSITION, THRUST_M_S2, MASS_KG = 0, slice(1, 4), slice(7, 10), 10
+ROW_SIZE = 11
 
 
 class Transfer(NamedTuple):
@@ -23,7 +27,7 @@ class Transfer(NamedTuple):
 
     @property
     def arrival_mass_kg(self) -> float:
-        return float(self.states[-1, LAST])
+        return float(self.states[-1, MASS_KG])
 
 
 class Solution(NamedTuple):

@@ -10,11 +10,11 @@ import polars as pl
 
 from gtoc11.atomic import replacing
 from gtoc11.campaign.rules import Ring, Scenario
-from gtoc11.campaign.solution import Solution, Transfer
+from gtoc11.campaign.solution import POSITION, ROW_SIZE, THRUST_M_S2, Solution, Transfer
 from gtoc11.compiled.arrays import Floats, Ints
 from gtoc11.compiled.parallel import batches, on_spare_threads
 from gtoc11.errors import InputError
-from gtoc11.events import LAST, POSITION, PUSH, ROW_SIZE, Ship
+from gtoc11.events import Kind, Ship, make_events, numbers_of
 from gtoc11.formats.text import as_number, decode, numbered_lines, read_bytes
 
 MAX_LINES = 6_000_000
@@ -22,6 +22,7 @@ GRADER_LIMIT_BYTES = 100_000_000
 GRADER_LIMIT_ROWS = 1_000_000
 _CHUNK_ROWS = 200_000
 _SHIP_HEADER_FIELDS = 3
+_TARGETS = {Kind.LAUNCH: -1, Kind.MANOEUVRE: 0}  # A flyby's target is its asteroid's id.
 _TRANSFERS_PER_JOB = 45
 _PER_UNIT = np.repeat([1e2, 1e9, 1e15], 3)  # steps of a position, a velocity and a thrust
 
@@ -129,6 +130,13 @@ class _Rows:
         return [int(number) for number in numbers]
 
 
+def ship_of(rows: Floats) -> Ship:
+    """Read the rows of a ship's block, each of which ends in its target."""
+    targets = rows[:, -1].astype(np.int64)
+    kinds = np.select([targets == code for code in _TARGETS.values()], list(_TARGETS), Kind.FLYBY)
+    return Ship(make_events(kinds, np.maximum(targets, 0), rows[:, :-1]))
+
+
 def _read_ship(rows: _Rows, ship_id: int) -> Ship:
     found_id, impulses, flybys = rows.whole_numbers(
         _SHIP_HEADER_FIELDS, f"the header of ship {ship_id}"
@@ -137,14 +145,14 @@ def _read_ship(rows: _Rows, ship_id: int) -> Ship:
         raise rows.fault(f"ship {found_id} stands where ship {ship_id} must")
     events = rows.take(impulses + flybys, ROW_SIZE, f"the block of ship {ship_id}")
     rows.expect_integers(len(events), 1)
-    targets = events[:, LAST]
+    targets = events[:, -1]
     if len(bad := np.flatnonzero((targets % 1 != 0) | (targets < -1) | (targets > 2**53))):
         raise rows.fault("the target must be -1, 0 or an asteroid id", len(events) - bad[0])
     if (found := np.count_nonzero(targets > 0)) != flybys:
         raise rows.fault(
             f"ship {ship_id} declares {flybys} flybys but has {found}", len(events) + 1
         )
-    return Ship(events)
+    return ship_of(events)
 
 
 def _read_blocks(rows: _Rows, scenario: Scenario) -> Solution:
@@ -208,7 +216,7 @@ def read_solution(path: Path, scenario: Scenario) -> Parsed:
 def shortened(transfer: Transfer) -> Transfer:
     """Round the inner rows to 10 m, 1 um/s and 1e-15 m/s^2, so that a file stays under 100 MB."""
     states = transfer.states.copy()
-    inner = states[1:-1, POSITION.start : PUSH.stop]
+    inner = states[1:-1, POSITION.start : THRUST_M_S2.stop]
     np.divide(np.rint(inner * _PER_UNIT), _PER_UNIT, out=inner)
     return transfer._replace(states=states)
 
@@ -231,8 +239,8 @@ def write_solution(solution: Solution, path: Path) -> None:
         for ship_id, ship in enumerate(solution.ships, 1):
             flybys = len(ship.asteroid_ids)
             print(ship_id, len(ship.events) - flybys, flybys, file=file)
-            for *numbers, target in ship.events.tolist():
-                print(*numbers, int(target), file=file)
+            for event, numbers in zip(ship.events, numbers_of(ship.events).tolist(), strict=True):
+                print(*numbers, _TARGETS.get(event["kind"], event["body"]), file=file)
         print(*solution.ring, file=file)
         print(solution.thrust_type, file=file, flush=True)
         for blocks in on_spare_threads("rows", jobs):

@@ -1,24 +1,12 @@
 """The folder for what is slow to make and safe to delete."""
 
-import functools
 import os
-import tempfile
 from pathlib import Path
 
+from platformdirs import user_cache_path
 
-@functools.cache
-def cache_root() -> Path | None:
-    """Return a private, writable folder outside the installation, if there is one."""
-    home = os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache")
-    for folder in (
-        Path(os.environ.get("NUMBA_CACHE_DIR") or home) / "gtoc11",
-        Path(tempfile.gettempdir()) / f"gtoc11-cache-{os.getuid()}",
-    ):
-        try:
-            folder.mkdir(mode=0o700, parents=True, exist_ok=True)
-            tempfile.TemporaryFile(dir=folder).close()
-        except OSError:
-            continue
-        if folder.stat().st_uid == os.getuid():
-            return folder
-    return None
+
+def cache_root() -> Path:
+    """It may not exist yet. If it cannot be written, each process compiles for itself."""
+    chosen = os.environ.get("NUMBA_CACHE_DIR")
+    return Path(chosen, "gtoc11") if chosen else user_cache_path("gtoc11")

@@ -5,8 +5,6 @@ from typing import Any, TypeVar, cast
 
 import numba
 import numpy as np
-from numba.core.compiler_lock import global_compiler_lock
-from numba.core.registry import cpu_target
 from numba.extending import register_jitable
 
 from gtoc11.compiled.cache import cache_root
@@ -23,17 +21,10 @@ int64 = cast(Callable[[Any], int], np.int64)
 uint32 = cast(Callable[[Any], int], np.uint32)
 
 
-def prepare_loading() -> None:
-    """Do now what numba would do before it loads its first kernel."""
-    with global_compiler_lock:
-        cpu_target.target_context.refresh()
-
-
 def kernel(function: F) -> F:
     """Compile a function that Python may call. It is cached on disk and releases the GIL."""
     compiled: Any = numba.njit(nogil=True, **_OPTIONS)(function)
-    if (root := cache_root()) is not None:
-        compiled._cache = KernelCache(function, root)
+    compiled._cache = KernelCache(function, cache_root())
     return cast(F, compiled)
 
 

@@ -4,13 +4,14 @@ That one trusts its files, numbers them without regard to the processor, and mis
 callee's module. Here each file is named by all that its code depends on, and carries a checksum.
 """
 
+import ast
 import functools
 import hashlib
 import pickle
-import re
 import sys
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from contextlib import suppress
+from importlib.util import resolve_name
 from pathlib import Path
 from typing import Any
 
@@ -23,23 +24,36 @@ from gtoc11.atomic import replacing
 from gtoc11.errors import InputError
 
 _SOURCE_ROOT = Path(__file__).parents[2]
-_IMPORT = re.compile(rb"^from (gtoc11\.[\w.]+) import", re.MULTILINE)
 _VERSIONS = (sys.version_info[:2], numba.__version__, llvmlite.__version__, np.__version__)
 _CHECKSUM_BYTES = 32
 
 
+def _imports(module: str, source: bytes) -> Iterator[str]:
+    """Yield the dotted name of all that may be a module among a module's imports."""
+    for node in ast.parse(source).body:
+        if isinstance(node, ast.Import):
+            yield from (each.name for each in node.names)
+        elif isinstance(node, ast.ImportFrom):
+            base = resolve_name("." * node.level + (node.module or ""), module.rpartition(".")[0])
+            yield from (base, *(f"{base}.{each.name}" for each in node.names))
+
+
 @functools.cache
-def _source_key(module: str) -> str:
-    """Hash a module with all that it imports."""
-    source = (_SOURCE_ROOT / (module.replace(".", "/") + ".py")).read_bytes()
-    keys = "".join(_source_key(name.decode()) for name in _IMPORT.findall(source))
+def source_key(module: str) -> str:
+    """Hash one of our modules with all that it imports. Any other name has no key."""
+    path = _SOURCE_ROOT / f"{module.replace('.', '/')}.py"
+    if not (module.startswith("gtoc11.") and path.is_file()):
+        return ""
+    keys = "".join(map(source_key, _imports(module, source := path.read_bytes())))
     return hashlib.sha256(source + keys.encode()).hexdigest()
 
 
 class KernelCache(caching.NullCache):
     def __init__(self, function: Callable[..., Any], root: Path) -> None:
         self._name = f"{function.__module__}.{function.__qualname__}"
-        self._source = _source_key(function.__module__)
+        if function.__closure__:
+            raise TypeError(f"{self._name} is made by a factory, whose values no key would cover")
+        self._source = source_key(function.__module__)
         self._folder = root / "kernels"
 
     def _path(self, signature: Any, codegen: Any) -> Path:

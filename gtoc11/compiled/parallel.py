@@ -1,14 +1,13 @@
 """How the solvers hand out independent jobs without knowing where they run."""
 
 import functools
-import math
-import os
 import threading
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import contextmanager, suppress
-from pathlib import Path
+from contextlib import contextmanager
 from typing import Protocol, TypeVar
+
+from loky import cpu_count
 
 T = TypeVar("T")
 
@@ -19,37 +18,8 @@ class Runner(Protocol):
     def __call__(self, label: str, jobs: Sequence[Callable[[], T]]) -> Iterable[T]: ...
 
 
-def _quota_in(folder: Path) -> float:
-    """Return the cores that a control group of version 2 or 1 allows."""
-    for names in (["cpu.max"], ["cpu.cfs_quota_us", "cpu.cfs_period_us"]):
-        with suppress(OSError, ValueError):  # No limit reads "max" or -1.
-            quota, period = map(
-                int, " ".join((folder / each).read_text() for each in names).split()
-            )
-            return quota / period if quota > 0 else math.inf
-    return math.inf
-
-
-@functools.cache
-def cpu_quota(root: Path = Path("/")) -> float:
-    """Return the cores' worth of time that a container or any group above this process allows."""
-    quotas = [math.inf]
-    with suppress(OSError, ValueError):
-        for line in (root / "proc/self/cgroup").read_text().splitlines():
-            _, controllers, group = line.split(":", 2)
-            if not controllers or "cpu" in controllers.split(","):
-                own = Path(group.lstrip("/"))
-                mount = root / "sys/fs/cgroup" / controllers
-                quotas += [_quota_in(mount / each) for each in (own, *own.parents)]
-    return min(quotas)
-
-
-def core_count() -> int:
-    """Return the number of cores that this process may use, by its affinity and its quota."""
-    linux = hasattr(os, "sched_getaffinity")
-    return math.ceil(
-        min(len(os.sched_getaffinity(0)) if linux else os.cpu_count() or 1, cpu_quota())
-    )
+class PythonJob(functools.partial[T]):
+    """A job that is mostly Python. It holds the GIL, so a runner may give it to another process."""
 
 
 _own = threading.local()
@@ -75,11 +45,11 @@ def lending(pool: ThreadPoolExecutor) -> Iterator[None]:
         _own.lent = before
 
 
-def on_threads(threads: int) -> Runner:
-    """Return a runner with its own pool of threads. Kernels release the GIL."""
+def on_threads(threads: int | None = None) -> Runner:
+    """Return a runner with its own threads, by default one for each core that may be used."""
 
     def runner(label: str, jobs: Sequence[Callable[[], T]]) -> Iterator[T]:  # noqa: ARG001
-        with thread_pool(threads) as pool:
+        with thread_pool(threads or cpu_count()) as pool:
             yield from pool.map(lambda job: job(), jobs)
 
     return runner

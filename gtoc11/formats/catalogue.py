@@ -3,10 +3,11 @@
 import hashlib
 import io
 import logging
+import os
 import re
 from collections.abc import Mapping
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 import polars as pl
@@ -323,6 +324,29 @@ def load_catalogue(path: Path, sizing: Sizing | None = None) -> Catalogue:
     return Catalogue(table.sort("asteroid_id"), sizing, left_out)
 
 
+def read_catalogue(path: str | os.PathLike[str]) -> pl.DataFrame:
+    """Return the asteroids of a catalogue file, with the columns of the table `asteroids`."""
+    catalogue = load_catalogue(Path(path))
+    if catalogue.left_out:
+        _log.warning("Left out: %s.", catalogue.losses())
+    return catalogue.table
+
+
+def checked_frame(frame: Any) -> pl.DataFrame:
+    """Take a catalogue from polars, pandas or Arrow. Only the id and the elements must be there."""
+    types = dict.fromkeys((*COLUMNS, "number", "uncertainty", "rounding_km"), pl.Float64)
+    try:
+        table = pl.DataFrame(frame)
+        if missing := [name for name in COLUMNS[:-1] if name not in table]:
+            raise InputError(f"it has no column {missing[0]}")
+        absent = [name for name in (*types, *NAME_COLUMNS) if name not in table]
+        table = table.with_columns(**dict.fromkeys(absent)).cast(dict(types.items()))
+        _check(table.with_columns(line=pl.int_range(pl.len())), {}, "row")
+    except (TypeError, ValueError, pl.exceptions.PolarsError) as error:
+        raise InputError(f"the catalogue must be a frame like read_catalogue's: {error}") from None
+    return table.cast({"asteroid_id": pl.Int64, "number": pl.Int64})
+
+
 def without_masses(source: object) -> InputError:
     return InputError(
         f"{source} has no masses, which this needs. If the catalogue has diameters or H, add them "
@@ -331,7 +355,7 @@ def without_masses(source: object) -> InputError:
     )
 
 
-def read_catalogue(path: Path) -> pl.DataFrame:
+def read_with_masses(path: Path) -> pl.DataFrame:
     """Return the nine columns of a catalogue with masses, by id."""
     if not (catalogue := load_catalogue(path)).has_masses:
         raise without_masses(path)

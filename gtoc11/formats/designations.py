@@ -6,6 +6,8 @@ import string
 
 import polars as pl
 
+from gtoc11.errors import InputError
+
 NAME_COLUMNS = ("number", "designation", "name")
 _DIGITS = {
     mark: n
@@ -172,3 +174,20 @@ def _id_in_digits() -> pl.Expr:
     )
     in_survey = _FIRST_SURVEY_ID + 10_000 * survey + _whole(designation.str.extract(_SURVEY, 1))
     return pl.coalesce("number", provisional, in_survey)
+
+
+def find_in(catalogue: pl.DataFrame, text: str) -> int:
+    """Return the id of a frame's asteroid with this id, number, designation or name."""
+
+    def plain(*parts: str | pl.Expr) -> pl.Expr:
+        joined = pl.concat_str(parts).str.normalize("NFKD").str.to_lowercase()
+        return joined.str.replace_all(r"[^\p{Ll}\p{Lo}\p{N}]", "")
+
+    spellings: list[tuple[str, ...]] = [("asteroid_id",), ("number",), ("designation",), ("name",)]
+    for parts in (*spellings, ("number", "name"), ("number", "designation")):
+        ids = catalogue.filter(plain(*parts) == plain(pl.lit(text)))["asteroid_id"].to_list()
+        if len(ids) > 1:
+            raise InputError(f"{text} may mean any of the ids {ids[:5]}; give one of them")
+        if ids:
+            return int(ids[0])
+    raise InputError(f"there is no asteroid {text} in this catalogue")

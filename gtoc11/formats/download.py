@@ -1,14 +1,14 @@
 """Fetching the official catalogue."""
 
 import hashlib
-import http.client
+import lzma
 import time
-import urllib.request
 from pathlib import Path
+
+import httpx
 
 from gtoc11.atomic import replacing
 from gtoc11.errors import InputError
-from gtoc11.formats.text import read_bytes
 
 # The organisers' file, as M. Lopez-Ibanez keeps it. The hash is that of the unpacked text.
 CATALOGUE_URL = (
@@ -20,30 +20,29 @@ _MAX_BYTES = 32 << 20
 
 
 def _download(url: str, timeout_s: float) -> bytes:
-    if not url.startswith(("http://", "https://")):
-        raise InputError(f"{url} is not an http or https address")
     deadline_s = time.monotonic() + timeout_s
-    content = bytearray()
+    content = b""
     try:
-        with urllib.request.urlopen(url, timeout=timeout_s) as response:
-            while chunk := response.read1(1 << 16):
+        with httpx.stream("GET", url, timeout=timeout_s, follow_redirects=True) as response:
+            for chunk in response.raise_for_status().iter_bytes():
                 content += chunk
                 if time.monotonic() > deadline_s:  # A trickle never trips the socket's own timeout.
                     raise TimeoutError("timed out")
                 if len(content) > _MAX_BYTES:
                     raise ValueError("it is far larger than the catalogue")
-    except (OSError, ValueError, http.client.HTTPException) as error:
-        raise InputError(f"cannot fetch {url}: {error}") from None
-    return bytes(content)
+    except (OSError, ValueError, httpx.HTTPError, httpx.InvalidURL) as error:
+        raise InputError(f"cannot fetch {url}: {str(error).splitlines()[0]}") from None
+    return content
 
 
 def fetch(url: str, path: Path, sha256: str, timeout_s: float) -> None:
-    """Save the file only if its unpacked content has the hash."""
+    """Save the xz file only if its content has the hash; unpacked, unless the name ends in .xz."""
+    packed = _download(url, timeout_s)
+    try:
+        text = lzma.LZMADecompressor().decompress(packed, _MAX_BYTES)
+    except lzma.LZMAError as error:
+        raise InputError(f"{url} is not the official catalogue, packed by xz: {error}") from None
+    if (found := hashlib.sha256(text).hexdigest()) != sha256:
+        raise InputError(f"{url} is not the official catalogue: its SHA-256 is {found}")
     with replacing(path) as draft:
-        draft.write_bytes(_download(url, timeout_s))
-        try:
-            found = hashlib.sha256(read_bytes(draft)).hexdigest()
-        except InputError:
-            found = "not to be had, as it is cut off or damaged"
-        if found != sha256:
-            raise InputError(f"{url} is not the official catalogue: its SHA-256 is {found}")
+        draft.write_bytes(packed if path.suffix.lower() == ".xz" else text)

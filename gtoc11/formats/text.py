@@ -1,105 +1,62 @@
-"""Reading text as people save it: packed or not, in any Unicode encoding, with any line end."""
+"""Reading text as people save it: packed or not, in the usual encodings, with any line end."""
 
-import codecs
-import gzip
 import io
 import lzma
+import re
 import zipfile
 import zlib
 from pathlib import Path
-from typing import IO
+from typing import IO, cast
 
 import polars as pl
+from charset_normalizer import from_bytes
+from fsspec.implementations.local import LocalFileSystem
 
 from gtoc11.errors import InputError
 
 MAX_UNPACKED_BYTES = 1 << 30
-_CHUNK_BYTES = 1 << 20
-_KEPT_BYTES = 1 << 25
-_BOMS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-    (codecs.BOM_UTF8, "utf-8-sig"),
-)
+_CHUNK_BYTES = 1 << 25
+# With more to choose from, short files are misread.
+_ENCODINGS = ["utf_8", "utf_16", "utf_16_le", "utf_16_be", "cp1252"]
 
 
-def _unpack(raw: io.BufferedReader, path: Path) -> IO[bytes] | io.BufferedIOBase:
-    """Go by the first bytes, not by the name."""
-    magic = raw.peek(6)[:6]
-    if magic == b"\xfd7zXZ\x00":
-        return lzma.LZMAFile(raw)
-    if magic[:2] == b"\x1f\x8b":
-        return gzip.GzipFile(fileobj=raw)
-    if magic[:4] != b"PK\x03\x04":
-        return raw
-    archive = zipfile.ZipFile(raw)
-    names = [
-        name
-        for name in archive.namelist()
-        if not name.endswith("/") and not name.startswith("__MACOSX/")
-    ]
-    if "[Content_Types].xml" in names:
-        raise InputError(f"{path} is an office document; save it as CSV or text")
-    if len(names) != 1:
-        raise InputError(f"{path} holds {len(names)} files; the archive must hold exactly one")
-    return archive.open(names[0])
+def _open(path: Path) -> IO[bytes]:
+    if path.suffix.lower() != ".zip":
+        # fsspec.open would take brackets in the name for a pattern.
+        return cast(IO[bytes], LocalFileSystem().open(path.absolute(), compression="infer"))
+    # fsspec would take an archive's first entry, even a folder, and pass over the others.
+    with zipfile.ZipFile(path) as archive:
+        names = [each for each in archive.namelist() if not re.search("^__MACOSX/|/$", each)]
+        if len(names) != 1:
+            raise InputError(f"{path} holds {len(names)} files; the archive must hold exactly one")
+        return archive.open(names[0])
 
 
 def read_bytes(path: Path) -> bytes:
-    """Return a file's unpacked content."""
-    too_large = InputError(
-        f"{path} unpacks to more than the limit of {MAX_UNPACKED_BYTES >> 20} MiB"
-    )
+    """Return a file's content, unpacked as its ending says."""
+    content = io.BytesIO()
     try:
-        if path.stat().st_size > MAX_UNPACKED_BYTES:
-            raise too_large
-        with path.open("rb") as raw, _unpack(raw, path) as stream:
-            plain_bytes = path.stat().st_size or MAX_UNPACKED_BYTES + 1  # A pipe has no size.
-            content = stream.read(plain_bytes if stream is raw else _KEPT_BYTES)
-            if stream is not raw and len(content) == _KEPT_BYTES:
-                # Measured before it is kept, so that a small archive cannot fill the memory.
-                size = _KEPT_BYTES
-                while chunk := stream.read(_CHUNK_BYTES):
-                    if (size := size + len(chunk)) > MAX_UNPACKED_BYTES:
-                        raise too_large
-                stream.seek(0)
-                content = stream.read(size)
-            if len(content) > MAX_UNPACKED_BYTES:
-                raise too_large
-            return content
+        with _open(path) as file:
+            while content.write(file.read(_CHUNK_BYTES)):
+                if content.tell() > MAX_UNPACKED_BYTES:
+                    limit = f"{MAX_UNPACKED_BYTES >> 20} MiB"
+                    raise InputError(f"{path} unpacks to more than the limit of {limit}")
     except EOFError:
         raise InputError(f"{path} is cut off: its packed data ends early") from None
-    except (
-        lzma.LZMAError,
-        gzip.BadGzipFile,
-        zipfile.BadZipFile,
-        zlib.error,
-        RuntimeError,
-    ) as error:
-        raise InputError(f"{path} cannot be unpacked: {error}") from None
-    except OSError as error:
-        raise InputError(f"cannot read {path}: {error.strerror}") from None
+    except (OSError, lzma.LZMAError, zipfile.BadZipFile, zlib.error, RuntimeError) as error:
+        raise InputError(f"cannot read {path}: {getattr(error, 'strerror', '') or error}") from None
+    return content.getvalue()
 
 
 def decode(content: bytes, path: Path) -> str:
     """Return the text with plain line feeds."""
-    encoding = next((name for bom, name in _BOMS if content.startswith(bom)), "utf-8")
-    head = content[:200]
-    if encoding == "utf-8" and head.count(0) > len(head) // 3:  # UTF-16 with no mark
-        encoding = "utf-16-le" if head[1::2].count(0) > head[::2].count(0) else "utf-16-be"
-    try:
-        text = content.decode(encoding)
-    except UnicodeDecodeError as error:
-        if encoding != "utf-8":
-            line = content[: error.start].count(b"\n") + 1
-            raise InputError(f"{path}, line {line}: cut off, or not valid {encoding}") from None
-        text = content.decode("cp1252", "replace")  # Only titles and headers can be affected.
-    if "\0" in text:
-        raise InputError(f"{path} is not a text file")
-    if "\r" in text:
-        text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+    found = from_bytes(content, cp_isolation=_ENCODINGS).best()
+    if found is None or "\0" in (text := str(found)):
+        raise InputError(
+            f"{path} is not a text file. Save a spreadsheet as CSV, and let the name of a packed "
+            "file end in .xz, .gz or .zip"
+        )
+    text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
     return text.removesuffix("\x1a")
 
 
@@ -110,7 +67,7 @@ def numbered_lines(text: str, path: Path, max_lines: int) -> pl.DataFrame:
     parts = []
     start = 0
     while start <= len(text):  # in parts, as each step makes a copy
-        stop = text.find("\n", start + _KEPT_BYTES)
+        stop = text.find("\n", start + _CHUNK_BYTES)
         stop = len(text) if stop < 0 else stop
         parts.append(pl.Series("text", [text[start:stop]]).str.split("\n").explode())
         start = stop + 1

@@ -27,7 +27,7 @@ class Chain(NamedTuple):
 
 
 def chain_of(ship: Ship) -> Chain:
-    return Chain(ship.asteroid_ids, np.append(ship.events[:1, 0], ship.flyby_mjd))
+    return Chain(ship.asteroid_ids, np.append(ship.events["mjd"][:1], ship.flyby_mjd))
 
 
 def visited_ids(chains: list[Chain]) -> Ints:

@@ -5,7 +5,7 @@ import numpy as np
 from gtoc11.compiled.arrays import Floats, Vector
 from gtoc11.compiled.jit import kernel
 from gtoc11.constants import DAY_S
-from gtoc11.events import DEPARTURE, IMPULSE, Ship
+from gtoc11.events import EVENT, Kind, Ship
 from gtoc11.impulsive.chains import Chain
 from gtoc11.impulsive.impulses import best_flyby_velocity, clipped
 from gtoc11.impulsive.rules import FlightRules, arc_within, keeps_distance
@@ -36,10 +36,10 @@ def fly_leg(
     return leaving, arriving, turn_km, before, after
 
 
-def _impulse(mjd: float, r_km: Vector, before: Floats, after: Floats) -> list[list[float]]:
+def _impulse(mjd: float, r_km: Vector, before: Floats, after: Floats) -> list[tuple[object, ...]]:
     if np.linalg.norm(after - before) < _LEAST_IMPULSE_KM_S:
         return []
-    return [[mjd, *r_km, *before, *(after - before), IMPULSE]]
+    return [(Kind.MANOEUVRE, 0, mjd, r_km, before, after - before)]
 
 
 def fly_legs(
@@ -66,7 +66,7 @@ def ship_along(
     r_km, body_v = as_vector(states[0]), states[0, 3:]
     excess = clipped(as_vector(legs[0, 0] - body_v), rules.launch_km_s)
     velocity = np.add(body_v, excess)
-    rows = [[epochs_mjd[0], *r_km, *velocity, *excess, DEPARTURE]]
+    rows: list[tuple[object, ...]] = [(Kind.LAUNCH, 0, epochs_mjd[0], r_km, velocity, excess)]
     for n, (leaving, arriving, turn_km, before, after) in enumerate(legs):
         rows += _impulse(epochs_mjd[n], r_km, velocity, leaving)
         rows += _impulse(epochs_mjd[n] + shares[n] * days[n], turn_km, before, after)
@@ -77,5 +77,5 @@ def ship_along(
             relative = best_flyby_velocity(relative, onward, rules.flyby_km_s)
         velocity = np.add(body_v, clipped(relative, rules.flyby_km_s))
         rows += _impulse(epochs_mjd[n + 1], r_km, arriving, velocity)
-        rows.append([epochs_mjd[n + 1], *r_km, *velocity, *ZERO, chain.asteroid_ids[n]])
-    return Ship(np.array(rows))
+        rows.append((Kind.FLYBY, chain.asteroid_ids[n], epochs_mjd[n + 1], r_km, velocity, ZERO))
+    return Ship(np.array(rows, EVENT))

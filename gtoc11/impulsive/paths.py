@@ -7,7 +7,7 @@ import numpy as np
 
 from gtoc11.compiled.arrays import Floats, Vector
 from gtoc11.constants import DAY_S
-from gtoc11.events import IMPULSE, LAST, MJD, POSITION, PUSH, VELOCITY, Ship
+from gtoc11.events import Ship, states_of
 from gtoc11.orbits.kepler import coast
 from gtoc11.orbits.vectors import as_vector
 
@@ -27,15 +27,11 @@ class Coast(NamedTuple):
 
 
 def coasts_of(ship: Ship) -> list[Coast]:
+    mjd = ship.events["mjd"]
     return [
-        Coast(
-            event[MJD],
-            next_mjd,
-            as_vector(event[POSITION]),
-            as_vector(event[VELOCITY] + event[PUSH] * (event[LAST] == IMPULSE)),
-        )
-        for event, next_mjd in zip(ship.events, ship.events[1:, MJD], strict=False)
-        if next_mjd - event[MJD] > _LEAST_COAST_DAYS
+        Coast(first_mjd, last_mjd, as_vector(state[:3]), as_vector(state[3:]))
+        for first_mjd, last_mjd, state in zip(mjd, mjd[1:], ship.leaving_states(), strict=False)
+        if last_mjd - first_mjd > _LEAST_COAST_DAYS
     ]
 
 
@@ -46,4 +42,5 @@ def path_of(ship: Ship) -> Floats:
         steps = math.ceil((each.last_mjd - each.first_mjd) / _PATH_STEP_DAYS)
         dates_mjd = np.linspace(each.first_mjd, each.last_mjd, steps + 1)[:-1]
         rows.append(np.column_stack([dates_mjd, list(map(each.state_at, dates_mjd))]))
-    return np.vstack([*rows, ship.events[-1:, :7]])
+    last = ship.events[-1:]
+    return np.vstack([*rows, np.column_stack([last["mjd"], states_of(last)])])

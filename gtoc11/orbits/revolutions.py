@@ -71,12 +71,8 @@ def solve_arc(
 
 @kernel
 def solve_one(
-    x1: float,
-    y1: float,
-    z1: float,
-    x2: float,
-    y2: float,
-    z2: float,
+    r1: Floats,
+    r2: Floats,
     tof_s: float,
     mu: float,
     turns: int,
@@ -85,8 +81,7 @@ def solve_one(
     v1: Floats,
     v2: Floats,
 ) -> int:
-    """Plain numbers cross from Python faster than anything else."""
-    first, last, status = solve_arc((x1, y1, z1), (x2, y2, z2), tof_s, mu, turns, right, retrograde)
+    first, last, status = solve_arc(read(r1, 0), read(r2, 0), tof_s, mu, turns, right, retrograde)
     write(v1, 0, first)
     write(v2, 0, last)
     return status

@@ -7,7 +7,7 @@ import numpy as np
 
 from gtoc11.compiled.arrays import Floats
 from gtoc11.constants import DAY_S
-from gtoc11.events import DEPARTURE, IMPULSE, LAST, MJD, PUSH, VELOCITY, Ship
+from gtoc11.events import Kind, Ship
 from gtoc11.impulsive.legs import SHARE, fly_legs, ship_along
 from gtoc11.orbits.lambert import solve_lambert
 from gtoc11.orbits.planets import Planets, planets_for
@@ -16,7 +16,7 @@ from gtoc11.tours.beam import flight_rules
 from gtoc11.tours.front import Draft
 from gtoc11.tours.polish import Steered, unsteered, with_manoeuvres
 from gtoc11.tours.problem import TourProblem, home_states
-from gtoc11.tours.tour import LAUNCH, NO_BODY, Tour
+from gtoc11.tours.tour import Tour
 from gtoc11.tours.verify import tour_faults
 
 _MISS_KM, _MOST_SHOTS = 0.2, 12
@@ -57,17 +57,15 @@ def _pulled_legs(problem: TourProblem, plan: Steered, states: Floats, legs: Floa
 
 def _as_tour(ship: Ship, from_earth: bool) -> Tour:
     """An impulse that follows an event at once belongs to that event."""
-    events: list[Floats] = []
-    for row in ship.events.copy():
-        if row[LAST] == DEPARTURE:
-            row[VELOCITY] -= row[PUSH]
-            row[LAST] = LAUNCH if from_earth else NO_BODY
-        elif row[LAST] == IMPULSE and row[MJD] == events[-1][MJD]:
-            events[-1][PUSH] += row[PUSH]
-            continue
-        elif row[LAST] == IMPULSE:
-            row[LAST] = NO_BODY
-        events.append(row)
+    first, *others = ship.events.copy()
+    first["v_km_s"] -= first["dv_km_s"]
+    first["kind"] = Kind.LAUNCH if from_earth else Kind.START
+    events = [first]
+    for event in others:
+        if event["kind"] == Kind.MANOEUVRE and event["mjd"] == events[-1]["mjd"]:
+            events[-1]["dv_km_s"] += event["dv_km_s"]
+        else:
+            events.append(event)
     return Tour(np.array(events))
 
 
@@ -88,7 +86,7 @@ def faults_of(problem: TourProblem, tour: Tour) -> list[str]:
     start = (
         None
         if problem.path is None
-        else home_states(problem.rules, problem.path, tour.events[:1, MJD])[0]
+        else home_states(problem.rules, problem.path, tour.events["mjd"][:1])[0]
     )
     return tour_faults(tour, problem.rules, elements, start)
 

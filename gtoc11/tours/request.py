@@ -1,4 +1,4 @@
-"""What a user asks of a search for tours, checked before any work. Prefect is not needed here."""
+"""What a user asks of a search for tours, checked before any work."""
 
 import math
 from pathlib import Path
@@ -102,12 +102,15 @@ def make_request(flags: dict[str, str], **given: Any) -> TourRequest:
     try:
         return TourRequest(**given)
     except ValidationError as error:
-        name = str(error.errors()[0]["loc"][0])
-        limits = [
-            getattr(each, "ge", getattr(each, "le", None))
-            for each in TourRequest.model_fields[name].metadata
-        ]
-        allowed = f"a number from {limits[0]} to {limits[1]}" if limits else "given"
-        raise InputError(
-            f"{flags.get(name, name)} must be {allowed}, not {given.get(name)}"
-        ) from None
+        first = error.errors()[0]
+        name, fields = str(first["loc"][0]), TourRequest.model_fields
+        if name not in fields:
+            raise InputError(
+                f"there is no rule {name}; the rules are {', '.join(fields)}"
+            ) from None
+        schema = TourRequest.model_json_schema()["properties"][name]
+        limits = schema.get("anyOf", [schema])[0]
+        if "minimum" not in limits:
+            raise InputError(f"{flags.get(name, name)}: {first['msg']}") from None
+        allowed = f"a number from {limits['minimum']} to {limits['maximum']}"
+        raise InputError(f"{flags.get(name, name)} must be {allowed}, not {given[name]}") from None

@@ -21,7 +21,7 @@ from gtoc11.impulsive.beam.coasting import (
     place,
     place_ship,
 )
-from gtoc11.impulsive.beam.offers import EMPTY, RANK, Offers, best_slots, clear_offers
+from gtoc11.impulsive.beam.offers import EMPTY, Offers, best_slots, clear_offers, next_floor
 from gtoc11.impulsive.beam.scanning import mending_impulse, row3
 from gtoc11.impulsive.impulses import clipped, excess_km_s, flyby_km_s
 from gtoc11.impulsive.rules import FlightRules, arc_within
@@ -261,8 +261,6 @@ def grow_tree(search: Search, chosen: Ints) -> None:
         count = _keep_best(search, chosen, index, mjd)
         if launched < len(search.trials.records):
             launched = trying = _launch(search, launched, mjd)
-        if count:
-            best_km_s = max(best_km_s, floor + search.offers.slots[RANK, chosen[0]])
-        floor += search.offers.slots[RANK, chosen[-1]] if count == sweep.width else 0.0
-        lag_km_s = _MAX_LAG * max(sweep.worth_km_s, np.float64(search.grid.tier_km_s[1]))
-        floor = max(floor - _FLOOR_STEP * sweep.worth_km_s, best_km_s - lag_km_s)
+        step = _FLOOR_STEP * sweep.worth_km_s
+        lag = _MAX_LAG * max(sweep.worth_km_s, np.float64(search.grid.tier_km_s[1]))
+        floor, best_km_s = next_floor(search.offers, chosen, count, floor, best_km_s, step, lag)

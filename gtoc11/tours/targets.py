@@ -3,15 +3,35 @@
 import math
 
 import numpy as np
+import polars as pl
 
 from gtoc11.compiled.arrays import Floats
 from gtoc11.constants import AU_KM, DAY_S, MU_KM3_S2
 from gtoc11.errors import InputError
+from gtoc11.formats.header import COLUMNS
 from gtoc11.orbits.flown_path import Stretch
 from gtoc11.tours.problem import Targets, home_states
 from gtoc11.tours.tour import TourRules
 
+_MOST_VALUE = 1e100
 _MARGIN = 1.05  # The planets change orbits a little.
+
+
+def targets_of(asteroids: pl.DataFrame) -> Targets:
+    """Each row of a catalogue is worth its column `value`, or else 1."""
+    rows = asteroids.sort("asteroid_id")
+    values = rows.get_column("value", default=pl.repeat(1.0, len(rows), eager=True))
+    if not values.dtype.is_numeric():
+        raise InputError(f"the targets' column value must hold numbers, not {values.dtype}")
+    values = values.cast(pl.Float64)
+    if len(bad := (~values.is_between(0.0, _MOST_VALUE).fill_null(False)).arg_true()):
+        value = "NULL" if values[bad[0]] is None else values[bad[0]]
+        raise InputError(
+            f"asteroid {rows['asteroid_id'][bad[0]]} has the value {value}; it must be 0 to "
+            f"{_MOST_VALUE:g}"
+        )
+    elements = rows.select(COLUMNS[1:-1]).to_numpy(order="c", writable=True)
+    return Targets(np.array(rows["asteroid_id"]), elements, np.array(values))
 
 
 def _reach_au(rules: TourRules, homes: Floats) -> tuple[float, float]:
@@ -76,7 +96,8 @@ def reachable(targets: Targets, rules: TourRules, path: Stretch | None, most: in
     reach = (
         f"under these rules the ship stays between {least_au:.2f} and {most_au:.2f} AU from the Sun"
     )
-    for row in np.flatnonzero(required & ~within)[:1]:
+    if (required & ~within).any():
+        row = np.argmax(required & ~within)
         raise InputError(
             f"the required asteroid {targets.ids[row]} lies between {near_au[row]:.2f} and "
             f"{far_au[row]:.2f} AU, but {reach}"

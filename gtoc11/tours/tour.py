@@ -1,4 +1,4 @@
-"""A flyby tour in memory, row for row as in the warehouse, and the rules that it obeys."""
+"""A tour in memory, and the rules that it obeys."""
 
 import math
 from typing import NamedTuple
@@ -6,11 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from gtoc11.compiled.arrays import Floats, Ints
-from gtoc11.events import LAST, MJD, PUSH
-
-# An event has the columns of a ship's row, with the velocity before its impulse. The last one is
-# an asteroid's id, or one of these.
-LAUNCH, NO_BODY = 0, -1
+from gtoc11.events import Events, Kind
 
 
 class TourRules(NamedTuple):
@@ -30,22 +26,40 @@ class TourRules(NamedTuple):
         return self.last_launch_mjd + self.days
 
 
+class Visit(NamedTuple):
+    body: int
+    kind: Kind
+    arrive_mjd: float
+    depart_mjd: float
+
+
 class Tour(NamedTuple):
-    events: Floats
+    """Each velocity is that before the event's impulse."""
+
+    events: Events
 
     @property
-    def flybys(self) -> Floats:
-        return np.asarray(self.events[self.events[:, LAST] > 0])
+    def flybys(self) -> Events:
+        return np.asarray(self.events[self.events["kind"] == Kind.FLYBY])
+
+    @property
+    def visits(self) -> list[Visit]:
+        flybys = self.flybys[["body", "mjd"]].tolist()
+        return [Visit(body, Kind.FLYBY, mjd, mjd) for body, mjd in flybys]
 
     @property
     def asteroid_ids(self) -> Ints:
-        return self.flybys[:, LAST].astype(np.int64)
+        return np.array([visit.body for visit in self.visits], np.int64)
 
     @property
     def launch_mjd(self) -> float:
-        return float(self.events[0, MJD])
+        return float(self.events["mjd"][0])
+
+    def leaving_states(self) -> Floats:
+        return np.hstack([self.events["r_km"], self.events["v_km_s"] + self.events["dv_km_s"]])
 
     def costs_km_s(self, max_launch_km_s: float) -> Floats:
         """Return what each event's impulse costs."""
-        free_km_s = max_launch_km_s * (self.events[:, LAST] == LAUNCH)
-        return np.asarray(np.maximum(np.linalg.norm(self.events[:, PUSH], axis=1) - free_km_s, 0.0))
+        free_km_s = max_launch_km_s * (self.events["kind"] == Kind.LAUNCH)
+        sizes_km_s = np.linalg.norm(self.events["dv_km_s"], axis=1)
+        return np.asarray(np.maximum(sizes_km_s - free_km_s, 0.0))

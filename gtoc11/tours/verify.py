@@ -8,12 +8,11 @@ import numpy as np
 
 from gtoc11.compiled.arrays import Floats
 from gtoc11.constants import AU_KM, EARTH_ELEMENTS, MU_KM3_S2
-from gtoc11.events import LAST, MJD, PUSH, VELOCITY
-from gtoc11.tours.tour import LAUNCH, NO_BODY, Tour, TourRules
+from gtoc11.events import Events, Kind, numbers_of, states_of
+from gtoc11.tours.tour import Tour, TourRules
 from gtoc11.verify.planets import NAMES, Flight, earth_state, fly_pulled
 from gtoc11.verify.reference import body_state, closest_km, coasts, perihelion_km
 
-_STATE = slice(1, 7)
 _COAST_KM, _COAST_KM_S, _BODY_KM = 10.0, 1e-5, 1.0
 _PULLED_BODY_KM = 1000.0  # Two integrators drift apart over the decades since an epoch.
 _WATCHED_STEP_DAYS = 1.0  # The distances along a pulled coast are sampled.
@@ -29,11 +28,12 @@ def _farthest_km(start: Floats, end: Floats, days: float) -> float:
     return max(math.hypot(*start[:3]), math.hypot(*end[:3]))
 
 
-def _coast(event: Floats, last_mjd: float, planets: bool) -> Flight:
-    start = event[_STATE] + np.append(np.zeros(3), event[PUSH])
+def _coast(event: Events, last_mjd: float, planets: bool) -> Flight:
+    start = np.append(event["r_km"], event["v_km_s"] + event["dv_km_s"])
+    mjd = float(event["mjd"])
     if planets:
-        return fly_pulled(start, event[MJD], last_mjd, event[LAST] == LAUNCH, _WATCHED_STEP_DAYS)
-    days = last_mjd - event[MJD]
+        return fly_pulled(start, mjd, last_mjd, event["kind"] == Kind.LAUNCH, _WATCHED_STEP_DAYS)
+    days = last_mjd - mjd
     (end,) = coasts(start[None], np.array([days]))
     sun_km = np.array([closest_km(start, end, days), _farthest_km(start, end, days)])
     return Flight(end, sun_km, np.empty(0))
@@ -46,8 +46,8 @@ def _mismatch(state: Floats, truth: Floats) -> str:
 
 def _coast_faults(tour: Tour, rules: TourRules) -> Iterator[str]:
     for number, (event, following) in enumerate(pairwise(tour.events), 2):
-        flight = _coast(event, following[MJD], rules.planets)
-        if off := _mismatch(following[_STATE], flight.end):
+        flight = _coast(event, following["mjd"], rules.planets)
+        if off := _mismatch(states_of(following), flight.end):
             yield f"event {number} is {off} off its coast"
         least_au, most_au = flight.sun_km / AU_KM
         if not (rules.sun_au[0] <= least_au and most_au <= rules.sun_au[1]):
@@ -61,37 +61,37 @@ def _flyby_faults(tour: Tour, rules: TourRules, elements: Mapping[int, Floats]) 
         if id_ not in elements:
             yield f"asteroid {id_} is no target"
             continue
-        epoch_mjd = elements[id_][0] if rules.planets else flyby[MJD]
+        epoch_mjd = elements[id_][0] if rules.planets else flyby["mjd"]
         body = body_state(elements[id_], epoch_mjd)
-        body = fly_pulled(body, epoch_mjd, flyby[MJD]).end if rules.planets else body
-        miss_km = math.dist(flyby[_STATE][:3], body[:3])
+        body = fly_pulled(body, epoch_mjd, flyby["mjd"]).end if rules.planets else body
+        miss_km = math.dist(flyby["r_km"], body[:3])
         if not miss_km <= (_PULLED_BODY_KM if rules.planets else _BODY_KM):
             yield f"it misses asteroid {id_} by {miss_km:.3g} km"
-        if not (km_s := math.dist(flyby[VELOCITY], body[3:])) <= rules.max_flyby_km_s:
+        if not (km_s := math.dist(flyby["v_km_s"], body[3:])) <= rules.max_flyby_km_s:
             yield f"it passes asteroid {id_} at {km_s:.6g} km/s"
 
 
 def _start_faults(tour: Tour, rules: TourRules, start: Floats | None) -> Iterator[str]:
     first, *others = tour.events
-    if first[LAST] != (LAUNCH if start is None else NO_BODY) or LAUNCH in np.array(others)[:, LAST]:
+    again = any(each["kind"] in (Kind.LAUNCH, Kind.START) for each in others)
+    if again or first["kind"] != (Kind.LAUNCH if start is None else Kind.START):
         yield "its first event, and no other, must be its start"
     if start is None:
-        mjd = first[MJD]
+        mjd = first["mjd"]
         start = earth_state(mjd) if rules.planets else body_state(np.array(EARTH_ELEMENTS), mjd)
-    if off := _mismatch(first[_STATE], start):
+    if off := _mismatch(states_of(first), start):
         yield f"it starts {off} from where it should"
 
 
 def _schedule_faults(tour: Tour, rules: TourRules) -> Iterator[str]:
-    mjd, ids = tour.events[:, MJD], tour.asteroid_ids.tolist()
+    mjd, ids = tour.events["mjd"], tour.asteroid_ids.tolist()
     if not rules.first_launch_mjd <= mjd[0] <= rules.last_launch_mjd:
         yield f"it starts at MJD {mjd[0]:.6f}, outside the launch dates"
     if mjd[-1] - mjd[0] > rules.days + _ROUNDING:
         yield f"it takes {mjd[-1] - mjd[0]:.6f} days"
-    if (
-        gap_days := np.diff(tour.flybys[:, MJD]).min(initial=math.inf)
-    ) < rules.gap_days - _ROUNDING:
-        yield f"two flybys are {gap_days:.6f} days apart"
+    for before, after in pairwise(tour.visits):
+        if (gap_days := after.arrive_mjd - before.depart_mjd) < rules.gap_days - _ROUNDING:
+            yield f"two flybys are {gap_days:.6f} days apart"
     if len(set(ids)) < len(ids):
         yield "it passes an asteroid twice"
     for id_ in sorted(set(rules.required_ids) - set(ids)):
@@ -105,7 +105,8 @@ def tour_faults(
 ) -> list[str]:
     """Return all that is wrong. `start` is the state of a path that is left instead of Earth."""
     events = tour.events
-    if len(events) < 2 or not np.isfinite(events).all() or np.any(np.diff(events[:, MJD]) < 0.0):
+    finite = np.isfinite(numbers_of(events)).all()
+    if len(events) < 2 or not finite or np.any(np.diff(events["mjd"]) < 0.0):
         return ["its events are too few, not finite, or out of order"]
     with np.errstate(all="ignore"):
         return [

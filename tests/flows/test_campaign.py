@@ -39,9 +39,9 @@ def test_the_referee_agrees(finished, catalogue_file):
     )
 
 
-def test_tuning_feeds_the_papers_method(catalogue_file, with_server, tmp_path):
+def test_tuning_feeds_the_papers_method(catalogue_file, tmp_path):
     (tmp_path / "small.toml").write_text(PAPER)
-    options = {"cwd": tmp_path, "env": with_server}
+    options = {"cwd": tmp_path}
     gtoc11(
         "tune",
         "--catalogue",
@@ -82,11 +82,11 @@ def test_tuning_feeds_the_papers_method(catalogue_file, with_server, tmp_path):
 
 
 def test_anyones_solution_can_be_stored_compared_and_dispatched_again(
-    finished, catalogue_file, with_server, tmp_path
+    finished, catalogue_file, tmp_path
 ):
     (tmp_path / "small.toml").write_text(SMALL)
     gtoc11("ingest", catalogue_file, "--solution", finished.solution, cwd=tmp_path)
-    gtoc11("run", "--chains-from", 1, "--config", "small.toml", cwd=tmp_path, env=with_server)
+    gtoc11("run", "--chains-from", 1, "--config", "small.toml", cwd=tmp_path)
     figures = (
         Reader(tmp_path / "gtoc11.duckdb")
         .query("compare_runs", first=1, second=2)
@@ -109,8 +109,8 @@ def test_a_solution_that_breaks_a_rule_is_stored_with_no_score(finished, warehou
     assert Reader(warehouse_copy).query("runs").select("status", "score").row(1) == ("invalid", 0)
 
 
-def test_a_repeated_stage_works_in_a_copy_and_needs_its_inputs(warehouse_copy, with_server):
-    options, reader = {"cwd": warehouse_copy.parent, "env": with_server}, Reader(warehouse_copy)
+def test_a_repeated_stage_works_in_a_copy_and_needs_its_inputs(warehouse_copy):
+    options, reader = {"cwd": warehouse_copy.parent}, Reader(warehouse_copy)
     before = reader.sql("FROM run_scores")
     assert "repeated as run 2" in gtoc11("stage", "refine", **options).stderr
     ships = [
@@ -128,11 +128,9 @@ def test_a_repeated_stage_works_in_a_copy_and_needs_its_inputs(warehouse_copy, w
 
 
 @pytest.mark.parametrize(("preset", "rows"), [("quick", 5), ("quick", 11), ("paper", 400)])
-def test_a_poor_catalogue_is_explained(catalogue, with_server, tmp_path, preset, rows):
+def test_a_poor_catalogue_is_explained(catalogue, tmp_path, preset, rows):
     catalogue.filter(pl.col("a_au") > 2.1).sample(rows, seed=1).write_csv(tmp_path / "poor.csv")
-    message = refusal(
-        "run", "--preset", preset, "--catalogue", "poor.csv", cwd=tmp_path, env=with_server
-    )
+    message = refusal("run", "--preset", preset, "--catalogue", "poor.csv", cwd=tmp_path)
     assert "cannot fill twelve stations" in message
     assert Reader(tmp_path / "gtoc11.duckdb").query("runs").select("status", "score").row(0) == (
         "failed",

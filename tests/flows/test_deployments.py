@@ -11,13 +11,13 @@ from prefect.deployments import run_deployment
 from prefect.settings import PREFECT_API_URL, temporary_settings
 
 from flows.campaign.methods import STAGES
-from flows.runtime.server import free_port
 from tests.support import (
     BIN,
     SMALL,
     background,
     command,
     digest,
+    free_port,
     gtoc11,
     listed,
     read_until,

@@ -10,7 +10,7 @@ from warehouse import Reader
 @pytest.fixture
 def options(warehouse_copy, with_server, tmp_path):
     (tmp_path / "small.toml").write_text(IMPROVING.replace("rounds = 1", "searches = 1"))
-    return {"cwd": tmp_path, "env": with_server}
+    return {"cwd": tmp_path}
 
 
 def scores(path):

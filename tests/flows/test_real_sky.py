@@ -62,11 +62,11 @@ def test_the_dates_choose_the_model(near_earth, catalogue, tmp_path):
     assert len(Reader(store.path).sql("FROM body_state(1, 62502)")) == 1
 
 
-def test_sql_follows_the_real_sky_past_the_planets_too(near_earth, with_server, tmp_path):
+def test_sql_follows_the_real_sky_past_the_planets_too(near_earth, tmp_path):
     reader = Reader(shutil.copy(near_earth, tmp_path / "gtoc11.duckdb"))
     near = "FROM asteroids WHERE a_au < 1.2 AND i_deg < 4 AND uncertainty < 6"
     for dates in ("2032,2033", "2029,2032"):
-        gtoc11("propagate", "--dates", dates, "--targets", near, cwd=tmp_path, env=with_server)
+        gtoc11("propagate", "--dates", dates, "--targets", near, cwd=tmp_path)
     gtoc11("check", cwd=tmp_path)
     ids = sorted([*reader.sql(near)["asteroid_id"], -9, -5, -1, 0])
     dates_mjd = sorted([62592.0, *np.random.default_rng(1).uniform(62137, 63960, 60).tolist()])
@@ -109,13 +109,13 @@ def test_one_ancient_epoch_costs_only_its_own_body(catalogue, tmp_path):
         reader.states(3, 2030)
 
 
-def test_tours_pass_known_orbits_unless_told_and_their_fronts_are_nested(with_server, tmp_path):
+def test_tours_pass_known_orbits_unless_told_and_their_fronts_are_nested(tmp_path):
     lines = lzma.decompress(shared("data/NEA.txt.xz").read_bytes()).decode().splitlines(True)[:200]
     (tmp_path / "first.txt").write_text("".join(lines))
     doubted = (f"{line[:105]}7{line[106:]}" if "Orpheus" in line else line for line in lines)
     (tmp_path / "doubted.txt").write_text("".join(doubted))
     request = "tour", "--launch", "2030-02-05,2030-02-20", "--years", 0.6, "--dv"
-    options, path = {"cwd": tmp_path, "env": with_server}, tmp_path / "gtoc11.duckdb"
+    options, path = {"cwd": tmp_path}, tmp_path / "gtoc11.duckdb"
 
     def front(*flags):
         shown = gtoc11(*request, *flags, **options).stdout

@@ -1,6 +1,7 @@
 """Other rules than the competition's."""
 
 import json
+import os
 import re
 import subprocess
 import sys
@@ -52,12 +53,12 @@ def assert_answers_name_the_what_if(folder):
     ("preset", "settings"), [("quick", SMALL), ("paper", PAPER)], ids=["quick", "paper"]
 )
 def test_both_methods_obey_every_rule_beside_an_official_run(
-    warehouse_copy, catalogue_file, with_server, tmp_path, preset, settings
+    warehouse_copy, catalogue_file, tmp_path, preset, settings
 ):
     reader = Reader(warehouse_copy)
     official = reader.sql("FROM opportunities WHERE ring_id = 1 ORDER BY ALL")
     (tmp_path / "f.toml").write_text(settings + RULES)
-    shown = gtoc11("run", "--preset", preset, "--config", "f.toml", cwd=tmp_path, env=with_server)
+    shown = gtoc11("run", "--preset", preset, "--config", "f.toml", cwd=tmp_path)
     assert "under other rules" in shown.stdout
     referee = [
         sys.executable,
@@ -104,7 +105,7 @@ def test_both_methods_obey_every_rule_beside_an_official_run(
 
 
 def test_a_sweep_goes_past_a_scenario_that_cannot_be_met_and_compiles_nothing(
-    warehouse_copy, with_server, tmp_path
+    warehouse_copy, tmp_path
 ):
     (tmp_path / "f.toml").write_text(SMALL + "scenario.ships = 3\nscenario.stations = 4\n")
     vary = ["--vary", "scenario.max_launch_km_s=0.5,7", "--vary", "ring.a_au=auto"]
@@ -114,7 +115,7 @@ def test_a_sweep_goes_past_a_scenario_that_cannot_be_met_and_compiles_nothing(
         "--config",
         "f.toml",
         cwd=tmp_path,
-        env={**with_server, "NUMBA_DEBUG_CACHE": "1"},
+        env=os.environ | {"NUMBA_DEBUG_CACHE": "1"},
     )
     assert "launch is too weak" in done.stderr
     assert "[cache] compiled" not in done.stdout
@@ -143,7 +144,7 @@ def test_a_wrong_scenario_is_explained(rules, cause):
         make_settings("quick", {"scenario": rules})
 
 
-def test_the_unit_of_mass_only_scales_the_score(catalogue, with_server, tmp_path):
+def test_the_unit_of_mass_only_scales_the_score(catalogue, tmp_path):
     (tmp_path / "f.toml").write_text(SMALL + "scenario.ships = 3\nscenario.stations = 4\n")
     scores = []
     for factor in (1e-6, 1e6):
@@ -157,40 +158,37 @@ def test_the_unit_of_mass_only_scales_the_score(catalogue, with_server, tmp_path
             "--warehouse",
             f"{factor}.duckdb",
             cwd=tmp_path,
-            env=with_server,
         )
         scores.append(Reader(tmp_path / f"{factor}.duckdb").query("runs")["score"][0] / factor)
     assert scores[0] == pytest.approx(scores[1], rel=1e-3)
 
 
-def test_very_uneven_masses_leave_the_delta_v_spread_over_the_ships(
-    catalogue, with_server, tmp_path
-):
+def test_very_uneven_masses_leave_the_delta_v_spread_over_the_ships(catalogue, tmp_path):
     magnitudes = np.random.default_rng(1).exponential(1 / 0.8, len(catalogue))
     uneven = catalogue.with_columns(mass_kg=1e12 * 10 ** (0.6 * magnitudes))
     uneven.write_parquet(tmp_path / "a.parquet")
     (tmp_path / "f.toml").write_text(SMALL.replace("= 150", "= 600"))
     request = ["--catalogue", "a.parquet", "--config", "f.toml", "--until", "refine"]
-    gtoc11("run", *request, cwd=tmp_path, env=with_server)
+    gtoc11("run", *request, cwd=tmp_path)
     ships = Reader(tmp_path / "gtoc11.duckdb").sql("FROM chains WHERE step = 'impulses'")
     assert ships["dv_km_s"].max() < 60
     assert (ships["dv_km_s"] > 5).sum() >= 3
 
 
 @pytest.mark.parametrize("seed", [1, 2, 3])
-def test_a_random_scenario_ends_valid_or_explained(catalogue_file, with_server, tmp_path, seed):
-    found = attempt(random_settings(seed), catalogue_file, tmp_path, env=with_server)
+def test_a_random_scenario_ends_valid_or_explained(catalogue_file, tmp_path, seed):
+    found = attempt(random_settings(seed), catalogue_file, tmp_path)
     assert found.score or re.search("cannot fill|too short|too weak", found.explanation)
     assert found.failed_percent < 1.0
 
 
-def test_the_strongest_thrust_delivers_what_the_ships_visit(catalogue_file, with_server, tmp_path):
+def test_the_strongest_thrust_delivers_what_the_ships_visit(catalogue_file, tmp_path):
     rules = {"thrust_m_s2": 1e-3, "burn_per_s": 0, "ships": 2, "stations": 6}
     settings = tomllib.loads(SMALL) | {"scenario": rules, "ring": {"a_au": 0.65}}
-    found = attempt(settings, catalogue_file, tmp_path, env=with_server)
+    found = attempt(settings, catalogue_file, tmp_path)
     assert found.failed_percent < 1.0
     assert found.undelivered <= 0.15 * found.flybys
-    assert "Run 2: J" in gtoc11("run", "--chains-from", 1, cwd=tmp_path, env=with_server).stdout
+    assert "Run 2: J" in gtoc11("run", "--chains-from", 1, cwd=tmp_path).stdout
 
 
 def test_other_rules_choose_the_radius_unless_the_user_has(warehouse_copy):

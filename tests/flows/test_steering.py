@@ -10,8 +10,8 @@ from warehouse import Reader
 
 
 @pytest.fixture
-def options(warehouse_copy, with_server, tmp_path):
-    return {"cwd": tmp_path, "env": with_server}
+def options(warehouse_copy, tmp_path):
+    return {"cwd": tmp_path}
 
 
 def write_settings(folder, base, where="", require=()):

@@ -70,7 +70,7 @@ def toured(with_server, shared_folder):
 @pytest.fixture
 def options(toured, with_server, tmp_path):
     shutil.copy(toured.warehouse, tmp_path)
-    return {"cwd": tmp_path, "env": with_server}
+    return {"cwd": tmp_path}
 
 
 def test_the_terminal_the_tables_the_files_and_the_referee_agree(toured):

@@ -111,7 +111,7 @@ def test_the_long_term_release_reads_everything(warehouse_copy, old_client, tmp_
 
 
 def test_a_connected_client_follows_runs_and_deletions(
-    finished, warehouse_copy, old_client, with_server, tmp_path
+    finished, warehouse_copy, old_client, tmp_path
 ):
     gtoc11("mirror", cwd=tmp_path)
     folder = mirror_of(warehouse_copy)
@@ -125,7 +125,7 @@ def test_a_connected_client_follows_runs_and_deletions(
             (["ingest", "--solution", finished.solution], [1, 2, 3]),
             (["delete", 2], [1, 3]),
         ):
-            assert "Waiting" not in gtoc11(*request, cwd=tmp_path, env=with_server).stderr
+            assert "Waiting" not in gtoc11(*request, cwd=tmp_path).stderr
             assert client.stdout.readline() == f"{runs}\n"
             assert_mirrored(warehouse_copy)
         assert client.poll() is None

@@ -32,9 +32,7 @@ def released_rows(path, release):
     return found
 
 
-def test_a_released_warehouse_keeps_its_rows_and_its_solution_and_resumes(
-    release, with_server, tmp_path
-):
+def test_a_released_warehouse_keeps_its_rows_and_its_solution_and_resumes(release, tmp_path):
     path = tmp_path / "gtoc11.duckdb"
     before = released_rows(path, release)
     reader = Reader(path)
@@ -47,6 +45,6 @@ def test_a_released_warehouse_keeps_its_rows_and_its_solution_and_resumes(
 
     gtoc11("export", "--solution", 1, "--out", "first.txt", cwd=tmp_path)
     assert digest(tmp_path / "first.txt") == release["solution_sha256"]
-    assert "Run 2: J = " in gtoc11("run", "--resume", cwd=tmp_path, env=with_server).stdout
+    assert "Run 2: J = " in gtoc11("run", "--resume", cwd=tmp_path).stdout
     assert reader.query("runs")["status"].to_list() == ["finished", "finished"]
     gtoc11("check", cwd=tmp_path)

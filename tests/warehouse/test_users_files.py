@@ -19,7 +19,6 @@ import pytest
 from websockets.exceptions import InvalidStatus
 from websockets.sync.client import connect
 
-from flows.runtime.server import free_port
 from gtoc11 import InputError
 from gtoc11.atomic import replacing
 from tests.support import (
@@ -28,6 +27,7 @@ from tests.support import (
     command,
     dashboard,
     digest,
+    free_port,
     gtoc11,
     refusal,
     shared,

@@ -11,7 +11,7 @@ import pytest
 
 from gtoc11.campaign.transfers.edelbaum import edelbaum_days
 from gtoc11.errors import InputError
-from gtoc11.formats.catalogue import fingerprint, read_catalogue
+from gtoc11.formats.catalogue import fingerprint, read_with_masses
 from tests.support import HOSTILE, RING, ROOT, belt_of, digest, gtoc11, refusal, shared
 from warehouse import Reader
 from warehouse.figures.results import standings
@@ -287,7 +287,7 @@ def test_sql_starts_without_the_heavy_libraries(warehouse_copy):
 def test_only_the_official_catalogue_is_ranked_with_the_competition(warehouse_copy, finished):
     assert "Tsinghua" not in (finished.out / "report.html").read_text()
     assert standings(Reader(warehouse_copy), True) is None
-    official = fingerprint(read_catalogue(shared("data/Candidate_Asteroids.txt.xz")))
+    official = fingerprint(read_with_masses(shared("data/Candidate_Asteroids.txt.xz")))
     with duckdb.connect(warehouse_copy) as connection:
         connection.execute("UPDATE catalogue SET fingerprint = ?", [official])
     assert "Tsinghua" in standings(Reader(warehouse_copy), True).to_json()

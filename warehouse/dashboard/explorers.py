@@ -23,7 +23,6 @@ from warehouse.statements import statement
 from warehouse.tables.catalogue_kind import catalogue_kind
 
 _DOWNLOAD_ROWS = 200_000
-_KINDS = ["phase match", "off-phase", "flown"]
 _DATES: dict[str, Any] = {"min_value": date(FIRST_YEAR, 1, 1), "max_value": date(LAST_YEAR, 12, 31)}
 _ELEMENTS = COLUMNS[1:-1]
 
@@ -38,10 +37,10 @@ def _say_what_is_covered(view: View, ring: int) -> None:
     )
 
 
-def _filters(view: View) -> dict[str, object]:
+def _filters(view: View) -> dict[str, Any]:
     ring = view.pick_ring()
     _say_what_is_covered(view, ring["ring_id"])
-    kinds = kept(st.multiselect, "Kinds", "kinds", [], options=_KINDS, placeholder="all")
+    kinds = kept(st.multiselect, "Kinds", "kinds", [], options=transfers.KINDS, placeholder="all")
     left, middle, right = st.columns(3)
     numbers = range(1, ring["stations"] + 1)
     stations = kept(
@@ -57,7 +56,7 @@ def _filters(view: View) -> dict[str, object]:
     return {
         "ring": ring["ring_id"],
         "run": view.chosen_run,
-        "kinds": kinds or _KINDS,
+        "kinds": kinds or transfers.KINDS,
         "stations": stations,
         "min_mass_kg": least_kg,
         "asteroid": view.asteroid_id(named) if named else 0,
@@ -104,7 +103,7 @@ def opportunities(view: View) -> None:
     _offer_download(label, "opportunities.csv", as_csv)
     st.write(f"{count:,} transfers match. The table shows the heaviest {min(count, SHOWN_ROWS):,}.")
     if count:
-        chart(transfers.opportunity_density(view.reader, filters))
+        chart(transfers.opportunity_density(view.reader, **filters))
         table(heaviest(SHOWN_ROWS))
 
 
@@ -132,7 +131,7 @@ def asteroid(view: View) -> None:
     table(row.drop(*_ELEMENTS, *RELIABILITY_COLUMNS))  # One table would reach beyond the edge.
     table(row.select(_ELEMENTS))
     table(row.select(RELIABILITY_COLUMNS[::-1]))
-    chart(space.asteroid_orbit(view.reader, run, chosen))
+    chart(space.asteroid_orbit(view.reader, chosen, run))
     if run is None:
         return
     for title, query in (

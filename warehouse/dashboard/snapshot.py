@@ -10,12 +10,12 @@ import tempfile
 import threading
 import time
 import weakref
-from contextlib import suppress
+from contextlib import ExitStack, suppress
 from pathlib import Path
 
 from gtoc11.errors import InputError
-from warehouse.file.connection import require_duckdb_file, share, writing
-from warehouse.questions.reader import Reader
+from warehouse.file.connection import reading, require_duckdb_file, writing
+from warehouse.questions.reader import BaseReader
 
 _TRIES = 25
 _SETTLE_SECONDS = 0.05
@@ -24,16 +24,18 @@ _LEAST_AGE_SECONDS = 10.0
 Stamp = list[tuple[int, int]]
 
 
-class Copy(Reader):
+class Copy(BaseReader):
     """One state of the warehouse. All tabs read it at once, and it goes with its last reader."""
 
     def __init__(self, path: Path, stamp: Stamp) -> None:
         with writing(path):  # Closing it folds the log into the file.
             pass
         super().__init__(path)
-        self.path, self.stamp, self.made_s = path, stamp, time.monotonic()
-        self._connection = share(path)
-        weakref.finalize(self, shutil.rmtree, path.parent, ignore_errors=True)
+        self.stamp, self.made_s = stamp, time.monotonic()
+        held = ExitStack()
+        held.callback(shutil.rmtree, path.parent, ignore_errors=True)
+        held.enter_context(reading(self.path))
+        weakref.finalize(self, held.close)
 
 
 class Snapshot:

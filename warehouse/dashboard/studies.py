@@ -22,8 +22,8 @@ def trade_studies(view: View) -> None:
         st.info("There is no trade study yet. Make one with `gtoc11 sweep`, then press Refresh.")
         return
     sweep = kept(st.selectbox, "Sweep", "sweep", sweeps[0], pinned=True, options=sweeps)
-    for figure in studies.trade_study(view.reader, sweep):
-        chart(figure)
+    for setting in studies.varied_settings(view.reader, sweep):
+        chart(studies.trade_study(view.reader, sweep, setting))
     table(view.reader.query("trade_study", sweep=sweep))
 
 

@@ -62,14 +62,14 @@ def tours(view: View) -> None:
     with left:
         key = f"front {tour}"
         st.plotly_chart(
-            figures.front(front, tour).update_layout(height=280),
+            figures.front(view.reader, search, tour).update_layout(height=280),
             theme=None,
             config=TOOLBAR,
             key=key,
             selection_mode="points",
             on_select=lambda: _pick_clicked(key),
         )
-        chart(figures.timeline(itinerary).update_layout(height=280))
+        chart(figures.timeline(view.reader, tour).update_layout(height=280))
     with right:
-        chart(figures.path(view.reader, itinerary))
+        chart(figures.path(view.reader, tour))
     table(itinerary.drop("tour_id", "mjd"))

@@ -9,6 +9,7 @@ from plotly import graph_objects as go
 
 from gtoc11.errors import InputError
 from warehouse.figures.style import blank, plain
+from warehouse.questions.reader import BaseReader
 
 KINDS = ("line", "bar", "scatter")
 _MOST_SERIES = 50
@@ -23,6 +24,15 @@ def _drawable(value: Any) -> Any:
     if type(value) in _NUMBERS:
         return float(value)
     return value if value is None or isinstance(value, date) else plain(value)
+
+
+def sql_chart(
+    reader: BaseReader, sql: str, x: str, y: str, kind: str = "line", series: str = ""
+) -> go.Figure:
+    columns = reader.sql(sql).to_dict(as_series=False)
+    if kind not in KINDS or not {x, y, series or x} <= set(columns):
+        raise InputError(f"kind must be one of {KINDS}, and x, y and series of {tuple(columns)}")
+    return result_chart(columns, kind, x, y, series)
 
 
 def result_chart(

@@ -8,7 +8,7 @@ from plotly import graph_objects as go
 from gtoc11.compiled.arrays import Floats
 from gtoc11.dates import moment_of
 from warehouse.figures.style import GREY, INK, ORANGE, SUN, blank, colour, rows, scenario_of
-from warehouse.questions.reader import Reader
+from warehouse.questions.reader import BaseReader
 
 _FRAMES = 101
 _FIRST_FRAME = 62  # Ships, transfers and stations are all in sight then.
@@ -152,7 +152,7 @@ def _controls(names: list[str]) -> dict[str, Any]:
     }
 
 
-def campaign(reader: Reader, run: int) -> dict[str, Any]:
+def campaign(reader: BaseReader, run: int) -> dict[str, Any]:
     """Return the figure as a dictionary, since plotly takes a second to check the frames."""
     scenario = scenario_of(reader, run)
     dates_mjd = np.linspace(scenario.start_mjd, scenario.end_mjd, _FRAMES).tolist()

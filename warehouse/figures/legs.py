@@ -1,11 +1,14 @@
 """Figures of Lambert legs."""
 
+from typing import Any
+
 import polars as pl
 from plotly import graph_objects as go
 
 from gtoc11.dates import moment_of
 from gtoc11.orbits.bodies import MODELS
 from warehouse.figures.style import BLUE, ORANGE, blank, plain
+from warehouse.questions.reader import BaseReader
 
 _RANGE_KM_S = 15.0  # The colours end so far above the cheapest leg, so that the valleys show.
 
@@ -107,3 +110,12 @@ def porkchop(legs: pl.DataFrame, to_one_body: bool) -> go.Figure:
         bgcolor="#7b879b",
     )
     return figure.update_layout(showlegend=False)
+
+
+def porkchop_between(
+    reader: BaseReader, origin: Any, depart: Any, days: Any, target: Any = None, **grid: Any
+) -> go.Figure:
+    """Take the parameters of `Reader.legs`."""
+    return porkchop(
+        reader.legs(origin, target, depart=depart, days=days, **grid), target is not None
+    )

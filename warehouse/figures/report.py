@@ -15,7 +15,7 @@ from warehouse.figures import results, schedule, space, studies, transfers
 from warehouse.figures.campaign import campaign
 from warehouse.figures.style import CHART_STYLE, TOOLBAR, scenario_of
 from warehouse.figures.tables import number_format, readable
-from warehouse.questions.reader import PatientReader, Reader
+from warehouse.questions.reader import BaseReader, PatientReader
 from warehouse.statements import statement
 
 Part: TypeAlias = str | pl.DataFrame | go.Figure | dict[str, Any] | None
@@ -58,7 +58,7 @@ def _html(part: Part) -> str:
     return f"<p>{escape(part)}</p>" if part else ""
 
 
-def _sections(reader: Reader, run: int, ring: int, official: bool) -> dict[str, list[Part]]:
+def _sections(reader: BaseReader, run: int, ring: int, official: bool) -> dict[str, list[Part]]:
     asteroid = reader.sql(
         "SELECT arg_max(asteroid_id, arrival_mass_kg) FROM transfers WHERE run_id = $run", run=run
     ).item()
@@ -96,7 +96,7 @@ def _sections(reader: Reader, run: int, ring: int, official: bool) -> dict[str, 
         "Transfers": [
             transfers.phasing_curve(reader, ring, asteroid),
             transfers.phase_matching(reader, ring, asteroid),
-            space.asteroid_orbit(reader, run, asteroid),
+            space.asteroid_orbit(reader, asteroid, run),
             transfers.plan_errors(reader, run),
             reader.query("interpolation_error", run=run),
             "Minimum-time solves:",
@@ -106,7 +106,7 @@ def _sections(reader: Reader, run: int, ring: int, official: bool) -> dict[str, 
     }
 
 
-def write_report(reader: Reader, run: int, path: Path) -> None:
+def write_report(reader: BaseReader, run: int, path: Path) -> None:
     sql = statement("pipeline/summary")
     row = reader.sql(sql, run=run).row(0, named=True)
     title = escape(
@@ -147,5 +147,7 @@ def write_page(path: Path, title: str, body: list[str]) -> None:
 
 def write_study(warehouse: Path, sweep: int, path: Path) -> None:
     reader = PatientReader(warehouse)
-    parts = [*studies.trade_study(reader, sweep), reader.query("trade_study", sweep=sweep)]
+    settings = studies.varied_settings(reader, sweep)
+    parts = [studies.trade_study(reader, sweep, each) for each in settings]
+    parts.append(reader.query("trade_study", sweep=sweep))
     write_figures(path, f"Trade study: sweep {sweep}", parts)

@@ -13,7 +13,7 @@ from warehouse.figures.style import (
     rows,
     scenario_of,
 )
-from warehouse.questions.reader import Reader
+from warehouse.questions.reader import BaseReader
 
 LOSSES_EXPLAINED = (
     "Each row takes one more fact into account, and gives the J that would be left if nothing "
@@ -21,7 +21,7 @@ LOSSES_EXPLAINED = (
 )
 
 
-def standings(reader: Reader, official: bool) -> go.Figure | None:
+def standings(reader: BaseReader, official: bool = True) -> go.Figure | None:
     if not len(table := rows(reader, "standings", official=official)):
         return None
     table = table.with_columns(name=pl.Series([plain(name) for name in table["name"]]))
@@ -44,7 +44,7 @@ def standings(reader: Reader, official: bool) -> go.Figure | None:
     return figure.update_yaxes(categoryorder="array", categoryarray=table["name"].to_list())
 
 
-def station_timeline(reader: Reader, run: int, plan: str = "final") -> go.Figure | None:
+def station_timeline(reader: BaseReader, run: int, plan: str = "final") -> go.Figure | None:
     if not len(table := rows(reader, "station_growth", run=run, plan=plan)):
         return None
     title = "Station mass against arrival date" + ", after the first allocation" * (plan == "first")
@@ -64,7 +64,7 @@ def station_timeline(reader: Reader, run: int, plan: str = "final") -> go.Figure
     return figure
 
 
-def station_counts(reader: Reader, run: int) -> go.Figure:
+def station_counts(reader: BaseReader, run: int) -> go.Figure:
     figure = blank("Asteroids at each station", "station", "asteroids")
     for part in rows(reader, "station_counts", run=run).partition_by("plan"):
         figure.add_bar(
@@ -76,7 +76,7 @@ def station_counts(reader: Reader, run: int) -> go.Figure:
     return figure.update_xaxes(dtick=1)
 
 
-def ship_legs(reader: Reader, run: int, ship: int) -> go.Figure:
+def ship_legs(reader: BaseReader, run: int, ship: int) -> go.Figure:
     legs = reader.query("ship_itinerary", run=run, ship=ship)
     figure = blank(f"Delta-v of each leg of ship {ship}", "leg", "km/s", 560)
     return figure.add_bar(
@@ -87,7 +87,7 @@ def ship_legs(reader: Reader, run: int, ship: int) -> go.Figure:
     )
 
 
-def convergence(reader: Reader, run: int) -> go.Figure | None:
+def convergence(reader: BaseReader, run: int) -> go.Figure | None:
     table = rows(reader, "convergence", run=run)
     if len(table) == table["trial"].n_unique():  # A point each is no curve.
         return None
@@ -108,7 +108,7 @@ def convergence(reader: Reader, run: int) -> go.Figure | None:
     return figure
 
 
-def radius_sweep(reader: Reader, run: int) -> go.Figure | None:
+def radius_sweep(reader: BaseReader, run: int) -> go.Figure | None:
     if len(table := rows(reader, "radius_sweep", run=run)) < 2:
         return None
     figure = blank(
@@ -129,7 +129,7 @@ def radius_sweep(reader: Reader, run: int) -> go.Figure | None:
     return figure
 
 
-def rebalancing(reader: Reader, run: int) -> go.Figure | None:
+def rebalancing(reader: BaseReader, run: int) -> go.Figure | None:
     if not len(table := reader.sql("FROM rebalancing WHERE run_id = $run ORDER BY turn", run=run)):
         return None
     figure = blank("Rebalancing the stations", "turn", "mass (kg)")
@@ -139,7 +139,7 @@ def rebalancing(reader: Reader, run: int) -> go.Figure | None:
     )
 
 
-def score_over_time(reader: Reader, run: int) -> go.Figure | None:
+def score_over_time(reader: BaseReader, run: int) -> go.Figure | None:
     if len(table := reader.query("stage_times", run=run).drop_nulls("score")) < 2:
         return None
     figure = blank("J against time", "minutes", "J")
@@ -156,7 +156,7 @@ def score_over_time(reader: Reader, run: int) -> go.Figure | None:
     )
 
 
-def ships_by_step(reader: Reader, run: int) -> pl.DataFrame:
+def ships_by_step(reader: BaseReader, run: int) -> pl.DataFrame:
     """Return the paper's table: flybys and delta-v of each ship after each step, with totals."""
     columns = {"ship": [*map(str, range(1, scenario_of(reader, run).ships + 1)), "Total", "Paper"]}
     for part in rows(reader, "ships_by_step", run=run).partition_by("step"):

@@ -4,10 +4,10 @@ from plotly import graph_objects as go
 
 from gtoc11.dates import moment_of
 from warehouse.figures.style import blank, colour, plain
-from warehouse.questions.reader import Reader
+from warehouse.questions.reader import BaseReader
 
 
-def windows(reader: Reader, run: int) -> go.Figure | None:
+def windows(reader: BaseReader, run: int) -> go.Figure | None:
     if not len(table := reader.query("schedule", run=run)):
         return None
     figure = blank("The final schedule: windows and arrivals", "arrival", "", 140 + 28 * len(table))
@@ -36,7 +36,7 @@ def windows(reader: Reader, run: int) -> go.Figure | None:
     return figure.update_yaxes(autorange="reversed").update_layout(showlegend=False)
 
 
-def prices(reader: Reader, run: int) -> go.Figure | None:
+def prices(reader: BaseReader, run: int) -> go.Figure | None:
     if len(table := reader.query("schedule", run=run).drop_nulls("price")) < 2:
         return None
     figure = blank(
@@ -54,7 +54,7 @@ def prices(reader: Reader, run: int) -> go.Figure | None:
     return figure.update_xaxes(type="category")
 
 
-def losses(reader: Reader, run: int) -> go.Figure | None:
+def losses(reader: BaseReader, run: int) -> go.Figure | None:
     table = reader.query("schedule_losses", run=run)
     if not (table["lost_percent"] > 0.0).any():
         return None

@@ -14,7 +14,7 @@ from warehouse.figures.style import (
     plain,
     rows,
 )
-from warehouse.questions.reader import Reader
+from warehouse.questions.reader import BaseReader
 
 _MARKS = {
     "Earth at launch": {"color": "#0ea5e9", "size": 13},
@@ -23,7 +23,7 @@ _MARKS = {
 }
 
 
-def plan_view(reader: Reader, run: int | None, title: str) -> go.Figure:
+def plan_view(reader: BaseReader, run: int | None, title: str) -> go.Figure:
     figure = blank(title, "x (AU)", "y (AU)", 560)
     figure.add_scatter(x=[0], y=[0], mode="markers", marker=SUN, name="Sun")
     earth = rows(reader, "orbit", asteroid=0)
@@ -42,7 +42,7 @@ def plan_view(reader: Reader, run: int | None, title: str) -> go.Figure:
     )
 
 
-def ship_trajectories(reader: Reader, run: int, ship: int | None = None) -> go.Figure:
+def ship_trajectories(reader: BaseReader, run: int, ship: int | None = None) -> go.Figure:
     figure = plan_view(reader, run, "Ship trajectories, seen from ecliptic north")
     for path in rows(reader, "ship_paths", run=run).partition_by("ship"):
         if ship in (None, number := path["ship"][0]):
@@ -68,7 +68,7 @@ def ship_trajectories(reader: Reader, run: int, ship: int | None = None) -> go.F
     return figure
 
 
-def asteroid_orbit(reader: Reader, run: int | None, asteroid: int) -> go.Figure:
+def asteroid_orbit(reader: BaseReader, asteroid: int, run: int | None = None) -> go.Figure:
     """Draw an orbit, with the transfer from it if the run flies one."""
     figure = plan_view(reader, run, f"The orbit of {asteroid_title(reader, asteroid)}")
     orbit = rows(reader, "orbit", asteroid=asteroid)
@@ -80,7 +80,7 @@ def asteroid_orbit(reader: Reader, run: int | None, asteroid: int) -> go.Figure:
     return figure
 
 
-def belt(reader: Reader, run: int | None) -> go.Figure:
+def belt(reader: BaseReader, run: int | None = None) -> go.Figure:
     figure = blank(
         "The belt, and the asteroids visited", "semi-major axis (AU)", "inclination (°)", 560
     )

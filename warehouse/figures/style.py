@@ -7,7 +7,7 @@ from plotly import colors
 from plotly import graph_objects as go
 
 from gtoc11.campaign.rules import Scenario
-from warehouse.questions.reader import Reader
+from warehouse.questions.reader import BaseReader
 from warehouse.statements import statement
 
 BLUE, ORANGE, GREY = "#2563eb", "#ea580c", "#94a3b8"
@@ -36,7 +36,7 @@ SUN = {"color": "#facc15", "size": 9}
 PALETTE = [*colors.qualitative.D3, "#4c6fa5", "#d4a017"]
 
 
-def rows(reader: Reader, name: str, **parameters: object) -> pl.DataFrame:
+def rows(reader: BaseReader, name: str, **parameters: object) -> pl.DataFrame:
     return reader.sql(statement(f"figures/{name}"), **parameters)
 
 
@@ -59,7 +59,7 @@ def colour(number: int) -> str:
     return str(PALETTE[(number - 1) % len(PALETTE)])
 
 
-def scenario_of(reader: Reader, run: int) -> Scenario:
+def scenario_of(reader: BaseReader, run: int) -> Scenario:
     sql = "FROM scenarios SEMI JOIN (FROM runs WHERE run_id = $run) USING (scenario_id)"
     return Scenario(*reader.sql(sql, run=run).select(Scenario._fields).row(0))
 
@@ -69,7 +69,7 @@ def plain(text: object) -> str:
     return html.escape(str(text), quote=False)
 
 
-def asteroid_title(reader: Reader, asteroid: int) -> str:
+def asteroid_title(reader: BaseReader, asteroid: int) -> str:
     return plain(
         reader.sql("SELECT asteroid_name($id)", id=asteroid).item() or f"asteroid {asteroid}"
     )

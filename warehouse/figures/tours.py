@@ -1,6 +1,7 @@
 """Figures of flyby tours, and their report."""
 
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import polars as pl
@@ -8,13 +9,12 @@ from plotly import graph_objects as go
 
 from gtoc11.constants import AU_KM
 from gtoc11.dates import moment_of
-from gtoc11.events import POSITION
 from gtoc11.tours.geometry import segments_of
 from warehouse.figures.report import Part, write_figures
 from warehouse.figures.space import plan_view
 from warehouse.figures.style import BLUE, GREY, INK, ORANGE, blank, plain
-from warehouse.questions.reader import Reader
-from warehouse.tables.tours import read_tour
+from warehouse.questions.paths import read_tour
+from warehouse.questions.reader import BaseReader
 
 _MARKS = {
     "launch": {"color": "#0ea5e9", "size": 13},
@@ -24,18 +24,24 @@ _MARKS = {
 }
 
 
-def _captions(itinerary: pl.DataFrame) -> list[str]:
-    rows = itinerary.select("date", "kind", "name", "asteroid_id").rows()
-    return [
-        plain(f"{date}: {name or (f'asteroid {id_}' if id_ else kind)}")
-        for date, kind, name, id_ in rows
-    ]
+def _mark_events(figure: go.Figure, itinerary: pl.DataFrame, x: Any, y: Any) -> go.Figure:
+    events = itinerary.with_columns(x=pl.Series(x), y=pl.Series(y))
+    for kind, marker in _MARKS.items():
+        if len(own := events.filter(kind=kind)):
+            texts = [
+                plain(f"{date}: {name or (f'asteroid {id_}' if id_ else kind)}")
+                for date, name, id_ in own.select("date", "name", "asteroid_id").rows()
+            ]
+            style = {"mode": "markers", "marker": marker, "name": kind}
+            figure.add_scatter(x=own["x"], y=own["y"], text=texts, **style)
+    return figure
 
 
-def front(tours: pl.DataFrame, chosen: int) -> go.Figure:
+def front(reader: BaseReader, search: int, tour: int | None = None) -> go.Figure:
+    tours = reader.query("tour_front", search=search)
     counted = (tours["value"] == tours["flybys"]).all()
     figure = blank("The front", "flybys" if counted else "value", "delta-v (km/s)", 360)
-    picked = (tours["tour_id"] == chosen).to_numpy()
+    picked = (tours["tour_id"] == (tour or tours["tour_id"][-1])).to_numpy()
     figure.add_scatter(
         x=tours["value"],
         y=tours["dv_km_s"],
@@ -50,45 +56,26 @@ def front(tours: pl.DataFrame, chosen: int) -> go.Figure:
     return figure.update_yaxes(rangemode="tozero")
 
 
-def path(reader: Reader, itinerary: pl.DataFrame) -> go.Figure:
-    tour, planets = read_tour(reader, tour_id := itinerary["tour_id"][0])
-    figure = plan_view(reader, None, f"Tour {tour_id}, seen from ecliptic north")
-    x_au, y_au = np.vstack(segments_of(tour, planets))[:, 1:3].T / AU_KM
-    figure.add_scatter(
-        x=x_au, y=y_au, line={"color": BLUE, "width": 1.3}, name="path", hoverinfo="skip"
-    )
-    for kind, marker in _MARKS.items():
-        if (own := itinerary["kind"] == kind).any():
-            x_au, y_au, _ = tour.events[own.to_numpy(), POSITION].T / AU_KM
-            texts = _captions(itinerary.filter(own))
-            figure.add_scatter(x=x_au, y=y_au, text=texts, mode="markers", marker=marker, name=kind)
-    return figure
+def path(reader: BaseReader, tour: int) -> go.Figure:
+    flown, planets = read_tour(reader, tour)
+    figure = plan_view(reader, None, f"Tour {tour}, seen from ecliptic north")
+    x_au, y_au = np.vstack(segments_of(flown, planets))[:, 1:3].T / AU_KM
+    line = {"color": BLUE, "width": 1.3}
+    figure.add_scatter(x=x_au, y=y_au, line=line, name="path", hoverinfo="skip")
+    x_au, y_au, _ = flown.events["r_km"].T / AU_KM
+    return _mark_events(figure, reader.query("tour_itinerary", tour=tour), x_au, y_au)
 
 
-def timeline(itinerary: pl.DataFrame) -> go.Figure:
+def timeline(reader: BaseReader, tour: int) -> go.Figure:
+    itinerary = reader.query("tour_itinerary", tour=tour)
     figure = blank("Timeline", "", "delta-v so far (km/s)", 360)
-    dates = pl.Series([moment_of(mjd) for mjd in itinerary["mjd"]])
-    spent = itinerary["total_dv_km_s"]
+    dates, spent = list(map(moment_of, itinerary["mjd"])), itinerary["total_dv_km_s"]
+    line = {"shape": "hv", "color": BLUE}
     figure.add_scatter(
-        x=dates,
-        y=spent,
-        line={"shape": "hv", "color": BLUE},
-        mode="lines",
-        hoverinfo="skip",
-        showlegend=False,
+        x=dates, y=spent, line=line, mode="lines", hoverinfo="skip", showlegend=False
     )
-    for kind, marker in _MARKS.items():
-        if (own := itinerary["kind"] == kind).any():
-            texts = _captions(itinerary.filter(own))
-            figure.add_scatter(
-                x=dates.filter(own),
-                y=spent.filter(own),
-                text=texts,
-                mode="markers",
-                marker=marker,
-                name=kind,
-            )
-    return figure.update_layout(legend={"orientation": "h", "y": -0.15})
+    figure.update_layout(legend={"orientation": "h", "y": -0.15})
+    return _mark_events(figure, itinerary, dates, spent)
 
 
 def doubts_in_words(itinerary: pl.DataFrame) -> str:
@@ -122,7 +109,7 @@ def rules_in_words(search: dict[str, object]) -> str:
     return "; ".join(filter(None, parts)) + "."
 
 
-def write_tour_report(reader: Reader, search_id: int, file: Path) -> None:
+def write_tour_report(reader: BaseReader, search_id: int, file: Path) -> None:
     search = reader.sql("FROM tour_searches WHERE search_id = $id", id=search_id).row(0, named=True)
     tours = reader.query("tour_front", search=search_id)
     best = tours.row(-1, named=True)
@@ -133,9 +120,9 @@ def write_tour_report(reader: Reader, search_id: int, file: Path) -> None:
         rules_in_words(search),
         search["targets_sql"],
         doubts_in_words(itinerary),
-        front(tours, best["tour_id"]),
-        path(reader, itinerary),
-        timeline(itinerary),
+        front(reader, search_id),
+        path(reader, best["tour_id"]),
+        timeline(reader, best["tour_id"]),
         itinerary.drop("tour_id", "mjd"),
         tours,
     ]

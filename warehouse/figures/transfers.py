@@ -6,11 +6,17 @@ import polars as pl
 from plotly import graph_objects as go
 
 from warehouse.figures.style import BLUE, GREY, ORANGE, asteroid_title, blank, rows
-from warehouse.questions.reader import Reader
+from warehouse.questions.reader import BaseReader
 from warehouse.statements import statement
 
+KINDS = ["phase match", "off-phase", "flown"]
+_NO_FILTER = {
+    "kinds": KINDS, "stations": [], "min_mass_kg": 0.0, "asteroid": 0,
+    "start_mjd": -math.inf, "end_mjd": math.inf,
+}  # fmt: skip
 
-def phasing_curve(reader: Reader, ring: int, asteroid: int) -> go.Figure | None:
+
+def phasing_curve(reader: BaseReader, ring: int, asteroid: int) -> go.Figure | None:
     if not len(samples := rows(reader, "phasing_curve", ring=ring, asteroid=asteroid)):
         return None
     figure = blank(
@@ -43,7 +49,7 @@ def phasing_curve(reader: Reader, ring: int, asteroid: int) -> go.Figure | None:
     return figure.update_xaxes(tickformat="d")
 
 
-def phase_matching(reader: Reader, ring: int, asteroid: int) -> go.Figure | None:
+def phase_matching(reader: BaseReader, ring: int, asteroid: int) -> go.Figure | None:
     if not len(samples := rows(reader, "phasing_curve", ring=ring, asteroid=asteroid)):
         return None
     figure = blank(
@@ -65,7 +71,7 @@ def phase_matching(reader: Reader, ring: int, asteroid: int) -> go.Figure | None
     return figure.update_yaxes(tickformat="d")
 
 
-def plan_errors(reader: Reader, run: int) -> go.Figure | None:
+def plan_errors(reader: BaseReader, run: int) -> go.Figure | None:
     if not len(table := rows(reader, "plan_errors", run=run)):
         return None
     figure = blank(
@@ -82,12 +88,15 @@ def plan_errors(reader: Reader, run: int) -> go.Figure | None:
     )
 
 
-def explore(reader: Reader, select: str, rest: str, filters: dict[str, object]) -> pl.DataFrame:
+def explore(reader: BaseReader, select: str, rest: str, filters: dict[str, object]) -> pl.DataFrame:
     """Query the known transfers that pass the explorer's filters."""
     return reader.sql(f"SELECT {select} FROM ({statement('figures/explorer')}) {rest}", **filters)
 
 
-def opportunity_density(reader: Reader, filters: dict[str, object]) -> go.Figure:
+def opportunity_density(
+    reader: BaseReader, ring: int, run: int | None = None, **filters: object
+) -> go.Figure:
+    filters = _NO_FILTER | filters | {"ring": ring, "run": run}
     bins = (
         "mjd_to_date(round(arrival_mjd / 60) * 60) AS arrival, round(arrival_mass_kg / $bin_kg) * "
         "$bin_kg AS mass_kg, count(*) AS n"

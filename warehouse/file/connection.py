@@ -1,65 +1,52 @@
-"""Opening the file. DuckDB allows one writer or several readers, so connections are brief.
+"""Connections. DuckDB allows one writing process or several readers, so they are brief.
 
-Its lock belongs to the process, and goes when any descriptor of the file is closed. So nothing
-here opens a file that this process holds open already.
+A process opens a file in one way at a time, and its threads share that, each with a cursor.
 """
 
-import gc
-import logging
 import math
 import os
 import re
 import stat
 import threading
-import time
-from collections import Counter
-from collections.abc import Iterator, Mapping
-from contextlib import AbstractContextManager, ExitStack, contextmanager, suppress
+from collections.abc import Iterator
+from contextlib import AbstractContextManager, contextmanager
 from contextvars import ContextVar
 from dataclasses import dataclass
+from enum import Enum
 from pathlib import Path
-from typing import Any
-from weakref import WeakValueDictionary
 
 import duckdb
+from loky import cpu_count
 
 from gtoc11.atomic import create_like, is_database
-from gtoc11.compiled.parallel import core_count
 from gtoc11.errors import InputError
-from warehouse.file.live import announcing_wait
+from warehouse.file.opening import is_open_here, open_file
 
 Connection = duckdb.DuckDBPyConnection
-_log = logging.getLogger("gtoc11")
-# One process cannot hold a file both read-only and writable.
-_IN_USE = threading.RLock()
 STORAGE_VERSION = "v1.4.0"  # of new files, so that the long-term release opens them
-_SEALED = {
+_CONFIG = {
     "autoinstall_known_extensions": False,
     "autoload_known_extensions": False,
-    "enable_external_access": False,
     "python_enable_replacements": False,
-    "threads": core_count(),
+    "threads": cpu_count(),
     "storage_compatibility_version": STORAGE_VERSION,
 }
-_PREPARE = "SET enable_progress_bar = false; SET GLOBAL TimeZone = 'UTC'; "
-_RETRY_SECONDS, _QUIET_TRIES = 0.05, 16
-_WAITING = (
-    "Waiting for %s to close %s. Nothing is lost meanwhile. A client that stays connected should "
-    "read the mirror instead, which `gtoc11 mirror` makes."
-)
-_waited_s = 0.0
-_LINGER_SECONDS = 0.3
+_KEEP_SECONDS = 0.3
+_Access = Enum("_Access", ["READ", "WRITE", "REWRITE"])  # Only the last reaches other files.
 
 
-def _open_here(path: Path) -> bool:
-    """Say whether this process has a descriptor of the file, under whatever name."""
-    with suppress(OSError):
-        wanted = path.stat()
-        for descriptor in os.listdir("/dev/fd"):
-            with suppress(OSError):
-                if os.path.samestat(os.fstat(int(descriptor)), wanted):
-                    return True
-    return False
+@dataclass
+class _Open:
+    connection: Connection
+    access: _Access
+    cursors: int = 0
+    uses: int = 0
+
+
+_open: dict[Path, _Open] = {}
+_changed = threading.Condition()
+_one_writer = threading.Lock()
+_keeping_open: ContextVar[bool] = ContextVar("keeping open", default=False)
 
 
 def require_usable_name(path: Path) -> None:
@@ -76,10 +63,8 @@ def require_duckdb_file(path: Path) -> None:
     """DuckDB would open a CSV, Parquet or SQLite file as a database too."""
     require_usable_name(path)
     try:
-        with _IN_USE:
-            if _open_here(path):
-                return
-            known = is_database(path)
+        with _changed:
+            known = is_open_here(path) or is_database(path)
     except FileNotFoundError:
         raise InputError(
             f"there is no warehouse at {path}; `gtoc11 run` or `gtoc11 ingest` makes one"
@@ -90,198 +75,78 @@ def require_duckdb_file(path: Path) -> None:
         raise InputError(f"{path} is not a gtoc11 warehouse; it was left untouched")
 
 
-def _refuse_if_open_here(path: Path) -> None:
-    if _open_here(path):
-        gc.collect()  # A forgotten result can keep a closed connection's file open.
-        if _open_here(path):
-            raise InputError(
-                f"this process already has {path} open, as after duckdb.connect(). Close that "
-                "connection first, or send your query through it; it was left as it is"
-            )
-
-
-@dataclass
-class _Kept:
-    """A connection that outlives its use by a moment, because opening takes 25 ms."""
-
-    connection: Connection
-    writable: bool
-    closer: threading.Timer | None = None
-
-
-_kept: dict[Path, _Kept] = {}
-_written: set[Path] = set()  # within `keep_open`
-_keeping_open: ContextVar[bool] = ContextVar("keep_open", default=False)
-_cursors: Counter[Path] = Counter()  # at work outside `_IN_USE`
-_cursor_closed = threading.Condition()
-_being_written: dict[Path, Connection] = {}
-
-
-def _close(path: Path, connection: Connection) -> None:
-    with _cursor_closed:
-        _cursor_closed.wait_for(lambda: _cursors[path] == 0)
-    connection.close()
-
-
-def _close_kept(path: Path, only: _Kept | None = None) -> None:
-    with _IN_USE:
-        if path in _kept and (only is None or _kept[path] is only):
-            _close(path, _kept.pop(path).connection)
+def _close_if_idle(path: Path, uses: int | None = None) -> None:
+    """With `uses`, only if it has not been used again since."""
+    with _changed:
+        if (own := _open.get(path)) and not own.cursors and uses in (None, own.uses):
+            _open.pop(path).connection.close()
 
 
 def close_for_good(patience_s: float) -> None:
     """Before the process ends abruptly, fold each log into its file and let nothing open again."""
-    if _IN_USE.acquire(timeout=patience_s):
-        for path in list(_kept):
-            _close_kept(path)
+    if _changed.acquire(timeout=patience_s):
+        _changed.wait_for(lambda: not any(own.cursors for own in _open.values()), patience_s)
+        for path in list(_open):
+            _close_if_idle(path)
 
 
 @contextmanager
 def keep_open(path: Path) -> Iterator[None]:
-    """Let uses that follow each other closely share a connection. It ends with the outer block."""
+    """Let uses that follow each other closely share a connection, since opening takes 25 ms."""
     token = _keeping_open.set(True)
     try:
         yield
     finally:
         _keeping_open.reset(token)
         if not _keeping_open.get():
-            _written.discard(path.resolve())
-            _close_kept(path.resolve())
+            _close_if_idle(path.resolve())
+
+
+def _opened(path: Path, usable: list[_Access], patience_s: float) -> _Open:
+    """Return the file open in any of the usable ways; in the first, if it must be opened."""
+    _changed.wait_for(
+        lambda: not (own := _open.get(path)) or own.access in usable or not own.cursors
+    )
+    if path not in _open or _open[path].access not in usable:
+        _close_if_idle(path)
+        config = _CONFIG | {"enable_external_access": usable[0] == _Access.REWRITE}
+        connection = open_file(path, usable[0] != _Access.READ, patience_s, config)
+        connection.execute("SET GLOBAL TimeZone = 'UTC'; SET lock_configuration = true")
+        _open[path] = _Open(connection, usable[0])
+    return _open[path]
 
 
 @contextmanager
-def _connected(path: Path, writable: bool, either: bool, patience_s: float) -> Iterator[Connection]:
-    key = path.resolve()
-    with _IN_USE:
-        if (kept := _kept.get(key)) and (either or kept.writable == writable):
-            del _kept[key]
-            if kept.closer:
-                kept.closer.cancel()
-            connection, writable = kept.connection, kept.writable
-        else:
-            _close_kept(key)
-            # A run that has written will soon write again, and would have to open twice.
-            writable = writable or (either and _keeping_open.get() and key in _written)
-            connection = _open(path, writable, patience_s)
-            connection.execute(_PREPARE + "SET lock_configuration = true")
-        try:
-            yield connection
-        except BaseException:
-            _close(key, connection)
-            raise
-        if not _keeping_open.get():
-            _close(key, connection)
-            return
-        if writable:
-            _written.add(key)
-        _kept[key] = kept = _Kept(connection, writable)
-        kept.closer = threading.Timer(_LINGER_SECONDS, _close_kept, (key, kept))
-        kept.closer.start()
-
-
-def _connect(path: Path, write: bool, config: Mapping[str, Any]) -> Connection:
-    """`compact` may put a new file in its place between DuckDB's opening and its locking."""
-    while True:
-        before = path.stat() if path.exists() else None
-        connection = duckdb.connect(path, read_only=not write, config=dict(config))
-        if before is None or os.path.samestat(before, path.stat()):
-            return connection
-        connection.close()
-
-
-def _open(
-    path: Path, write: bool, patience_s: float, config: Mapping[str, Any] = _SEALED
-) -> Connection:
-    global _waited_s
-    _refuse_if_open_here(path)
-    started_s = time.monotonic()
-    with ExitStack() as waiting:
-        tries = 0
-        while True:
-            tried_s = time.monotonic()
-            try:
-                return _connect(path.resolve(), write, config)
-            except duckdb.Error as error:
-                if "Conflicting lock" not in str(error):
-                    raise InputError(f"cannot open {path}: {error}") from None
-                found = re.search(r"PID \d+", str(error))
-            holder = f"another process{f' ({found[0]})' if found else ''}"
-            if time.monotonic() - started_s > patience_s:
-                raise InputError(f"{holder} holds {path} open for writing; close it and try again")
-            if (tries := tries + 1) == _QUIET_TRIES:
-                _log.warning(_WAITING, holder, path)
-                if patience_s == math.inf:  # Only runs are so patient.
-                    waiting.enter_context(announcing_wait(path, holder))
-            time.sleep(_RETRY_SECONDS)
-            _waited_s += time.monotonic() - tried_s
-
-
-_shared: WeakValueDictionary[Path, Connection] = WeakValueDictionary()
-
-
-def share(path: Path) -> Connection:
-    """Open a private file that no longer changes. While the result lives, threads read at once."""
-    with _IN_USE:
-        _shared[path] = connection = _open(path, False, math.inf)
-    return connection.execute(_PREPARE + "SET lock_configuration = true")
-
-
-def waited_s() -> float:
-    """Return how long this process has waited for other processes' locks so far."""
-    return _waited_s
+def _cursor(path: Path, usable: list[_Access], patience_s: float) -> Iterator[Connection]:
+    with _changed:
+        own = _opened(path := path.resolve(), usable, patience_s)
+        cursor = own.connection.cursor()
+        own.cursors, own.uses = own.cursors + 1, own.uses + 1
+    keep = False
+    try:
+        with cursor:
+            yield cursor
+        keep = _keeping_open.get() and own.access != _Access.REWRITE
+    finally:
+        with _changed:
+            own.cursors -= 1
+            if keep:
+                threading.Timer(_KEEP_SECONDS, _close_if_idle, (path, own.uses)).start()
+            else:
+                _close_if_idle(path)
+            _changed.notify_all()
 
 
 def reading(
     path: Path, patience_s: float = math.inf, trusted: bool = False
 ) -> AbstractContextManager[Connection]:
-    """Give a connection that reaches no other file, and cannot write unless it is `trusted`."""
-    if (shared := _shared.get(path)) is not None:
-        return shared.cursor()
-    return _connected(path, False, trusted, patience_s)
+    """Give a connection that reaches no other file, and cannot write unless it is `trusted`.
 
-
-def _cursor_of(path: Path, connection: Connection | None) -> Connection | None:
-    """Without a connection, take that of a transaction under way, if there is one."""
-    with _cursor_closed:
-        if (connection := connection or _being_written.get(path)) is None:
-            return None
-        cursor = connection.cursor()
-        _cursors[path] += 1
-        return cursor
-
-
-@contextmanager
-def asking(path: Path, patience_s: float = math.inf) -> Iterator[Connection]:
-    """Like a trusted `reading`, but a run's other threads may use the file meanwhile.
-
-    It does not wait for another thread's transaction, and does not see it. The block must open no
-    file itself, since a thread that closes this one waits for it.
+    A trusted one does not wait for another thread's transaction, and does not see it.
     """
-    if not _keeping_open.get():
-        with reading(path, patience_s, trusted=True) as connection:
-            yield connection
-        return
-    if (cursor := _cursor_of(key := path.resolve(), None)) is None:
-        with reading(path, patience_s, trusted=True) as connection:
-            cursor = _cursor_of(key, connection)
-    assert cursor is not None
-    try:
-        with cursor:
-            yield cursor
-    finally:
-        with _cursor_closed:
-            _cursors[key] -= 1
-            _cursor_closed.notify_all()
-
-
-@contextmanager
-def _open_to_questions(path: Path, connection: Connection) -> Iterator[None]:
-    _being_written[path] = connection
-    try:
-        yield
-    finally:
-        with _cursor_closed:
-            del _being_written[path]
+    usable = [_Access.READ, _Access.WRITE] if trusted else [_Access.READ]
+    # A run will soon write, and would have to open the file twice.
+    return _cursor(path, usable[::-1] if _keeping_open.get() else usable, patience_s)
 
 
 def _make_private_log(path: Path) -> None:
@@ -293,10 +158,7 @@ def _make_private_log(path: Path) -> None:
 @contextmanager
 def writing(path: Path, patience_s: float = math.inf) -> Iterator[Connection]:
     """Yield a connection in a transaction: all of the block is stored, or none."""
-    with (
-        _connected(path, True, False, patience_s) as connection,
-        _open_to_questions(path.resolve(), connection),
-    ):
+    with _one_writer, _cursor(path, [_Access.WRITE], patience_s) as connection:
         try:
             _make_private_log(path.resolve())
             connection.execute("BEGIN")
@@ -309,12 +171,8 @@ def writing(path: Path, patience_s: float = math.inf) -> Iterator[Connection]:
 @contextmanager
 def rewriting(path: Path, patience_s: float = math.inf) -> Iterator[Connection]:
     """Yield a connection that holds the file for writing, and may reach other files."""
-    with _IN_USE:
-        _close_kept(path.resolve())
-        config = _SEALED | {"enable_external_access": True}
-        with _open(path, True, patience_s, config) as connection:
-            connection.execute(_PREPARE)
-            yield connection
+    with _one_writer, _cursor(path, [_Access.REWRITE], patience_s) as connection:
+        yield connection
 
 
 def printable(text: str) -> str:

@@ -83,11 +83,12 @@ def announce_end(warehouse: Path, error: BaseException | None) -> None:
         )
 
 
-def announce_stop() -> None:
-    """Say that all work of this process stops on a signal."""
+def announce_stop() -> bool:
+    """Say that all work of this process stops on a signal, and return whether any had begun."""
     _writing.acquire()  # for good, as other threads still report progress
-    for warehouse in list(_latest):
+    for warehouse in (working := list(_latest)):
         announce_end(warehouse, KeyboardInterrupt())
+    return bool(working)
 
 
 def _read(path: Path, kind: type[News]) -> News | None:

@@ -5,18 +5,17 @@ since a query lists them before it opens them. The manifest is written last, so 
 the next update finds what is still to do.
 """
 
-import fcntl
 import json
 import logging
 import re
 import time
 import zlib
-from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
 import duckdb
+from filelock import FileLock
 
 from gtoc11.atomic import copy_owner, replacing
 from gtoc11.errors import InputError
@@ -148,15 +147,6 @@ def _update(connection: Connection, folder: Path, afresh: bool) -> int:
     return written
 
 
-@contextmanager
-def _alone_in(folder: Path) -> Iterator[None]:
-    """Readers of the warehouse do not exclude each other, but two must not write the mirror."""
-    with (folder / ".lock").open("a") as file:
-        with suppress(OSError):  # Some file systems have no locks.
-            fcntl.flock(file, fcntl.LOCK_EX)
-        yield
-
-
 def _restrict(warehouse: Path, path: Path) -> None:
     """Take away any access that the warehouse does not give."""
     wanted, found = warehouse.stat(), path.lstat()
@@ -176,8 +166,9 @@ def renew_mirror(warehouse: Path, afresh: bool = False) -> int:
     try:
         folder.mkdir(exist_ok=True)
         _restrict(warehouse, folder.resolve())
-        with reading(warehouse, trusted=True) as connection, _alone_in(folder):
-            written = _update(connection, folder, afresh)
+        # Readers of the warehouse do not exclude each other, but two must not write the mirror.
+        with FileLock(folder / ".lock"), reading(warehouse, trusted=True) as connection:
+            written = _update(connection.begin(), folder, afresh)
             for path in folder.rglob("*"):
                 _restrict(warehouse, path)
         return written

@@ -16,7 +16,7 @@ import duckdb
 from gtoc11.dates import mjd_of
 from gtoc11.errors import InputError
 from gtoc11.units import has_unit, without_units
-from warehouse.file.connection import Connection, asking, reading
+from warehouse.file.connection import Connection, reading
 from warehouse.file.schema import bring_up_to_date
 from warehouse.questions.named_queries import bind, find_query
 from warehouse.questions.subjects import remarks_on
@@ -123,7 +123,7 @@ def answer(
     A `trusted` question is a run's own. It needs no remarks, and may use a writable connection.
     """
     query = find_query(text) if named else None
-    with (asking if trusted else reading)(path, patience_s) as connection:
+    with reading(path, patience_s, trusted) as connection:
         alarm = threading.Timer(timeout_s, connection.interrupt)
         alarm.daemon = True
         alarm.start()

@@ -6,7 +6,7 @@ import numpy as np
 import polars as pl
 
 from gtoc11.campaign.rules import GTOC11, Scenario
-from gtoc11.compiled.parallel import core_count, on_threads
+from gtoc11.compiled.parallel import on_threads
 from gtoc11.dates import span_mjd
 from gtoc11.errors import InputError
 from gtoc11.orbits import porkchop
@@ -87,7 +87,7 @@ def legs(
     first_mjd, last_mjd = grid.departures_mjd[[0, -1]] + grid.tofs_days[[0, -1]]
     if planets:
         require_known([grid.departures_mjd[0], last_mjd], "the legs reach")
-    runner = on_threads(core_count())
+    runner = on_threads()
     home = named_bodies(connection, ids[:1], planets)
     homes = home.states(grid.departures_mjd, runner).states[:, 0]
     free_km_s = launch_km_s if ids[0] == EARTH_ID else flyby_km_s, flyby_km_s

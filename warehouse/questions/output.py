@@ -3,11 +3,17 @@
 import csv
 import json
 import math
+import sys
 from collections.abc import Iterable, Sequence
 from decimal import Decimal
 from itertools import islice
 from pathlib import Path
 from typing import TextIO
+
+from rich.box import Box
+from rich.console import Console
+from rich.table import Table
+from rich.text import Text
 
 from gtoc11.atomic import replacing
 from gtoc11.errors import InputError
@@ -16,6 +22,7 @@ from warehouse.questions.answers import Result
 
 Row = Sequence[object]
 TABLE_ROWS = 1000
+_DASHES = Box("    \n    \n -  \n" + "    \n" * 5, ascii=True)  # under the titles alone
 PLAN_COLUMNS = ["explain_key", "explain_value"]
 _FORMULA_MARKS = ("=", "+", "-", "@", "\t", "\r")
 
@@ -63,20 +70,14 @@ def write_table(names: list[str], rows: Iterable[Row], file: TextIO) -> None:
         return
     remaining = iter(rows)
     shown = list(islice(remaining, TABLE_ROWS))
-    cells = [[_cell(value) for value in row] for row in (names, *shown)]
-    widths = [max(map(len, column)) for column in zip(*cells, strict=True)]
-    pads = [
-        str.ljust if any(isinstance(row[n], str) for row in shown) else str.rjust
-        for n in range(len(names))
-    ]
-    cells.insert(1, ["-" * width for width in widths])
-    for line in cells:
-        print(
-            "  ".join(
-                pad(cell, width) for pad, cell, width in zip(pads, line, widths, strict=True)
-            ).rstrip(),
-            file=file,
-        )
+    table = Table(box=_DASHES, show_edge=False, pad_edge=False, padding=(0, 1, 0, 0))
+    for n, name in enumerate(names):
+        is_text = any(isinstance(row[n], str) for row in shown)
+        table.add_column(Text(_cell(name)), justify="left" if is_text else "right")
+    for row in shown:
+        table.add_row(*(Text(_cell(value)) for value in row))
+    for line in Console(width=sys.maxsize).render_lines(table, pad=False):
+        print("".join(segment.text for segment in line).rstrip(), file=file)
     if next(remaining, None) is not None:
         print(f"(the first {TABLE_ROWS} rows; --format csv gives all)", file=file)
 

@@ -1,4 +1,4 @@
-"""The path of one ship or one asteroid, in smooth segments."""
+"""The path of one ship, asteroid or tour."""
 
 from typing import NamedTuple
 
@@ -15,6 +15,9 @@ from gtoc11.orbits.kepler import state_at
 from gtoc11.orbits.planets import planets_for, require_known
 from gtoc11.orbits.pull import pulled_states
 from gtoc11.orbits.sampling import dense_rows, pulled_rows
+from gtoc11.tours.frames import tour_of
+from gtoc11.tours.tour import Tour
+from warehouse.questions.reader import BaseReader
 from warehouse.tables.catalogue_kind import needs_planets
 from warehouse.tables.solutions import read_ships
 from warehouse.tables.store import Store
@@ -122,3 +125,11 @@ def asteroid_path(
     if planets is None:
         planets = needs_planets(kind.synthetic, scenario, *span)
     return _coast(store, asteroid_id, span, planets)
+
+
+def read_tour(reader: BaseReader, tour_id: int) -> tuple[Tour, bool]:
+    """Return a tour, and whether the planets pull it."""
+    sql = "FROM tour_events NATURAL JOIN (SELECT tour_id, planets FROM tours WHERE tour_id = $tour)"
+    if (rows := reader.sql(sql, tour=tour_id).sort("event")).is_empty():
+        raise InputError(f"there is no tour {tour_id}; `gtoc11 query tour_front` lists the latest")
+    return tour_of(rows), rows["planets"][0]

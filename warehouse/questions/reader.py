@@ -19,24 +19,20 @@ if TYPE_CHECKING:
     import polars as pl
 
 
-class Reader:
-    """Asks a warehouse questions and returns polars frames.
-
-    The file is open only while a question is answered, so a notebook never holds up a run.
-    Bad SQL, parameters or files raise `gtoc11.InputError`, a ValueError.
-    """
+class BaseReader:
+    """All of `warehouse.Reader` but its figures, which are drawn from these answers."""
 
     _patience_s = PATIENCE_S
     _trusted = False
 
     def __init__(self, path: str | os.PathLike[str] | None = None) -> None:
         """Without a path, open the warehouse that the commands would."""
-        self._path = checked_path(to_read(None) if path is None else path, self._patience_s)
+        self.path = checked_path(to_read(None) if path is None else path, self._patience_s)
 
     def _answer(
         self, text: str, parameters: Mapping[str, object], named: bool
     ) -> AbstractContextManager[Result]:
-        return answer(self._path, text, parameters, named, self._patience_s, trusted=self._trusted)
+        return answer(self.path, text, parameters, named, self._patience_s, trusted=self._trusted)
 
     def sql(self, text: str, /, **parameters: object) -> pl.DataFrame:
         """Run one reading statement; each keyword binds a `$name` in it."""
@@ -64,7 +60,7 @@ class Reader:
         """
         from warehouse.questions.states import states
 
-        with reading(self._path, self._patience_s) as connection:
+        with reading(self.path, self._patience_s) as connection:
             return states(connection, bodies, dates, planets)
 
     def legs(
@@ -91,7 +87,7 @@ class Reader:
         """
         from warehouse.questions.legs import legs
 
-        with reading(self._path, self._patience_s) as connection:
+        with reading(self.path, self._patience_s) as connection:
             return legs(
                 connection,
                 origin,
@@ -122,10 +118,10 @@ class Reader:
         """
         from warehouse.questions.encounters import encounters
 
-        return encounters(self._path, Path(path), within_au, targets, planets)
+        return encounters(self.path, Path(path), within_au, targets, planets)
 
 
-class PatientReader(Reader):
+class PatientReader(BaseReader):
     """For a run's own SQL. It waits for as long as another process holds the file."""
 
     _patience_s = math.inf

@@ -6,7 +6,7 @@ import numpy as np
 import polars as pl
 
 from gtoc11.campaign.rules import GTOC11
-from gtoc11.compiled.parallel import core_count, on_threads
+from gtoc11.compiled.parallel import on_threads
 from gtoc11.dates import mjd_of
 from gtoc11.errors import InputError
 from gtoc11.orbits.planets import require_known
@@ -31,7 +31,7 @@ def states(connection: Connection, given: Any, dates: Any, planets: bool | None)
         raise InputError(f"{count:,} states are more than the limit of {MAX_STATES:,}")
     if planets:
         require_known(mjd, "a date is")
-    found = bodies.states(mjd, on_threads(core_count()))
+    found = bodies.states(mjd, on_threads())
     rows = pl.DataFrame(
         {"body_id": bodies.ids.repeat(len(mjd)), "mjd": np.tile(mjd, len(bodies.ids))}
     )

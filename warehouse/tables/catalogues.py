@@ -42,23 +42,24 @@ def refuse_both(catalogue: Path | None, warehouse: Path | None) -> None:
         raise InputError("give either --catalogue or --warehouse")
 
 
+def to_work_in(warehouse: Path | None, catalogue: Path | None) -> Path:
+    """Without any catalogue, work goes to the demonstration's warehouse."""
+    if warehouse or catalogue:
+        return warehouse or DEFAULT
+    return (
+        DEFAULT if os.path.lexists(DEFAULT) and Store(DEFAULT).is_synthetic() is not None else DEMO
+    )
+
+
 def open_with_catalogue(
     warehouse: Path | None, catalogue: Path | None, create: bool = True
 ) -> Store:
     """Return a warehouse that holds a catalogue: the given one, its own, or the synthetic belt."""
-    if catalogue is not None:
-        table = load_catalogue(catalogue)
-        store = Store(warehouse or DEFAULT, create)
-        store_catalogue(store, table, catalogue.name)
-        return store
-    if warehouse is None:
-        warehouse = (
-            DEFAULT
-            if os.path.lexists(DEFAULT) and Store(DEFAULT).is_synthetic() is not None
-            else DEMO
-        )
-    store = Store(warehouse, create)
-    if store.is_synthetic() is None:
+    loaded = load_catalogue(catalogue) if catalogue else None
+    store = Store(to_work_in(warehouse, catalogue), create)
+    if catalogue and loaded:
+        store_catalogue(store, loaded, catalogue.name)
+    elif store.is_synthetic() is None:
         store_catalogue(store, Catalogue(synthetic_catalogue()), "the synthetic belt", True)
     return store
 

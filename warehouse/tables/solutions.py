@@ -6,9 +6,9 @@ import polars as pl
 from gtoc11.campaign.dispatch.dispatcher import Schedule
 from gtoc11.campaign.dispatch.windows import Windows
 from gtoc11.campaign.ships.building import lambert_legs, leg_speeds_km_s
-from gtoc11.campaign.solution import Solution, Transfer
+from gtoc11.campaign.solution import ROW_SIZE, Solution, Transfer
 from gtoc11.errors import InputError
-from gtoc11.events import DEPARTURE, ROW_SIZE, Ship
+from gtoc11.events import NUMBER_COLUMNS, Kind, Ship, make_events, numbers_of
 from gtoc11.impulsive.chains import chain_of
 from gtoc11.impulsive.paths import path_of
 from gtoc11.orbits.belt import Belt
@@ -34,20 +34,17 @@ def store_ships(change: Change, run_id: int, step: str, ships: list[Ship]) -> No
         "chains", pl.DataFrame(totals, ["ship", "flybys", "dv_km_s"], orient="row"), **key
     )
     events = pl.concat(
-        pl.from_numpy(ship.events, ["mjd", *_STATE, *_IMPULSE, "target"], orient="row")
+        pl.from_numpy(numbers_of(ship.events), NUMBER_COLUMNS, orient="row")
         .with_row_index("event", 1)
-        .with_columns(ship=n)
+        .with_columns(ship=n, kind=ship.events["kind"], asteroid_id=ship.events["body"])
         for n, ship in enumerate(ships, 1)
     )
-    target = pl.col("target")
-    flybys = (
-        events.filter(target > 0)
-        .drop(_IMPULSE)
-        .rename({"mjd": "flyby_mjd", "target": "asteroid_id"})
-    )
-    impulses = events.filter(target <= 0).with_columns(is_launch=target == DEPARTURE).drop("target")
-    change.replace("flybys", flybys, **key)
-    change.replace("impulses", impulses.rename({"mjd": "impulse_mjd"}), **key)
+    kind = pl.col("kind")
+    flybys = events.filter(kind == Kind.FLYBY).drop("kind", *_IMPULSE)
+    change.replace("flybys", flybys.rename({"mjd": "flyby_mjd"}), **key)
+    impulses = events.filter(kind != Kind.FLYBY).with_columns(is_launch=kind == Kind.LAUNCH)
+    impulses = impulses.drop("kind", "asteroid_id").rename({"mjd": "impulse_mjd"})
+    change.replace("impulses", impulses, **key)
     if step == "final":
         paths = [
             pl.from_numpy(path_of(ship), ["mjd", *_STATE], orient="row").with_columns(ship=n)
@@ -57,11 +54,12 @@ def store_ships(change: Change, run_id: int, step: str, ships: list[Ship]) -> No
 
 
 def read_ships(store: Store, run_id: int, step: str) -> list[Ship]:
-    rows = store.frame(statement("pipeline/ship_events"), run=run_id, step=step).to_numpy()
-    return [
-        Ship(rows[rows[:, 0] == ship, 2:].astype(np.float64, order="C"))
-        for ship in range(1, store.scenario(run_id).ships + 1)
-    ]
+    rows = store.frame(statement("pipeline/ship_events"), run=run_id, step=step)
+    kinds = np.array([Kind[name] for name in rows["kind"]])
+    numbers = rows.select(NUMBER_COLUMNS).to_numpy()
+    events = make_events(kinds, rows["asteroid_id"].to_numpy(), numbers)
+    ships = range(1, store.scenario(run_id).ships + 1)
+    return [Ship(events[rows["ship"].to_numpy() == ship]) for ship in ships]
 
 
 def store_legs(change: Change, run_id: int, ships: list[Ship], belt: Belt) -> None:

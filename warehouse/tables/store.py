@@ -1,16 +1,13 @@
 """The pipeline's access to the warehouse: frames out, and changes in, whole or not at all."""
 
-import fcntl
-import threading
-from collections import Counter
+import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from typing import IO
 
 import polars as pl
+from filelock import FileLock, Timeout
 
-from gtoc11.atomic import UNSUPPORTED
 from gtoc11.campaign.rules import Ring, Scenario
 from gtoc11.compiled.arrays import Ints
 from gtoc11.errors import InputError
@@ -18,17 +15,13 @@ from gtoc11.formats.catalogue import without_masses
 from gtoc11.formats.header import COLUMNS
 from gtoc11.orbits.belt import Belt, make_belt
 from warehouse.file import schema
-from warehouse.file.connection import asking, reading, writing
+from warehouse.file.connection import reading, writing
 from warehouse.file.live import announce_end
 from warehouse.file.mirror import keep_mirror_current
 from warehouse.tables.catalogue_kind import CatalogueKind, catalogue_kind
 from warehouse.tables.change import Change
 from warehouse.tables.names import find_asteroid
 from warehouse.tables.remarks import about_run
-
-_claims: dict[Path, IO[str]] = {}
-_claim_counts: Counter[Path] = Counter()
-_claims_lock = threading.Lock()
 
 
 class Store:
@@ -42,7 +35,7 @@ class Store:
 
     def frame(self, sql: str, wanted: Ints | None = None, **parameters: object) -> pl.DataFrame:
         """Run a query, in which the table `wanted` holds the given asteroid ids."""
-        with asking(self.path) as connection:
+        with reading(self.path, trusted=True) as connection:
             if wanted is not None:
                 connection.register("wanted", pl.DataFrame({"asteroid_id": wanted}).to_arrow())
             return connection.sql(sql, params=parameters).pl()
@@ -62,41 +55,24 @@ class Store:
     @contextmanager
     def claimed(self) -> Iterator[None]:
         """Keep other processes' runs out. The system frees the claim however this process ends."""
-        with _claims_lock:
-            if self.path not in _claims:
-                _claims[self.path] = self._lock()
-            _claim_counts[self.path] += 1
-        failure = None
+        lock = FileLock(f"{self.path}.lock", blocking=False, thread_local=False, is_singleton=True)
         try:
-            yield
-        except BaseException as error:
-            failure = error
-            if isinstance(error, Exception):
-                self.update_mirror()  # It should show that the run has failed.
-            raise
-        finally:
-            with _claims_lock:
-                _claim_counts[self.path] -= 1
-                if _claim_counts[self.path] == 0:
-                    announce_end(self.path, failure)
-                    _claims.pop(self.path).close()
-
-    def _lock(self) -> IO[str]:
-        try:
-            file = Path(f"{self.path}.lock").open("a")  # noqa: SIM115
-        except OSError as error:
-            raise InputError(f"cannot write beside {self.path}: {error.strerror}") from None
-        try:
-            fcntl.flock(file, fcntl.LOCK_EX | fcntl.LOCK_NB)
-        except BlockingIOError:
-            file.close()
+            lock.acquire()
+        except Timeout:
             raise InputError(
                 f"another run is working in {self.path}; wait for it, or use another --warehouse"
             ) from None
-        except OSError as error:  # Where there are no such locks, DuckDB's own must do.
-            if error.errno not in UNSUPPORTED:
-                raise
-        return file
+        except OSError as error:
+            raise InputError(f"cannot lock a file beside {self.path}: {error.strerror}") from None
+        try:
+            yield
+        except Exception:
+            self.update_mirror()  # It should show that the run has failed.
+            raise
+        finally:
+            if lock.lock_counter == 1:
+                announce_end(self.path, sys.exception())
+            lock.release()
 
     def ring(self, ring_id: int) -> Ring:
         sql = f"SELECT {', '.join(Ring._fields)} FROM rings WHERE ring_id = $ring"
@@ -127,8 +103,11 @@ class Store:
         stored = self.frame("FROM catalogue")
         return bool(stored["synthetic"][0]) if len(stored) else None
 
+    def title(self) -> str:
+        return f"{self.path}, on the synthetic belt" if self.is_synthetic() else str(self.path)
+
     def catalogue_kind(self) -> CatalogueKind:
-        with asking(self.path) as connection:
+        with reading(self.path, trusted=True) as connection:
             return catalogue_kind(connection)
 
     def require_masses(self) -> None:

@@ -17,8 +17,12 @@ def add_sweep(change: Change, varied: Mapping[int, Mapping[str, str]]) -> None:
     change.insert("sweep_runs", frame, sweep_id=sweep_id)
 
 
-def sweep_of(store: Store, run_id: int) -> int:
-    return int(store.frame("FROM sweep_runs WHERE run_id = $run", run=run_id)["sweep_id"][0])
+def sweep_of(store: Store, run_id: int | None) -> int:
+    """Return a run's sweep, or else the latest."""
+    sql = "SELECT max(sweep_id) FROM sweep_runs WHERE run_id = coalesce($run, run_id)"
+    if (sweep_id := store.frame(sql, run=run_id).item()) is None:
+        raise InputError(f"{store.path} has no sweep to resume")
+    return int(sweep_id)
 
 
 def sweep_runs(store: Store, sweep_id: int) -> pl.DataFrame:

@@ -131,21 +131,19 @@ def _turn_at(context: Context) -> threading.Lock:
     return _turns.setdefault((context.store.path, context.ring_id), threading.Lock())
 
 
-def phasing(context: Context, wanted: Callable[[Context], Ints]) -> None:
+def phasing(context: Context, wanted: Callable[[Context], Ints] = Context.candidates) -> None:
     """Solve sixteen minimum-time transfers to the ring for each asteroid."""
     ids = wanted(context)
     with _turn_at(context):
         solved = ensure_samples(context, context.ring_id, ids)
     sql = statement("pipeline/sample_counts")
     count, failed = context.store.frame(sql, ids, ring=context.ring_id).row(0)
-    context.notes.append(
-        f"{count:,} samples, {failed:,} failed"
-        + f", {len(ids) - solved:,} asteroids reused" * (solved < len(ids))
-    )
+    reused = f", {len(ids) - solved:,} asteroids reused" if solved < len(ids) else ""
+    context.notes.append(f"{count:,} samples, {failed:,} failed{reused}")
     context.finish()
 
 
-def opportunities(context: Context, wanted: Callable[[Context], Ints]) -> None:
+def opportunities(context: Context, wanted: Callable[[Context], Ints] = Context.candidates) -> None:
     """Find the departures that meet a station."""
     with _turn_at(context):
         ensure_opportunities(context, context.ring_id, wanted(context))

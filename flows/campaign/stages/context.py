@@ -19,7 +19,7 @@ from gtoc11.compiled.parallel import Runner, T
 from gtoc11.errors import PoorCatalogueError
 from gtoc11.events import Ship
 from gtoc11.orbits.belt import Belt
-from warehouse.file.connection import waited_s
+from warehouse.file.opening import waited_s
 from warehouse.tables.change import Change
 from warehouse.tables.runs import store_stage_seconds
 from warehouse.tables.samples import read_sampled

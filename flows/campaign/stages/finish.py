@@ -11,13 +11,17 @@ from flows.campaign.solution_files import write_with_settings
 from flows.campaign.stages.context import Context
 from flows.campaign.stages.ships import describe
 from flows.campaign.stages.steering import steered_solution, with_required_transfers
-from flows.runtime.helpers import helped, in_parent
 from gtoc11.campaign.dispatch.dispatcher import finish_ships, fly_transfers
-from gtoc11.campaign.solution import Solution
+from gtoc11.campaign.dispatch.windows import Windows
+from gtoc11.campaign.rules import Ring
+from gtoc11.campaign.solution import Solution, Transfer
 from gtoc11.campaign.solution_file import GRADER_LIMIT_BYTES, GRADER_LIMIT_ROWS
 from gtoc11.campaign.verify.verdict import Verdict
 from gtoc11.campaign.verify.verdict import verify as verify_solution
+from gtoc11.compiled.parallel import PythonJob
 from gtoc11.errors import NoSolutionError
+from gtoc11.events import Ship
+from gtoc11.orbits.belt import Belt
 from warehouse.figures.report import write_report
 from warehouse.questions.reader import PatientReader
 from warehouse.tables.runs import copy_rows, update_run
@@ -35,14 +39,25 @@ REPORT_NAME = "report.html"
 _VERIFYING_THREADS = 8  # More would only queue for the GIL.
 
 
+def exact_transfers(
+    context: Context,
+    assignments: pl.DataFrame,
+    windows: Windows,
+    ships: list[Ship],
+    belt: Belt,
+    ring: Ring,
+) -> list[Transfer]:
+    setting = windows, ships, belt, ring
+    transfers = fly_transfers(assignments, *setting, context.scenario, context.runner)
+    return with_required_transfers(context, transfers, *setting)
+
+
 def rendezvous(context: Context) -> None:
     """Solve each assignment exactly, and repair those that fail."""
-    store = context.store
-    run_id = context.run_id
+    store, run_id = context.store, context.run_id
     assignments = store.frame("FROM assignments WHERE run_id = $run", run=run_id)
-    setting = read_windows(store, run_id), *context.ships("trim"), store.ring(context.ring_id)
-    transfers = fly_transfers(assignments, *setting, context.scenario, context.runner)
-    transfers = with_required_transfers(context, transfers, *setting)
+    windows, ring = read_windows(store, run_id), store.ring(context.ring_id)
+    transfers = exact_transfers(context, assignments, windows, *context.ships("trim"), ring)
     if len({transfer.station for transfer in transfers}) < context.scenario.stations:
         raise context.too_poor("a station's only transfers cannot be flown exactly")
     planned_mjd = dict(assignments.select("asteroid_id", "arrival_mjd").rows())
@@ -55,14 +70,19 @@ def rendezvous(context: Context) -> None:
         store_transfers(change, run_id, transfers)
 
 
-def manoeuvres(context: Context, move_epochs: bool) -> None:
+def final_ships(
+    context: Context, ships: list[Ship], belt: Belt, departure_mjd: dict[int, float]
+) -> list[Ship]:
+    move_epochs = context.settings.method != "paper"
+    return finish_ships(ships, belt, context.scenario, departure_mjd, move_epochs, context.runner)
+
+
+def manoeuvres(context: Context) -> None:
     """Add deep-space manoeuvres where they pay, and drop unused flybys."""
-    starts = context.store.frame(
-        "SELECT asteroid_id, departure_mjd FROM transfers WHERE run_id = $run", run=context.run_id
-    )
+    sql = "SELECT asteroid_id, departure_mjd FROM transfers WHERE run_id = $run"
     ships, belt = context.ships("trim")
-    ships = finish_ships(
-        ships, belt, context.scenario, dict(starts.rows()), move_epochs, context.runner
+    ships = final_ships(
+        context, ships, belt, dict(context.store.frame(sql, run=context.run_id).rows())
     )
     context.notes.append(describe(ships))
     with context.finishing() as change:
@@ -73,7 +93,8 @@ def manoeuvres(context: Context, move_epochs: bool) -> None:
 def judge(context: Context, solution: Solution) -> Verdict:
     ids = np.concatenate([ship.asteroid_ids for ship in solution.ships])
     threads = min(context.threads, _VERIFYING_THREADS)
-    return helped(partial(verify_solution, solution, context.store.asteroids(ids), threads))()
+    job = PythonJob(verify_solution, solution, context.store.asteroids(ids), threads)
+    return next(iter(context.runner("verifying", [job])))
 
 
 def _keep_better_source(context: Context, score: float) -> bool:
@@ -139,20 +160,10 @@ def write_solution_file(context: Context, solution: Solution) -> None:
         context.notes.append("the file is over 100 MB or a million rows, a public grader's limits")
 
 
-class _RelayedReader(PatientReader):
-    """A helper cannot open the file while its sweep does."""
-
-    def sql(self, text: str, /, **parameters: object) -> pl.DataFrame:
-        return in_parent(partial(PatientReader.sql, self, text, **parameters))
-
-    def query(self, name: str, /, **parameters: object) -> pl.DataFrame:
-        return in_parent(partial(PatientReader.query, self, name, **parameters))
-
-
 def publish(context: Context) -> None:
     """Write the solution file and the report, side by side."""
-    reader = _RelayedReader(context.store.path)
-    report = helped(partial(write_report, reader, context.run_id, context.out / REPORT_NAME))
+    reader = PatientReader(context.store.path)
+    report = partial(write_report, reader, context.run_id, context.out / REPORT_NAME)
     with ThreadPoolExecutor(1) as pool:
         reporting = pool.submit(copy_context().run, report)
         write_solution_file(context, read_solution(context.store, context.run_id))

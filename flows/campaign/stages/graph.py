@@ -2,7 +2,6 @@
 
 from concurrent.futures import ThreadPoolExecutor
 from contextvars import copy_context
-from dataclasses import replace
 from functools import partial
 
 import numpy as np
@@ -26,9 +25,7 @@ from gtoc11.campaign.fleet.method import (
 )
 from gtoc11.campaign.fleet.problem import Problem
 from gtoc11.campaign.rules import Ring
-from gtoc11.campaign.score import dv_price_kg
 from gtoc11.campaign.ships.launches import LAUNCH_SIZE, all_launches, launch_limits
-from gtoc11.campaign.ships.refining import refine_epochs
 from gtoc11.campaign.ships.sliced_beam import Beam
 from gtoc11.compiled.arrays import Floats, Ints
 from gtoc11.impulsive.chains import chain_of, visited_ids
@@ -46,7 +43,7 @@ from warehouse.tables.graphs import (
     store_pool,
 )
 from warehouse.tables.rankings import ranked_up_to, target_ranks
-from warehouse.tables.runs import copy_rows, stage_seconds
+from warehouse.tables.runs import copy_rows
 
 
 def target_ids(context: Context) -> Ints:
@@ -60,11 +57,9 @@ def effort_of(settings: Settings) -> Effort:
     search, dispatch, improve = settings.search, settings.dispatch, settings.improve
     return Effort(
         windows=AnnealingEffort(dispatch.restarts, dispatch.steps),
-        step_days=dispatch.step_days,
         first_choice=ChoiceEffort(
             improve.searches if search.hops else 1, search.hops, 0, search.variants, search.corridor
         ),
-        rounds=improve.rounds,
         exploration=ExplorationEffort(
             improve.width,
             improve.starts,
@@ -158,9 +153,6 @@ def graph(context: Context) -> None:
 
 
 def search(context: Context) -> None:
-    if "graph" not in context.seconds_before:  # `gtoc11 stage search` may follow `opportunities`.
-        graph(replace(context, stage="graph"))
-        context = replace(context, seconds_before=stage_seconds(context.store, context.run_id))
     chains = read_pool(context.store, context.run_id, chosen=True)
     draft = read_draft(context.store, context.run_id, "graph")
     assert draft is not None
@@ -175,13 +167,6 @@ def search(context: Context) -> None:
 
 
 def refine(context: Context) -> None:
-    """Refine the epochs, unless the search has done so for its windows, and the impulses."""
-    ships, belt = context.ships("search")
-    chains = [chain_of(ship) for ship in ships if len(ship.events)]
-    if read_draft(context.store, context.run_id, "search") is None:  # a run of format 5 or older
-        values = _deliverable(context, belt)
-        price_kg = dv_price_kg(values.best_kg().sum(), [ship.dv_km_s for ship in ships], len(ships))
-        chains = [
-            refine_epochs(each, belt, context.scenario, values, price_kg)[0] for each in chains
-        ]
+    """The search has refined the epochs already, for its windows."""
+    chains = [chain_of(ship) for ship in context.ships("search")[0] if len(ship.events)]
     store_refined(context, chains, context.store.ring(context.ring_id))

@@ -7,7 +7,7 @@ import polars as pl
 
 from flows.campaign.stages.belt import ensure_opportunities, ensure_samples
 from flows.campaign.stages.context import Context
-from flows.campaign.stages.finish import judge, write_solution_file
+from flows.campaign.stages.finish import exact_transfers, final_ships, judge, write_solution_file
 from flows.campaign.stages.graph import (
     effort_of,
     make_problem,
@@ -15,10 +15,15 @@ from flows.campaign.stages.graph import (
     target_ids,
     with_reserves,
 )
+from flows.campaign.stages.prices import dispatcher_of
 from flows.campaign.stages.schedule import trimmed
 from flows.campaign.stages.ships import describe
-from flows.campaign.stages.steering import with_required, with_required_transfers
-from gtoc11.campaign.fleet.method import Fleet, fly_fleet, search_again
+from flows.campaign.stages.steering import with_required
+from gtoc11.campaign.dispatch.dispatcher import Schedule
+from gtoc11.campaign.fleet.method import Fleet, search_again
+from gtoc11.campaign.ships.building import build_ship
+from gtoc11.campaign.solution import Solution
+from gtoc11.events import Ship
 from gtoc11.impulsive.chains import Chain, chain_of, visited_ids
 from warehouse.tables.graphs import (
     WindowDraft,
@@ -54,6 +59,20 @@ def _distinct(chains: list[Chain]) -> list[Chain]:
     return list({chain.asteroid_ids.tobytes(): chain for chain in chains}.values())
 
 
+def _fly(context: Context, fleet: Fleet) -> tuple[list[Ship], Schedule, Solution]:
+    """Do what the stages from `dispatch` to `manoeuvres` do, but store nothing yet."""
+    visited = stored_samples(context, fleet.ring, np.sort(visited_ids(fleet.chains)))
+    belt, scenario = visited.belt, context.scenario
+    chosen = [build_ship(chain, belt, scenario) for chain in fleet.chains]
+    dispatcher = dispatcher_of(context, chosen, visited)
+    schedule = dispatcher.fill(*dispatcher.plan(fleet.windows))
+    windows, assignments = schedule.windows, schedule.assignments
+    transfers = exact_transfers(context, assignments, windows, chosen, belt, fleet.ring)
+    departure_mjd = {each.asteroid_id: each.departure_mjd for each in transfers}
+    ships = final_ships(context, chosen, belt, departure_mjd)
+    return chosen, schedule, Solution(ships, fleet.ring, 1, transfers, scenario)
+
+
 def improve(context: Context) -> None:
     store = context.store
     run_id = context.run_id
@@ -69,19 +88,13 @@ def improve(context: Context) -> None:
     ensure_samples(context, draft.ring_id, ids)
     problem = make_problem(context, ids, draft.ring_id, beams=True)
     problem = with_reserves(context, problem)
-    work = (
-        partial(stored_samples, context),
-        effort_of(context.settings).of_round(number),
-        context.seed(),
-        context.runner,
-    )
+    sampler, effort = partial(stored_samples, context), effort_of(context.settings).of_round(number)
     fleet = Fleet(chains, draft.windows, problem.sampled.ring)
+    work = sampler, effort, context.seed(), context.runner
     fleet, legs = search_again(problem, fleet, nodes, pool, *work)
     draft = WindowDraft(context.ring_id_of(fleet.ring), fleet.windows)
     steered = context.in_places(with_required(context, fleet.chains, fleet.ring), Chain.unused())
-    solution, schedule, chosen = fly_fleet(
-        fleet._replace(chains=steered), *work, partial(with_required_transfers, context)
-    )
+    chosen, schedule, solution = _fly(context, fleet._replace(chains=steered))
     verdict = judge(context, solution)
 
     kept = verdict.score > best_score

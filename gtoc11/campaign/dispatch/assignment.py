@@ -15,7 +15,7 @@ from gtoc11.campaign.dispatch.rounding import round_by_beam
 from gtoc11.campaign.score import level_kg
 from gtoc11.compiled.arrays import Floats, Ints
 from gtoc11.compiled.jit import kernel
-from gtoc11.compiled.parallel import Runner
+from gtoc11.compiled.parallel import PythonJob, Runner
 
 UNUSED = -1
 _SHORTFALLS = (0.028, 0.032, 0.036, 0.042, 0.055, 0.08)  # of the beams' goals, in mean asteroids
@@ -173,10 +173,10 @@ def assign(mass_kg: Floats, steps: int, seed: list[int], runner: Runner) -> Ints
         return float(loads(mass, window_of).min())
 
     goals = [relaxed.bound_kg - shortfall for shortfall in _SHORTFALLS]
-    jobs = [partial(round_by_beam, mass, relaxed.prices, goal) for goal in goals]
+    jobs = [PythonJob(round_by_beam, mass, relaxed.prices, goal) for goal in goals]
     if lightest(best := max(runner("rounding", jobs), key=lightest)) < goals[-1]:
-        jobs = [partial(_round, mass, relaxed, steps, [*seed, n]) for n in range(_TRIES)]
-        best = max(best, *runner("annealed rounding", jobs), key=lightest)
+        tries = [partial(_round, mass, relaxed, steps, [*seed, n]) for n in range(_TRIES)]
+        best = max(best, *runner("annealed rounding", tries), key=lightest)
     best = np.where(mass[np.arange(len(mass)), best] > 0.0, best, UNUSED)
     if lightest(best) > (1.0 - WIDE_GAP) * relaxed.bound_kg:
         return best

@@ -24,7 +24,7 @@ from gtoc11.campaign.shortfalls import too_poor
 from gtoc11.campaign.solution import Transfer, trimmed_score
 from gtoc11.campaign.transfers.rendezvous import fulfil_all
 from gtoc11.compiled.arrays import Floats
-from gtoc11.compiled.parallel import Runner, batches
+from gtoc11.compiled.parallel import PythonJob, Runner, batches
 from gtoc11.events import Ship
 from gtoc11.orbits.belt import Belt
 
@@ -140,7 +140,7 @@ def finish_ships(
     ids = np.array(list(departure_mjd))
     latest_mjd = np.array(list(departure_mjd.values())) - scenario.activation_days - ROUNDING_DAYS
     jobs = [
-        partial(add_manoeuvres, ship, belt, scenario, ids, latest_mjd, move_epochs)
+        PythonJob(add_manoeuvres, ship, belt, scenario, ids, latest_mjd, move_epochs)
         for ship in ships
     ]
     return list(runner("deep-space manoeuvres", jobs))

@@ -1,7 +1,6 @@
-"""The main method, from sampled asteroids to a solution. Start reading at `solve_campaign`.
+"""The main method's search: the first graph, choosing a fleet on it, and searching again.
 
-docs/method.md describes each step, and docs/architecture.md has a glossary. The stages of
-flows/stages/ call the same steps, and store what lies between them.
+docs/method.md explains each step. `METHODS` in flows/campaign/methods.py puts them in order.
 """
 
 from collections.abc import Callable
@@ -12,7 +11,6 @@ import numpy as np
 
 from gtoc11.campaign.dispatch.annealing import AnnealingEffort
 from gtoc11.campaign.dispatch.arrivals import Sampled
-from gtoc11.campaign.dispatch.dispatcher import Dispatcher, Schedule, finish_ships, fly_transfers
 from gtoc11.campaign.dispatch.windows import Windows
 from gtoc11.campaign.fleet.exploration import fit_in_corridors, narrow_graph, revisit_weakest
 from gtoc11.campaign.fleet.first_fleet import enough_ships, first_plan
@@ -25,12 +23,9 @@ from gtoc11.campaign.fleet.problem import Problem
 from gtoc11.campaign.fleet.selection import select_fleet
 from gtoc11.campaign.rules import Ring
 from gtoc11.campaign.score import level_kg
-from gtoc11.campaign.ships.building import build_ship
 from gtoc11.campaign.shortfalls import too_poor
-from gtoc11.campaign.solution import Solution, Transfer
 from gtoc11.compiled.arrays import Ints
 from gtoc11.compiled.parallel import Runner
-from gtoc11.events import Ship
 from gtoc11.impulsive.chains import Chain, visited_ids
 from gtoc11.impulsive.values import Values
 
@@ -50,9 +45,7 @@ class ChoiceEffort(NamedTuple):
 
 class Effort(NamedTuple):
     windows: AnnealingEffort
-    step_days: float
     first_choice: ChoiceEffort
-    rounds: int
     exploration: ExplorationEffort
     choice: ChoiceEffort
     revisits: int = 0  # beams for the weakest ships of the first fleet
@@ -70,25 +63,6 @@ class Fleet(NamedTuple):
     chains: list[Chain]
     windows: Windows
     ring: Ring
-
-
-def solve_campaign(
-    problem: Problem, values: Values, sampler: Sampler, effort: Effort, seed: int, runner: Runner
-) -> Solution:
-    """Return the best solution found. `values` says what each asteroid could deliver at best."""
-    fleet, legs = find_first_graph(problem, values, effort, [seed, 0], runner)
-    plan = plan_for(problem, fleet)
-    fleet = choose_fleet(problem, plan, legs, [], sampler, effort.first_choice, [seed, 1], runner)
-    fleets = [fleet]
-    for number in range(1, effort.rounds + 1):
-        pool = [chain for each in fleets for chain in each.chains]
-        ids = np.union1d(problem.sampled.belt.ids, visited_ids(pool))
-        problem = problem.with_samples(sampler(fleet.ring, ids))
-        work = sampler, effort.of_round(number), [seed, 1 + number], runner
-        fleet, legs = search_again(problem, fleet, legs.nodes, pool, *work)
-        fleets.append(fleet)
-    solutions = (fly_fleet(each, sampler, effort, [seed], runner)[0] for each in fleets)
-    return max(solutions, key=lambda solution: solution.score)
 
 
 def find_first_graph(
@@ -179,26 +153,3 @@ def search_again(
     nodes = merged([nodes, problem.around(nodes_of(plan.chains), 2)])
     legs = problem.graph(nodes, plan.chains, runner)
     return choose_fleet(problem, plan, legs, pool, sampler, effort.choice, seed, runner), legs
-
-
-def fly_fleet(
-    fleet: Fleet,
-    sampler: Sampler,
-    effort: Effort,
-    seed: list[int],
-    runner: Runner,
-    add_transfers: Callable[..., list[Transfer]] = lambda transfers, *_: transfers,
-) -> tuple[Solution, Schedule, list[Ship]]:
-    """Dispatch a fleet and solve it exactly. Return also its schedule and its untrimmed ships."""
-    visited = sampler(fleet.ring, np.sort(visited_ids(fleet.chains)))
-    belt, _, ring, scenario = visited
-    chosen = [build_ship(chain, belt, scenario) for chain in fleet.chains]
-    dispatcher = Dispatcher(chosen, visited, effort.windows, effort.step_days, seed, runner)
-    schedule = dispatcher.fill(*dispatcher.plan(fleet.windows))
-    setting = schedule.windows, chosen, belt, ring
-    transfers = add_transfers(
-        fly_transfers(schedule.assignments, *setting, scenario, runner), *setting
-    )
-    departure_mjd = {each.asteroid_id: each.departure_mjd for each in transfers}
-    ships = finish_ships(chosen, belt, scenario, departure_mjd, True, runner)
-    return Solution(ships, ring, 1, transfers, scenario), schedule, chosen

@@ -24,6 +24,7 @@ from gtoc11.campaign.transfers.phasing import sample_phasing
 from gtoc11.campaign.transfers.rendezvous import solve_exactly
 from gtoc11.campaign.verify.flight import compare, fly
 from gtoc11.compiled.parallel import in_turn
+from gtoc11.events import numbers_of
 from gtoc11.formats.synthetic import synthetic_catalogue
 from gtoc11.impulsive.values import staircases
 from gtoc11.orbits.belt import Belt, make_belt
@@ -75,6 +76,6 @@ def rehearse() -> None:
         chain.epochs_mjd[1:2],
         True,
     )
-    coasts(ship.events[:1, 1:7], np.ones(1))
+    coasts(ship.leaving_states()[:1], np.ones(1))
     pack(arrivals, 1, layout, np.zeros(8, np.int64), 1, [0])
-    compare(ends := ship.events[[0, -1]], fly(ends, 1))
+    compare(ends := numbers_of(ship.events[[0, -1]]), fly(ends, 1))

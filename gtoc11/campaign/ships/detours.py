@@ -118,6 +118,6 @@ def without_flybys(chain: Chain, belt: Belt, scenario: Scenario, asteroid_ids: I
     """Join the other flybys directly. The chain ends where that cannot be flown."""
     kept = ~np.isin(chain.asteroid_ids, asteroid_ids)
     ids, mjd = chain.asteroid_ids[kept], chain.epochs_mjd[np.append(True, kept)]
-    while not np.isfinite(build_ship(Chain(ids, mjd), belt, scenario).events).all():
+    while not build_ship(Chain(ids, mjd), belt, scenario).is_flyable:
         ids, mjd = ids[:-1], mjd[:-1]
     return Chain(ids, mjd)

@@ -8,7 +8,7 @@ from gtoc11.campaign.rules import Scenario
 from gtoc11.campaign.ships.building import build_ship, lambert_legs
 from gtoc11.campaign.ships.limits import rules_of
 from gtoc11.compiled.arrays import Floats, Ints
-from gtoc11.events import DEPARTURE, IMPULSE, LAST, MJD, PUSH, VELOCITY, Ship
+from gtoc11.events import Kind, Ship
 from gtoc11.impulsive.chains import Chain, chain_of
 from gtoc11.impulsive.epochs import best_epochs
 from gtoc11.impulsive.manoeuvres import EPOCH, Descent, best_variables
@@ -33,16 +33,17 @@ def _starting_kicks(ship: Ship, chain: Chain, belt: Belt) -> Floats:
     """Put a manoeuvre at the largest turn, if any, that the ship makes between kept flybys."""
     events = ship.events
     kicks = np.tile([0.0, 0.0, 0.0, 0.5], (len(chain.epochs_mjd), 1))
-    ends = np.flatnonzero(np.isin(events[:, LAST], [DEPARTURE, *chain.asteroid_ids]))
+    kept = np.isin(events["body"], chain.asteroid_ids)
+    ends = np.flatnonzero(kept | (events["kind"] == Kind.LAUNCH))
     for n, (first, last) in enumerate(pairwise(ends)):
         leg = events[first : last + 1]
         days = chain.epochs_mjd[n + 1] - chain.epochs_mjd[n]
-        shares = (leg[:, MJD] - leg[0, MJD]) / days
-        turns = np.linalg.norm(leg[:, PUSH], axis=1) * (abs(shares - 0.5) < 0.499)
+        shares = (leg["mjd"] - leg["mjd"][0]) / days
+        turns = np.linalg.norm(leg["dv_km_s"], axis=1) * (abs(shares - 0.5) < 0.499)
         if turns.any():
-            burns = leg[(shares < 0.001) & (leg[:, LAST] == IMPULSE), PUSH].sum(axis=0)
+            burns = leg["dv_km_s"][(shares < 0.001) & (leg["kind"] == Kind.MANOEUVRE)].sum(axis=0)
             direct = lambert_legs(chain, belt)[n, 2:5]
-            kicks[n] = *(leg[0, VELOCITY] + burns - direct), shares[np.argmax(turns)]
+            kicks[n] = *(leg["v_km_s"][0] + burns - direct), shares[np.argmax(turns)]
     return kicks
 
 
@@ -91,5 +92,5 @@ def add_manoeuvres(
             [latest.get(id_, max(latest.values())) for id_ in chain.asteroid_ids.tolist()]
         )
         options.append(_optimise(ship, chain, belt, scenario, limits_mjd if move_epochs else None))
-    flyable = [option for option in options if np.isfinite(option.events).all()]
+    flyable = [option for option in options if option.is_flyable]
     return min([*flyable, ship], key=lambda option: option.dv_km_s)

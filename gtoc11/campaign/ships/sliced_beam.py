@@ -2,7 +2,7 @@
 
 Chains of equal depth end at different dates and cannot be ranked; chains that end in one slice can.
 Each slice collects offers from all ships that are still coasting, and only the best `width` offers
-get a Lambert solve. The last slice's cut-off is this one's floor, so weak ships look at little.
+get a Lambert solve.
 """
 
 import math
@@ -22,13 +22,13 @@ from gtoc11.impulsive.beam.coasting import SHIP_ROWS, SLACK, coast_ships, place_
 from gtoc11.impulsive.beam.offers import (
     EMPTY,
     NEEDLESS,
-    RANK,
     Offers,
     beaten_slots,
     best_slots,
     clear_offers,
     enter_offer,
     make_offers,
+    next_floor,
 )
 from gtoc11.impulsive.beam.scanning import NO_ROW, Scanner, make_scanner, scan_ships
 from gtoc11.impulsive.chains import Chain
@@ -241,12 +241,8 @@ def _sweep(
         for n in range(count):
             row = int64(grid.row_of[offers.column_at[chosen[n] // WIDTH]])
             _keep(tree, live, grid, launches, beam, index, row, int64(offers.source[chosen[n]]))
-        if count:
-            best = max(best, floor + offers.slots[RANK, chosen[0]])
-        floor += offers.slots[RANK, chosen[-1]] if count == beam.width else 0.0
-        floor = max(
-            floor - _FLOOR_STEP_KM_S * beam.detour_scale, best - _MAX_LAG_KM_S * beam.detour_scale
-        )
+        step, lag = _FLOOR_STEP_KM_S * beam.detour_scale, _MAX_LAG_KM_S * beam.detour_scale
+        floor, best = next_floor(offers, chosen, count, floor, best, step, lag)
 
 
 def _most_flybys(scenario: Scenario) -> int:

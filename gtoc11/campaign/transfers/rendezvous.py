@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from gtoc11.campaign.rules import MIN_SUN_AU, Ring, Scenario
-from gtoc11.campaign.solution import Transfer
+from gtoc11.campaign.solution import MASS_KG, MJD, POSITION, ROW_SIZE, THRUST_M_S2, Transfer
 from gtoc11.campaign.solution_file import shortened
 from gtoc11.campaign.transfers.branches import branches_at
 from gtoc11.campaign.transfers.edelbaum import arrival_mass_kg
@@ -19,13 +19,12 @@ from gtoc11.compiled.arrays import Floats, Vector
 from gtoc11.compiled.jit import helper, int64, kernel
 from gtoc11.compiled.lanes import add_scaled
 from gtoc11.constants import AU_KM, DAY_S
-from gtoc11.events import LAST, MJD, POSITION, PUSH, ROW_SIZE
 from gtoc11.lowthrust.dynamics import ACCELERATION_M_S2, SPEED_KM_S, TIME_DAYS, State, rates
 from gtoc11.lowthrust.shooting import ARRIVAL, DEPARTURE, FIXED_ARRIVAL, shoot
 from gtoc11.orbits.belt import EQUINOCTIAL, Belt
 from gtoc11.orbits.vectors import ZERO, add, cross, mix, norm, read, scale, write
 
-_POSITION, _PUSH = POSITION.start, PUSH.start
+_POSITION, _THRUST = POSITION.start, THRUST_M_S2.start
 _STEPS_DAYS = (0.9999, 0.5, 0.25, 0.1)
 _LONG_DAYS = 3000.0
 _MAX_MISS_KM = 4.0
@@ -97,9 +96,9 @@ def _fill_rows(orbit: Floats, guess: Floats, rows: Floats, thrust: float) -> Sta
 
 @helper
 def _fourth_difference(rows: Floats, n: int) -> Vector:
-    outer = add(read(rows[n], _PUSH), read(rows[n + 4], _PUSH))
-    inner = add(read(rows[n + 1], _PUSH), read(rows[n + 3], _PUSH))
-    return mix(1.0, mix(1.0, outer, -4.0, inner), 6.0, read(rows[n + 2], _PUSH))
+    outer = add(read(rows[n], _THRUST), read(rows[n + 4], _THRUST))
+    inner = add(read(rows[n + 1], _THRUST), read(rows[n + 3], _THRUST))
+    return mix(1.0, mix(1.0, outer, -4.0, inner), 6.0, read(rows[n + 2], _THRUST))
 
 
 @kernel
@@ -151,7 +150,9 @@ def solve_exactly(
             return None
         rows = np.empty((max(math.ceil(days / step_days), 8) + 1, ROW_SIZE))
         rows[:, MJD] = np.linspace(arrival_mjd - days, arrival_mjd, len(rows))
-        rows[:, LAST] = arrival_mass_kg(asteroid.mass_kg[0], rows[-1, MJD] - rows[0, MJD], scenario)
+        rows[:, MASS_KG] = arrival_mass_kg(
+            asteroid.mass_kg[0], rows[-1, MJD] - rows[0, MJD], scenario
+        )
         end = _fill_rows(orbit, guess, rows, shooter.core.thrust)
         miss = np.subtract(end, [*shooter.core.target, guess[ARRIVAL]])
         if _nearest_km(rows) < (MIN_SUN_AU + 0.01) * AU_KM:

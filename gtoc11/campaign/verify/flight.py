@@ -4,14 +4,14 @@ import math
 
 import numpy as np
 
+from gtoc11.campaign.solution import MJD, THRUST_M_S2
 from gtoc11.compiled.arrays import Floats
 from gtoc11.compiled.jit import helper, kernel
 from gtoc11.constants import AU_KM, DAY_S
-from gtoc11.events import MJD, PUSH
 from gtoc11.verify.reference import SCALES, perihelion_km
 from gtoc11.verify.taylor import THRUST, advance, make_series
 
-_PUSH = PUSH.start
+_THRUST = THRUST_M_S2.start
 
 
 @helper
@@ -35,7 +35,10 @@ def _interpolate(series: Floats, dates_mjd: Floats, thrust: Floats, step: int, p
 
 @kernel
 def _fly(series: Floats, rows: Floats, points: int, flown: Floats) -> None:
-    dates_mjd, thrust = rows[:, MJD].copy(), rows[:, _PUSH : _PUSH + 3] * (1e-3 * DAY_S**2 / AU_KM)
+    dates_mjd, thrust = (
+        rows[:, MJD].copy(),
+        rows[:, _THRUST : _THRUST + 3] * (1e-3 * DAY_S**2 / AU_KM),
+    )
     state = np.empty(6)
     for step in range(len(rows)):
         if step:

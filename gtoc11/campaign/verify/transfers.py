@@ -6,12 +6,11 @@ from concurrent.futures import ThreadPoolExecutor
 import numpy as np
 
 from gtoc11.campaign.rules import MIN_SUN_AU, Ring, Scenario
-from gtoc11.campaign.solution import Solution, Transfer
+from gtoc11.campaign.solution import MASS_KG, MJD, THRUST_M_S2, Solution, Transfer
 from gtoc11.campaign.verify.faults import ROUNDING_DAYS, TOLERANCE_KG, Fault, Inspector, lengths
 from gtoc11.campaign.verify.flight import compare, fly
 from gtoc11.compiled.arrays import Floats
 from gtoc11.constants import AU_KM, DAY_S
-from gtoc11.events import LAST, MJD, PUSH
 from gtoc11.verify.reference import body_state
 
 MAX_STEP_DAYS = 1.001  # The organisers' own example has steps of this length.
@@ -36,7 +35,7 @@ def _check_rows(transfer: Transfer, thrust_type: int, scenario: Scenario) -> Ite
         )
     yield from check.at_most("step-length", days, MAX_STEP_DAYS, "follows a step of", "days", 1)
     # The last row of type 0 starts no step, so its thrust means nothing.
-    thrust = lengths(rows[: len(rows) - (thrust_type == 0), PUSH])
+    thrust = lengths(rows[: len(rows) - (thrust_type == 0), THRUST_M_S2])
     off = abs(thrust - scenario.thrust_m_s2)
     yield from check.at_most(
         "thrust",
@@ -65,7 +64,7 @@ def _check_ends(
     limit_kg = TOLERANCE_KG + burn_kg_day * ROUNDING_DAYS + 2.0 * np.spacing(elements[-1])
     yield from check.at_most(
         "mass",
-        abs(rows[-1, LAST] - mass_kg),
+        abs(rows[-1, MASS_KG] - mass_kg),
         limit_kg,
         "arrival mass is off by",
         "kg",

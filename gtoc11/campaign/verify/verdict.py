@@ -14,7 +14,7 @@ from gtoc11.campaign.solution_file import MalformedSolutionError, OtherFleetErro
 from gtoc11.campaign.verify.faults import ROUNDING_DAYS, Fault, Inspector
 from gtoc11.campaign.verify.ships import check_ship
 from gtoc11.campaign.verify.transfers import check_transfers
-from gtoc11.events import LAST, MJD
+from gtoc11.events import Kind
 from gtoc11.formats.header import COLUMNS
 
 
@@ -31,13 +31,12 @@ class Verdict(NamedTuple):
 def _check_visits(solution: Solution) -> Iterator[Fault]:
     flyby_mjd: dict[int, float] = {}
     for ship_id, ship in enumerate(solution.ships, 1):
-        for row in np.flatnonzero(ship.events[:, LAST] > 0).tolist():
-            target = int(ship.events[row, LAST])
+        check = Inspector(f"ship {ship_id}")
+        for row in np.flatnonzero(ship.events["kind"] == Kind.FLYBY).tolist():
+            target = int(ship.events["body"][row])
             if target in flyby_mjd:
-                yield Inspector(f"ship {ship_id}").fault(
-                    "repeat-flyby", row, f"asteroid {target} is flown by twice"
-                )
-            flyby_mjd.setdefault(target, ship.events[row, MJD])
+                yield check.fault("repeat-flyby", row, f"asteroid {target} is flown by twice")
+            flyby_mjd.setdefault(target, ship.events["mjd"][row])
     moved = set()
     for transfer in solution.transfers:
         check = Inspector(f"asteroid {transfer.asteroid_id}")
@@ -58,14 +57,8 @@ def _check_visits(solution: Solution) -> Iterator[Fault]:
 
 
 def _check_stations(solution: Solution) -> Iterator[Fault]:
-    if not solution.ring.a_au >= MIN_RING_AU:
-        yield Fault(
-            "ring-radius",
-            "ring",
-            None,
-            solution.ring.a_au,
-            f"radius {solution.ring.a_au} AU is under 0.65",
-        )
+    if not (a_au := solution.ring.a_au) >= MIN_RING_AU:
+        yield Fault("ring-radius", "ring", None, a_au, f"radius {a_au} AU is under 0.65")
     arrivals: dict[int, list[float]] = {}
     for transfer in solution.transfers:
         arrivals.setdefault(transfer.station, []).append(transfer.arrival_mjd)
@@ -78,7 +71,7 @@ def _check_stations(solution: Solution) -> Iterator[Fault]:
 
 
 def verify(solution: Solution, catalogue: pl.DataFrame, threads: int = 1) -> Verdict:
-    """Check every rule, against the asteroids of `read_catalogue`."""
+    """Check every rule, against the asteroids of `read_with_masses`."""
     ids = [int(id_) for ship in solution.ships for id_ in ship.asteroid_ids]
     ids += [transfer.asteroid_id for transfer in solution.transfers]
     named = catalogue.filter(pl.col("asteroid_id").is_in(ids))
@@ -87,7 +80,7 @@ def verify(solution: Solution, catalogue: pl.DataFrame, threads: int = 1) -> Ver
         faults = [
             f
             for n, ship in enumerate(solution.ships, 1)
-            for f in check_ship(n, ship.events, elements, solution.scenario)
+            for f in check_ship(n, ship, elements, solution.scenario)
         ]
         faults += [
             *_check_visits(solution),

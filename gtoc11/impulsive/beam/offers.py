@@ -118,6 +118,22 @@ def enter_offer(
 
 
 @helper
+def next_floor(
+    offers: Offers, chosen: Ints, count: int, floor: float, best: float, step: float, lag: float
+) -> tuple[float, float]:
+    """Return the next slice's floor, and the best score so far, once `count` offers are chosen.
+
+    A full slice's cut-off is the next one's floor, so that weak ships look at little. The floor
+    sinks by `step` in each slice, but never more than `lag` below the best.
+    """
+    if count:
+        best = max(best, floor + offers.slots[RANK, chosen[0]])
+    if count == len(chosen):
+        floor += offers.slots[RANK, chosen[-1]]
+    return max(floor - step, best - lag), best
+
+
+@helper
 def best_slots(offers: Offers, chosen: Ints) -> int:
     """Fill in the slots of the best offers, from the best down, and return their count.
 

@@ -27,7 +27,7 @@ from gtoc11.campaign.transfers.rendezvous import (
 from gtoc11.campaign.verify.transfers import check_transfers
 from gtoc11.compiled.parallel import in_turn
 from gtoc11.events import LAST, MJD, ROW_SIZE, Ship
-from gtoc11.formats.catalogue import read_catalogue
+from gtoc11.formats.catalogue import read_with_masses
 from gtoc11.lowthrust.shooting import DEPARTURE
 from gtoc11.orbits.belt import MOTION_RAD_DAY
 from tests.support import RING, belt_of, gtoc11, refusal, shared
@@ -174,7 +174,7 @@ def test_an_arrival_that_cannot_be_flown_is_replaced_at_dispatch(sampled):
 
 
 def test_the_organisers_flight_times_are_met_or_beaten():
-    belt = belt_of(read_catalogue(shared("data/Candidate_Asteroids.txt.xz")))
+    belt = belt_of(read_with_masses(shared("data/Candidate_Asteroids.txt.xz")))
     ends = pl.read_csv(shared("data/accepted_transfer_ends.tsv"), separator="\t").partition_by(
         "asteroid_id"
     )
@@ -221,7 +221,7 @@ def test_the_transfer_command():
 )
 @pytest.mark.slow
 def test_branches_that_no_phase_match_leads_to(asteroid_id, station, mjd, days):
-    asteroid = belt_of(read_catalogue(shared("data/Candidate_Asteroids.txt.xz"))).only(
+    asteroid = belt_of(read_with_masses(shared("data/Candidate_Asteroids.txt.xz"))).only(
         [asteroid_id]
     )
     found = shortest_rendezvous(

@@ -13,7 +13,7 @@ from gtoc11.campaign.verify.flight import fly
 from gtoc11.campaign.verify.verdict import verify, verify_file
 from gtoc11.constants import AU_KM, DAY_S, MU_KM3_S2
 from gtoc11.events import Ship
-from gtoc11.formats.catalogue import read_catalogue
+from gtoc11.formats.catalogue import read_with_masses
 from gtoc11.verify.reference import coasts
 from tests.support import gtoc11, shared
 
@@ -248,7 +248,7 @@ def test_the_organisers_ship_and_transfer_rows_are_accepted(tmp_path):
     )
     solution, official = (
         read_solution(tmp_path / "s.txt", GTOC11).solution,
-        read_catalogue(shared("data/Candidate_Asteroids.txt.xz")),
+        read_with_masses(shared("data/Candidate_Asteroids.txt.xz")),
     )
     assert verify(solution, official).faults == []
     assert solution.ships[0].dv_km_s == pytest.approx(28.768529402642613, abs=1e-11)

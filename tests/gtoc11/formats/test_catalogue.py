@@ -10,7 +10,7 @@ import pytest
 from polars.testing import assert_frame_equal
 
 from gtoc11.errors import InputError
-from gtoc11.formats.catalogue import COLUMNS, read_catalogue
+from gtoc11.formats.catalogue import COLUMNS, read_with_masses
 from gtoc11.formats.synthetic import synthetic_catalogue
 from tests.support import gtoc11, refusal, shared
 
@@ -66,7 +66,7 @@ def test_every_mixture_of_forms_gives_the_same_table(table, tmp_path):
                 content
             )
         )
-        assert_frame_equal(read_catalogue(path), table, check_exact=True)
+        assert_frame_equal(read_with_masses(path), table, check_exact=True)
 
 
 def test_zip_and_parquet(table, tmp_path):
@@ -76,7 +76,7 @@ def test_zip_and_parquet(table, tmp_path):
         tmp_path / "[a].parquet"
     )
     for name in ("a.zip", "[a].parquet"):
-        assert_frame_equal(read_catalogue(tmp_path / name), table, check_exact=True)
+        assert_frame_equal(read_with_masses(tmp_path / name), table, check_exact=True)
 
 
 @pytest.mark.parametrize(
@@ -102,7 +102,7 @@ def test_a_bad_value_is_refused_with_its_line_and_column(table, tmp_path, column
     rows[3][column - 1] = value
     (tmp_path / "bad.txt").write_text(text_of([TITLES, [], *rows]))
     with pytest.raises(InputError, match=f"line 6, column {column} .*{cause}"):
-        read_catalogue(tmp_path / "bad.txt")
+        read_with_masses(tmp_path / "bad.txt")
 
 
 def test_a_file_cut_anywhere_in_its_last_row_is_refused(table, tmp_path):
@@ -110,7 +110,7 @@ def test_a_file_cut_anywhere_in_its_last_row_is_refused(table, tmp_path):
     for length in range(text.rindex("\n", 0, -1) + 2, len(text) - 1):
         (tmp_path / "cut.txt").write_text(text[:length])
         with pytest.raises(InputError, match=f"line {len(table)}, column"):
-            read_catalogue(tmp_path / "cut.txt")
+            read_with_masses(tmp_path / "cut.txt")
 
 
 def test_damage_at_random_gives_a_table_or_a_plain_error(table, tmp_path):
@@ -123,7 +123,7 @@ def test_damage_at_random_gives_a_table_or_a_plain_error(table, tmp_path):
         )
         refused += 1
         with suppress(InputError):
-            assert np.isfinite(read_catalogue(tmp_path / "damaged").to_numpy()).all()
+            assert np.isfinite(read_with_masses(tmp_path / "damaged").to_numpy()).all()
             refused -= 1
     assert refused > 150
 
@@ -163,7 +163,7 @@ ROW = {
 def test_the_names_of_other_tables_are_understood(tmp_path, header, fields):
     row = ",".join(str(ROW[name]) for name in fields.split())
     (tmp_path / "a.csv").write_text(f"{header}\n{row}\n")
-    assert read_catalogue(tmp_path / "a.csv").select(COLUMNS).row(0) == tuple(ROW.values())
+    assert read_with_masses(tmp_path / "a.csv").select(COLUMNS).row(0) == tuple(ROW.values())
 
 
 @pytest.mark.parametrize(
@@ -176,7 +176,7 @@ def test_the_names_of_other_tables_are_understood(tmp_path, header, fields):
 def test_other_units_are_converted(tmp_path, header):
     row = [7, 2459396.5, 2.5 * 1.49597870691e8, 0.1, *np.radians([5, 200, 10, 30]), 1e11]
     (tmp_path / "a.csv").write_text(f"{header}\n{','.join(map(str, row))}\n")
-    found = read_catalogue(tmp_path / "a.csv").select(COLUMNS).row(0)
+    found = read_with_masses(tmp_path / "a.csv").select(COLUMNS).row(0)
     assert found == pytest.approx(tuple(ROW.values()), rel=1e-14)
 
 
@@ -197,11 +197,11 @@ def test_other_units_are_converted(tmp_path, header):
 def test_a_header_that_could_be_misread_is_refused(table, tmp_path, titles, cause):
     (tmp_path / "a.txt").write_text(text_of([titles.split(), *fields_of(table)]))
     with pytest.raises(InputError, match=cause):
-        read_catalogue(tmp_path / "a.txt")
+        read_with_masses(tmp_path / "a.txt")
 
 
 def test_the_official_catalogue():
-    official = read_catalogue(shared("data/Candidate_Asteroids.txt.xz"))
+    official = read_with_masses(shared("data/Candidate_Asteroids.txt.xz"))
     assert len(official) == 83_453
     assert official.row(0)[:4] == (1, 59396, 3.23790035, 0.067977382)  # the organisers' first row
     for column in ("a_au", "e", "i_deg", "mass_kg"):

@@ -19,7 +19,7 @@ from gtoc11.campaign.ships.sliced_beam import Beam
 from gtoc11.campaign.transfers.phasing import sample_phasing
 from gtoc11.compiled.parallel import in_turn
 from gtoc11.errors import InputError
-from gtoc11.formats.catalogue import read_catalogue
+from gtoc11.formats.catalogue import read_with_masses
 from gtoc11.impulsive.beam import offers
 from gtoc11.impulsive.chains import visited_ids
 from gtoc11.impulsive.values import staircases
@@ -30,7 +30,7 @@ LAUNCH = launch_limits(GTOC11, 3.0)
 
 @pytest.fixture(scope="module")
 def belt():
-    table = read_catalogue(shared("data/Candidate_Asteroids.txt.xz"))
+    table = read_with_masses(shared("data/Candidate_Asteroids.txt.xz"))
     inner = pl.col("a_au").is_between(2.1, 2.6), pl.col("i_deg") < 6, pl.col("e") < 0.2
     return belt_of(table.filter(inner).gather_every(4))
 

@@ -6,7 +6,7 @@ import sys
 
 import pytest
 
-from flows.runtime.server import free_port
+from tests.support import free_port
 
 ASKING = """
 import sys

@@ -1,0 +1,55 @@
+"""Storing a front of tours, with what was asked."""
+
+import time
+
+import numpy as np
+
+from gtoc11.compiled.parallel import Runner
+from gtoc11.orbits.ephemeris import knots_mjd
+from gtoc11.orbits.pull import KNOT_DAYS
+from gtoc11.tours.frames import front_of
+from gtoc11.tours.problem import TourProblem
+from gtoc11.tours.request import TourRequest
+from gtoc11.tours.tour import Tour
+from warehouse.file.connection import printable
+from warehouse.tables.pulled import EPHEMERIS, ensure_pulled
+from warehouse.tables.store import Store
+from warehouse.tables.tours import store_search
+
+_AS_REQUESTED = {
+    "years", "max_flyby_km_s", "min_gap_days", "least_sun_au", "most_sun_au", "planets",
+    "max_uncertainty",
+}  # fmt: skip
+
+
+def described(request: TourRequest, problem: TourProblem) -> dict[str, object]:
+    """Return the columns of `tour_searches` that come from the request."""
+    return request.model_dump(include=_AS_REQUESTED) | {
+        "first_launch_mjd": problem.rules.first_launch_mjd,
+        "last_launch_mjd": problem.rules.last_launch_mjd,
+        "max_dv_km_s": request.dv_km_s,
+        "max_launch_km_s": problem.rules.max_launch_km_s,
+        "targets_sql": printable(request.targets) if request.targets else None,
+        "required_ids": list(problem.rules.required_ids),
+        "start_file": printable(request.start.name) if request.start else None,
+        "ephemeris": EPHEMERIS if request.planets else None,
+        "searched_targets": len(problem.targets.ids),
+    }
+
+
+def store_front(
+    store: Store,
+    problem: TourProblem,
+    tours: list[Tour],
+    about: dict[str, object],
+    started_s: float,
+    runner: Runner,
+) -> int:
+    """Store also the orbits of the asteroids that the tours pass, for `pulled_state`."""
+    rules, targets = problem.rules, problem.targets
+    if rules.planets:
+        visited = targets.rows_of(np.unique(np.concatenate([each.asteroid_ids for each in tours])))
+        knots = knots_mjd(rules.first_launch_mjd, rules.end_mjd, KNOT_DAYS)
+        ensure_pulled(store, targets.take(visited), knots, runner)
+    about = about | {"seconds": time.monotonic() - started_s}
+    return store_search(store, about, front_of(problem, tours))
