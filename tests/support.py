@@ -34,7 +34,7 @@ HOSTILE = (
     'runs; --"'
 )
 SMALL = """
-prune = { max_candidates = 150 }
+prune = { max_candidates = 150, reserves = 0 }
 search = { width = 16, slice_days = 15.0, hops = 1, variants = 2 }
 dispatch = { restarts = 2, steps = 3000, step_days = 30 }
 """

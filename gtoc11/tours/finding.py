@@ -44,6 +44,8 @@ def find_tours(
     rules |= {"first_launch": first, "last_launch": last, "years": years, "dv_km_s": dv_km_s}
     request = make_request({}, **{name: without_units(each, name) for name, each in rules.items()})
     check_seed(seed)
+    if threads is not None and threads < 1:
+        raise InputError(f"threads must be 1 or more, not {threads}")
     table, runner = checked_frame(catalogue), on_threads(threads)
     # Unlike a competition's catalogue, a real one has names or lacks masses.
     real = pl.any_horizontal(pl.col(NAME_COLUMNS).is_not_null(), pl.col("mass_kg").is_null())

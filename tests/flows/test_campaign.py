@@ -124,7 +124,9 @@ def test_a_repeated_stage_works_in_a_copy_and_needs_its_inputs(warehouse_copy):
     assert len(ships[0])
     assert ships[0].equals(ships[1])
     assert reader.sql("FROM run_scores").equals(before)
-    assert "needs its stage dispatch" in refusal("stage", "rendezvous", **options)
+    gtoc11("stage", "rendezvous", **options)
+    assert reader.query("stage_times", run=2)["stage"][-2:].to_list() == ["dispatch", "rendezvous"]
+    assert "no stage adopt" in gtoc11("stage", "adopt", status=2, **options).stderr
 
 
 @pytest.mark.parametrize(("preset", "rows"), [("quick", 5), ("quick", 11), ("paper", 400)])

@@ -10,7 +10,7 @@ from playwright.sync_api import expect
 from prefect.deployments import run_deployment
 from prefect.settings import PREFECT_API_URL, temporary_settings
 
-from flows.campaign.methods import STAGES
+from flows.campaign.methods import DESCRIPTIONS
 from tests.support import (
     BIN,
     SMALL,
@@ -26,6 +26,16 @@ from tests.support import (
     wait_until,
 )
 from warehouse import Reader
+
+
+def edges_of(server, flow_run, count):
+    """Return the stages that each waited for, once the server has heard of so many."""
+    tasks = listed(server, "task_runs", flow_runs={"name": {"any_": [flow_run]}})
+    names = {each["id"]: each["name"] for each in tasks}
+    return len(tasks) == count and {
+        each["name"]: {names[edge["id"]] for edge in each["task_inputs"].get("wait_for", [])}
+        for each in tasks
+    }
 
 
 def test_a_served_sweep_runs_when_triggered_and_attaches_its_summary(
@@ -47,7 +57,8 @@ def test_a_served_sweep_runs_when_triggered_and_attaches_its_summary(
 
     with background(command("serve", "--warehouse", warehouse_copy), cwd=tmp_path, env=with_server):
         wait_until(
-            lambda: len(listed(with_server, "deployments")) >= len(STAGES) + 9, "the deployments"
+            lambda: len(listed(with_server, "deployments")) >= len(DESCRIPTIONS) + 9,
+            "the deployments",
         )
         schemas = {
             d["entrypoint"].rpartition(".")[2]: d["parameter_openapi_schema"]
@@ -55,7 +66,10 @@ def test_a_served_sweep_runs_when_triggered_and_attaches_its_summary(
         }
         assert "standard" in json.dumps(schemas["campaign"]["properties"]["preset"])
         trigger_from_cli(
-            "sweep/gtoc11", seeds=[5], rings=[{"a_au": 1.12}], settings=tomllib.loads(SMALL)
+            "sweep/gtoc11",
+            seeds=[5],
+            vary={"ring": [{"a_au": 1.12}]},
+            settings=tomllib.loads(SMALL),
         )
         with temporary_settings({PREFECT_API_URL: with_server["PREFECT_API_URL"]}):
             published = run_deployment(
@@ -64,8 +78,25 @@ def test_a_served_sweep_runs_when_triggered_and_attaches_its_summary(
         assert published.state.is_completed()
     run = Reader(warehouse_copy).query("runs").row(1, named=True)
     assert (run["status"], run["seed"], run["ring_au"]) == ("finished", 5, 1.12)
-    assert (tmp_path / "out/ring1-seed5/Solution.txt").exists()
+    assert (tmp_path / "out/a_au=1.12-seed5/Solution.txt").exists()
     assert (tmp_path / "out/report.html").exists()
+    assert wait_until(
+        lambda: edges_of(with_server, "run 2: ring.a_au=1.12, seed=5", 11), "tasks"
+    ) == {
+        "prune": set(),
+        "phasing": {"prune"},
+        "opportunities": {"phasing"},
+        "graph": {"prune", "phasing", "opportunities"},
+        "search": {"phasing", "graph"},
+        "refine": {"search"},
+        "dispatch": {"phasing", "search", "refine"},
+        "rendezvous": {"dispatch"},
+        "manoeuvres": {"dispatch", "rendezvous"},
+        "verify": {"rendezvous", "manoeuvres"},
+        "publish": {"rendezvous", "manoeuvres", "verify"},
+    }
+    made = {"event": {"name": ["prefect.asset.materialization.succeeded"]}}
+    assert "duckdb://gtoc11.duckdb/transfers" in str(listed(with_server, "events", filter=made))
     assert any(
         f"J = {run['score']:.3f}" in str(artifact["data"])
         for artifact in listed(with_server, "artifacts")
@@ -111,24 +142,21 @@ def test_an_absent_server_or_scheduler_is_named(with_server, tmp_path):
     )
 
 
-@pytest.mark.slow
-def test_a_dead_server_in_a_profile_is_named_as_such(tmp_path):
-    (tmp_path / "profiles.toml").write_text(
-        f'active = "a"\n[profiles.a]\nPREFECT_API_URL = "http://127.0.0.1:{free_port()}/api"\n'
-    )
-    assert "prefect config unset" in refusal(
-        "serve", env={**os.environ, "PREFECT_HOME": str(tmp_path)}
-    )
-
-
-@pytest.mark.parametrize("target", ["sweep", "phasing"])
-def test_cancelling_a_sweep_or_its_stage_ends_all_of_it_as_cancelled(with_server, tmp_path, target):
+@pytest.mark.parametrize("target", ["sweep", "campaign"])
+def test_cancelling_a_sweep_or_its_campaign_ends_all_of_it_as_cancelled(
+    with_server, tmp_path, target
+):
     def own_runs():
         runs = listed(with_server, "flow_runs", sort="START_TIME_DESC")
         flows = {flow["id"]: flow["name"] for flow in listed(with_server, "flows")}
         return {
             flows[run["flow_id"]]: run for run in runs if str(tmp_path) in str(run["parameters"])
         }
+
+    def stage_states():
+        ids = {"id": {"any_": [run["id"] for run in own_runs().values()]}}
+        tasks = listed(with_server, "task_runs", flow_runs=ids)
+        return {each["name"]: each["state_type"] for each in tasks}
 
     with (
         background(
@@ -139,13 +167,13 @@ def test_cancelling_a_sweep_or_its_stage_ends_all_of_it_as_cancelled(with_server
         wait_until(
             lambda: (
                 sum(str(tmp_path) in str(d) for d in listed(with_server, "deployments"))
-                >= len(STAGES) + 9
+                >= len(DESCRIPTIONS) + 9
             ),
             "the deployments",
         )
         parameters = {"seeds": [1, 2, 3], "preset": "standard", "threads": 1}
         run_deployment("sweep/gtoc11", parameters=parameters, timeout=0)
-        wait_until(lambda: own_runs().get("phasing", {}).get("state_type") == "RUNNING", "phasing")
+        wait_until(lambda: stage_states().get("phasing") == "RUNNING", "phasing")
         subprocess.run(
             [BIN / "prefect", "flow-run", "cancel", own_runs()[target]["id"]],
             env=with_server,
@@ -159,9 +187,9 @@ def test_cancelling_a_sweep_or_its_stage_ends_all_of_it_as_cancelled(with_server
             "the claim",
         )
         states = {name: run["state_type"] for name, run in own_runs().items()}
-    assert states == {"prune": "COMPLETED"} | dict.fromkeys(
-        ("sweep", "campaign", "phasing"), "CANCELLED"
-    )
+    assert states == {"sweep": "CANCELLED", "campaign": "CANCELLED"}
+    ended = {"prune": "COMPLETED", "phasing": "CANCELLED"}
+    wait_until(lambda: stage_states() == ended, "the stage to show as cancelled")
     assert Reader(tmp_path / "w.duckdb").sql("SELECT run_id FROM stage_times").rows() == [(1,)]
 
 

@@ -51,7 +51,7 @@ def test_a_run_stopped_again_and_again_on_one_thread_equals_an_unbroken_one(
     assert "search.width was 16, now 17" in refusal(
         "run", "--resume", "--config", "other.toml", cwd=tmp_path
     )
-    lines += gtoc11("run", "--resume", cwd=tmp_path, env=with_server).stderr.splitlines()
+    lines += gtoc11("run", "--resume", cwd=tmp_path).stderr.splitlines()
     stages = [line.split("━")[0] for line in lines if "━" in line]
     assert len(stages) == len(set(stages))
     assert digest(tmp_path / "elsewhere/Solution.txt") == digest(finished.solution)

@@ -12,10 +12,11 @@ from gtoc11 import InputError
 from gtoc11.campaign.rules import GTOC11
 from gtoc11.compiled.parallel import in_turn
 from gtoc11.formats.catalogue import Catalogue, load_catalogue
+from gtoc11.tours.targets import targets_of
 from tests.flows.test_tours import refereed
 from tests.support import gtoc11, refusal, shared, stored
 from warehouse import Reader
-from warehouse.questions.targets import read_targets
+from warehouse.questions.targets import listed_asteroids
 from warehouse.tables.ingest import store_catalogue
 from warehouse.tables.pulled import ensure_pulled
 from warehouse.tables.store import Store
@@ -89,7 +90,7 @@ def test_old_orbits_stay_readable_and_are_never_built_on(tmp_path):
         ).fetchone()
     reader, asked = Reader(path), {"ids": [id_], "dates": [mjd + 50.0]}
     assert reader.sql(BY_SQL, **asked)["reliable"].to_list() == [False]
-    targets = read_targets(path, f"SELECT {id_} AS asteroid_id")
+    targets = targets_of(listed_asteroids(path, f"SELECT {id_} AS asteroid_id"))
     knots_mjd = mjd + np.array([0.0, 128.0])
     assert [ensure_pulled(Store(path), targets, knots_mjd, in_turn) for _ in range(2)] == [1, 0]
     assert reader.sql(BY_SQL, **asked)["reliable"].to_list() == [True]

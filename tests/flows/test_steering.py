@@ -46,7 +46,7 @@ def test_a_condition_and_required_asteroids(warehouse_copy, options, tmp_path, p
 
 
 def test_ships_take_reserves_on_their_way_but_none_that_is_cut(warehouse_copy, options, tmp_path):
-    wider = IMPROVING.replace("max_candidates = 150", "max_candidates = 150, reserves = 5000")
+    wider = IMPROVING.replace("reserves = 0", "reserves = 5000")
     write_settings(tmp_path, wider, "asteroid_id % 3 > 0")
     assert "passes" in gtoc11("run", "--config", "s.toml", **options).stdout
     reader = Reader(warehouse_copy)
@@ -62,13 +62,11 @@ def test_ships_take_reserves_on_their_way_but_none_that_is_cut(warehouse_copy, o
     gtoc11("check", **options)
 
 
-def test_a_limit_that_the_user_sets_leaves_no_reserves():
-    def reserves(changes):
-        return make_settings("quick", changes).prune.reserves
-
-    assert reserves({}) > 0
-    assert reserves({"prune": {"max_candidates": 99}}) == reserves({"search": {"targets": 99}}) == 0
-    assert reserves({"prune": {"max_candidates": 99, "reserves": 7}}) == 7
+def test_a_setting_changes_only_itself():
+    usual = make_settings("quick", {}).prune
+    assert usual.reserves > 0
+    limited = make_settings("quick", {"prune": {"max_candidates": 99}, "search": {"targets": 99}})
+    assert limited.prune == usual.model_copy(update={"max_candidates": 99})
 
 
 def test_wishes_that_cannot_be_met_are_explained(warehouse_copy, options, tmp_path):
@@ -121,4 +119,4 @@ def test_a_sweep_over_conditions_keeps_their_commas_and_gives_each_a_folder():
         "prune.where": ["e < 0.1", "e > 0.1", "name NOT IN ('a,b', 'c')"],
         "search.require": [5, [6, 7]],
     }
-    assert len({case.folder for case in cases_of("quick", {}, vary, [], [1])}) == 6
+    assert len({case.folder for case in cases_of("quick", {}, vary, [1])}) == 6

@@ -6,6 +6,7 @@ import shutil
 import signal
 import subprocess
 import sys
+from datetime import date
 from types import SimpleNamespace
 
 import duckdb
@@ -16,9 +17,12 @@ import pytest
 from astropy.coordinates import get_body_barycentric
 from astropy.time import Time
 from playwright.sync_api import expect
+from polars.testing import assert_frame_equal
 
+from gtoc11 import InputError, find_tours, read_catalogue
 from gtoc11.constants import AU_KM
 from gtoc11.formats.catalogue import Catalogue
+from gtoc11.formats.header import COLUMNS
 from tests.support import (
     HOSTILE,
     command,
@@ -46,14 +50,14 @@ def refereed(warehouse):
     return list(map(json.loads, done.stdout.splitlines()))
 
 
-def search_twice(folder, environment):
+def search_twice(folder):
     """Among massless near-Earth asteroids: without the planets, then with them."""
     low, high = [62400, 0.9, 0.05, 0, 0, 0, 0], [62400, 1.6, 0.4, 8, 360, 360, 360]
     rows = np.random.default_rng(4).uniform(low, high, (300, 7))
     names = [HOSTILE, *(f"Rock {chr(65 + n // 26)}{chr(97 + n % 26)}" for n in range(299))]
     table = pl.from_numpy(rows, ["epoch_mjd", "a", "e", "i", "om", "w", "ma"])
     table.insert_column(0, pl.Series("name", names)).write_csv(folder / "rocks.csv")
-    options = {"cwd": folder, "env": environment}
+    options = {"cwd": folder}
     gtoc11("ingest", "rocks.csv", **options)
     renew_mirror(folder / "gtoc11.duckdb")
     gtoc11(*REQUEST, "--no-planets", "--max-flyby", 6, "--min-gap", 40, "--out", "plain", **options)
@@ -61,14 +65,14 @@ def search_twice(folder, environment):
 
 
 @pytest.fixture(scope="module")
-def toured(with_server, shared_folder):
+def toured(shared_folder):
     (folder := shared_folder / "tours").mkdir(exist_ok=True)
-    done = once(folder / "done.json", lambda: search_twice(folder, with_server))
+    done = once(folder / "done.json", lambda: search_twice(folder))
     return SimpleNamespace(warehouse=folder / "gtoc11.duckdb", out=folder / "out", done=done)
 
 
 @pytest.fixture
-def options(toured, with_server, tmp_path):
+def options(toured, tmp_path):
     shutil.copy(toured.warehouse, tmp_path)
     return {"cwd": tmp_path}
 
@@ -270,3 +274,55 @@ def test_planets_are_bodies_and_a_launch_to_mars_needs_what_is_published(catalog
     request = "legs", "--from", "earth", "--depart", "2030-01-01", "--days", 300
     assert "the real sky" in gtoc11(*request, cwd=tmp_path).stderr
     assert "with --planets" in refusal(*request, "--to", "Mars", "--no-planets", cwd=tmp_path)
+
+
+def test_python_finds_the_commands_front_without_a_warehouse(toured):
+    catalogue = read_catalogue(str(toured.warehouse.with_name("rocks.csv")))
+    reader = Reader(toured.warehouse)
+    assert_frame_equal(catalogue, reader.sql("FROM asteroids ORDER BY asteroid_id"))
+    rules = {"planets": False, "max_flyby_km_s": 6, "min_gap_days": 40}
+    front = find_tours(catalogue.to_pandas(), ("2030-03-01", date(2030, 4, 1)), 1.5, 1, **rules)
+    assert_frame_equal(front.tours, reader.sql("FROM tours WHERE search_id = 1"), check_exact=True)
+    events = reader.sql("FROM tour_events SEMI JOIN tour_front(1) USING (tour_id) ORDER BY ALL")
+    assert_frame_equal(front.events, events, check_exact=True)
+
+    name, id_ = catalogue.join(front.events, on="asteroid_id").select("name", "asteroid_id").row(-1)
+    few = catalogue.filter(pl.col("asteroid_id").is_in(front.events["asteroid_id"].implode()))
+    valued = few.select(*COLUMNS[:-1], "name", value=2.5).to_arrow()
+    found = find_tours(valued, (62561, 62592), 1.5, 3, require=[name.upper()], **rules)
+    assert (found.tours["value"] == 2.5 * found.tours["flybys"]).all()
+    assert len(found.events.filter(asteroid_id=id_)) == len(found.tours)
+
+
+@pytest.mark.parametrize(
+    ("change", "rules", "cause"),
+    [
+        (lambda rows: rows.drop("e"), {}, "no column e"),
+        (lambda rows: rows.with_columns(e=1.5), {}, "row 0, e: 1.5 must be"),
+        (lambda rows: rows.with_columns(a_au=pl.lit("far")), {}, "must be a frame"),
+        (lambda rows: pl.concat([rows, rows]), {}, "duplicate id"),
+        (lambda rows: rows.clear(), {}, "no asteroid"),
+        (lambda rows: rows.with_columns(value=-1), {}, "has the value -1"),
+        (lambda rows: "NEA.txt", {}, "must be a frame"),
+        (pl.DataFrame, {"targets": "FROM asteroids"}, "takes the place"),
+        (pl.DataFrame, {"max_flyby": 3}, "no rule max_flyby"),
+        (pl.DataFrame, {"max_flyby_km_s": 0}, "from 0.1 to 100"),
+        (pl.DataFrame, {"require": ["Eros"]}, "no asteroid Eros"),
+        (pl.DataFrame, {"preset": "record"}, "quick or standard"),
+        (pl.DataFrame, {"threads": 0}, "threads"),
+    ],
+)
+def test_python_explains_what_it_cannot_search(catalogue, change, rules, cause):
+    with pytest.raises(InputError, match=cause):
+        find_tours(change(catalogue.head(5)), 2125, 3, 1, **rules)
+
+
+def test_a_tours_figures_go_by_name(toured):
+    reader = Reader(toured.warehouse)
+    front = reader.query("tour_front", search=1)
+    assert list(reader.figure("tour_front", search=1).data[0].y) == front["dv_km_s"].to_list()
+    flybys = reader.query("tour_itinerary").filter(kind="flyby")
+    for name in ("tour_path", "tour_timeline"):
+        (marks,) = reader.figure(name).select_traces({"name": "flyby"})
+        assert len(marks.x) == len(flybys)
+    assert reader.figure("belt").data

@@ -43,7 +43,7 @@ SIGNATURES = [
     ),
     (
         pipeline.sweep.fn,
-        "seeds * rings catalogue preset settings warehouse out threads dask vary resume_sweep "
+        "seeds * catalogue preset settings warehouse out threads dask vary resume_sweep "
         "scenario common",
     ),
     (missions.tour.fn, "request preset seed label catalogue warehouse out threads dask *"),

@@ -31,13 +31,13 @@ def test_the_log_of_a_removed_warehouse_is_set_aside(tmp_path):
 
 
 @pytest.mark.parametrize("number", [errno.ENOTSUP, errno.ENOSYS])
-def test_a_file_system_without_links_modes_or_locks(tmp_path, monkeypatch, number):
+def test_a_file_system_without_links_or_modes(tmp_path, monkeypatch, number):
     def decline(*_, **__):
         raise OSError(number, os.strerror(number))
 
     for name in ("link", "chmod", "chown", "fsync"):
         monkeypatch.setattr(os, name, decline)
-    monkeypatch.setattr(fcntl, "flock", decline)
+    monkeypatch.setattr(fcntl, "lockf", decline)
     compact(Store(tmp_path / "w.duckdb", create=True))
     assert len(Reader(tmp_path / "w.duckdb").sql("FROM leaderboard")) == 5
 

@@ -13,8 +13,9 @@ from tests.support import held_open, refusal, wait_until
 from warehouse import Reader
 from warehouse.dashboard.snapshot import Snapshot
 from warehouse.file import schema
-from warehouse.file.connection import asking, keep_open, waited_s, writing
+from warehouse.file.connection import keep_open, reading, writing
 from warehouse.file.live import read_wait
+from warehouse.file.opening import waited_s
 from warehouse.tables import catalogues as opening
 from warehouse.tables.store import Store
 
@@ -56,14 +57,12 @@ def test_a_runs_question_lets_others_write_and_outlasts_their_failure(tmp_path):
 
     with ThreadPoolExecutor(1) as pool, keep_open(path):
         write("CREATE TABLE notes AS SELECT 1 AS n")
-        with asking(path) as connection:
+        with reading(path, trusted=True) as connection:
             pool.submit(copy_context().run, write, "INSERT INTO notes VALUES (2)").result(60)
             failing = pool.submit(copy_context().run, write, "DELETE FROM notes; FROM nowhere")
-            with pytest.raises(TimeoutError):  # It closes the file, but not under a question.
-                failing.result(0.5)
+            with pytest.raises(duckdb.CatalogException):
+                failing.result(60)
             assert connection.execute("SELECT sum(n) FROM notes").fetchall() == [(3,)]
-        with pytest.raises(duckdb.CatalogException):
-            failing.result(60)
     assert another_process_can_write(path)
 
 

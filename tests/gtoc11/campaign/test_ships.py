@@ -15,6 +15,7 @@ from gtoc11.campaign.transfers.edelbaum import arrival_mass_kg, edelbaum_days
 from gtoc11.campaign.verify.ships import check_ship
 from gtoc11.compiled.parallel import in_turn, on_threads
 from gtoc11.constants import DAY_S, MU_KM3_S2
+from gtoc11.events import numbers_of
 from gtoc11.impulsive.impulses import best_flyby_velocity
 from gtoc11.impulsive.values import staircases, value_at
 from gtoc11.orbits.kepler import states_at
@@ -44,7 +45,7 @@ def chain(space):
 @pytest.fixture(scope="module")
 def faults(catalogue):
     elements = {int(row[0]): row[1:] for row in catalogue.to_numpy()}
-    return lambda ship: list(check_ship(1, ship.events, elements, GTOC11))
+    return lambda ship: list(check_ship(1, ship, elements, GTOC11))
 
 
 def test_the_pair_of_impulses_is_as_good_as_scipys():
@@ -138,7 +139,7 @@ def test_the_paper_beams_shortcut_misses_no_leg_that_pykep_finds(space):
     assert len(chain.asteroid_ids) > 3
     mass_kg, rows = arrival_mass_kg(belt.mass_kg, days, GTOC11), belt.rows_of(chain.asteroid_ids)
     so_far = build_ship(chain, belt, GTOC11, optimal=False).trimmed(chain.asteroid_ids[:2])
-    here, indices = so_far.events[-1], np.zeros(len(days))
+    here, indices = numbers_of(so_far.events[-1:])[0], np.zeros(len(days))
     for row, state in enumerate(states_at(belt.orbits, chain.epochs_mjd[3])):
         arc = pykep.lambert_problem(here[1:4], state[:3], 200 * DAY_S, MU_KM3_S2, False, 0)
         km_s = np.linalg.norm(arc.v0[0] - here[4:7]) + max(

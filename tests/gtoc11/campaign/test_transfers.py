@@ -26,7 +26,8 @@ from gtoc11.campaign.transfers.rendezvous import (
 )
 from gtoc11.campaign.verify.transfers import check_transfers
 from gtoc11.compiled.parallel import in_turn
-from gtoc11.events import LAST, MJD, ROW_SIZE, Ship
+from gtoc11.campaign.solution import MJD, ROW_SIZE
+from gtoc11.events import EVENT, Kind, Ship
 from gtoc11.formats.catalogue import read_with_masses
 from gtoc11.lowthrust.shooting import DEPARTURE
 from gtoc11.orbits.belt import MOTION_RAD_DAY
@@ -151,11 +152,12 @@ def test_an_order_that_fails_is_repaired_inside_its_window_or_given_up(sampled, 
 
 @pytest.mark.slow
 def test_an_arrival_that_cannot_be_flown_is_replaced_at_dispatch(sampled):
-    visited, events = sampled.take(slice(24)), np.zeros((24, ROW_SIZE))
-    events[:, MJD], events[:, LAST] = GTOC11.start_mjd + 400, visited.belt.ids
+    visited, events = sampled.take(slice(24)), np.zeros(24, EVENT)
+    events["kind"], events["body"] = Kind.FLYBY, visited.belt.ids
+    events["mjd"] = GTOC11.start_mjd + 400
     ships, arrivals = (
         [Ship(events)],
-        fleet_arrivals(visited, events[:, MJD], EVERY_DATE_MJD, in_turn),
+        fleet_arrivals(visited, events["mjd"].copy(), EVERY_DATE_MJD, in_turn),
     )
     windows = draft_windows(arrivals, GRID, 12, AnnealingEffort(1, 500), [1], in_turn)
     first = fill_windows(arrivals, windows, ships, 500, [1], in_turn)
@@ -167,7 +169,7 @@ def test_an_arrival_that_cannot_be_flown_is_replaced_at_dispatch(sampled):
     assert chosen["station"].n_unique() == 12
     assert chosen.filter(asteroid_id=asteroid_id, station=station).is_empty()
     assert failing_ids(orders_of(chosen, windows, ships, GTOC11), visited, in_turn) == []
-    events[:, MJD] = chosen["departure_mjd"].max()
+    events["mjd"].copy() = chosen["departure_mjd"].max()
     assert len(failing_ids(orders_of(chosen, windows, ships, GTOC11), visited, in_turn)) == len(
         chosen
     )

@@ -8,11 +8,11 @@ from scipy.integrate import solve_ivp
 
 from gtoc11.campaign.rules import GTOC11
 from gtoc11.campaign.solution import Transfer
-from gtoc11.campaign.solution_file import read_solution, write_solution
+from gtoc11.campaign.solution_file import read_solution, ship_of, write_solution
 from gtoc11.campaign.verify.flight import fly
 from gtoc11.campaign.verify.verdict import verify, verify_file
 from gtoc11.constants import AU_KM, DAY_S, MU_KM3_S2
-from gtoc11.events import Ship
+from gtoc11.events import Kind, Ship, numbers_of
 from gtoc11.formats.catalogue import read_with_masses
 from gtoc11.verify.reference import coasts
 from tests.support import gtoc11, shared
@@ -29,27 +29,35 @@ def small(finished):
     return whole._replace(ships=[whole.ships[0]] + [Ship.unused()] * 9, transfers=[own[0], own[-1]])
 
 
+def rows_of(ship):
+    """Return a ship's block as it stands in the file."""
+    targets = np.where(ship.events["kind"] == Kind.LAUNCH, -1, ship.events["body"])
+    return np.column_stack([numbers_of(ship.events), targets])
+
+
 def change(where, row, column, by):
     def apply(solution):
-        rows = solution.ships[0].events if where == "ship" else solution.transfers[0].states
+        rows = rows_of(solution.ships[0]) if where == "ship" else solution.transfers[0].states
         rows[row, column] += by
+        if where == "ship":
+            solution.ships[0] = ship_of(rows)
 
     return apply
 
 
 def five_impulses(solution):
-    events = solution.ships[0].events
-    idle = np.append(events[0, :7], np.zeros(4))
-    solution.ships[0] = Ship(np.insert(events, 1, [idle] * 4, axis=0))
+    rows = rows_of(solution.ships[0])
+    idle = np.append(rows[0, :7], np.zeros(4))
+    solution.ships[0] = ship_of(np.insert(rows, 1, [idle] * 4, axis=0))
 
 
 def dive_at_the_sun(solution):
     """Both rows lie far from the Sun; only the coast between them is too near."""
-    first = solution.ships[0].events[0]
+    first = rows_of(solution.ships[0])[0]
     burn = np.array([*first[:7], *(-0.6 * first[4:7]), 0])
     end = coasts(np.array([[*first[1:4], *(0.4 * first[4:7])]]), np.array([170.0]))[0]
     assert np.linalg.norm(end[:3]) > 0.5 * AU_KM
-    solution.ships[1] = Ship(np.array([first, burn, [first[0] + 170, *end, 0, 0, 0, 0]]))
+    solution.ships[1] = ship_of(np.array([first, burn, [first[0] + 170, *end, 0, 0, 0, 0]]))
 
 
 def transfer_past_the_sun(solution):
@@ -57,7 +65,7 @@ def transfer_past_the_sun(solution):
 
 
 def start_too_soon(solution):
-    events, transfer = solution.ships[0].events, solution.transfers[0]
+    events, transfer = rows_of(solution.ships[0]), solution.transfers[0]
     transfer.states[:, 0] += (
         events[events[:, 10] == transfer.asteroid_id, 0] + 29.99 - transfer.departure_mjd
     )

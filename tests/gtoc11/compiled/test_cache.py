@@ -7,8 +7,10 @@ from contextlib import closing
 
 import pytest
 
-from flows.runtime import server_database
-from tests.support import ROOT
+from flows.runtime.temporary_server import blank_database
+from gtoc11.compiled import kernel_cache
+from gtoc11.compiled.jit import kernel
+from tests.support import ROOT, gtoc11
 
 # `state_at` is cached, and takes its arithmetic from another file.
 SCRIPT = """
@@ -49,18 +51,44 @@ def test_kernels_write_nothing_into_the_installation_even_without_a_home(tmp_pat
     assert sorted((tmp_path / "gtoc11").rglob("*")) == before
 
 
-def test_the_cached_server_database_is_blank_and_a_damaged_one_is_passed_over(
-    finished, tmp_path, monkeypatch
-):
-    assert server_database.copy_blank_database(tmp_path)
-    with closing(sqlite3.connect(copy := tmp_path / server_database.DATABASE_NAME)) as connection:
+@pytest.mark.parametrize(
+    "line",
+    [
+        "from gtoc11.steps import inner",
+        "from gtoc11.steps.inner import (\n    x,\n)",
+        "import gtoc11.steps.inner as inner",
+        "from .inner import x",
+        "from . import inner",
+    ],
+)
+def test_the_key_follows_every_form_of_import(tmp_path, monkeypatch, line):
+    (folder := tmp_path / "gtoc11/steps").mkdir(parents=True)
+    (folder / "outer.py").write_text(line)
+    monkeypatch.setattr(kernel_cache, "_SOURCE_ROOT", tmp_path)
+    keys = set()
+    for value in (1, 2):
+        (folder / "inner.py").write_text(f"x = {value}")
+        keys.add(kernel_cache.source_key("gtoc11.steps.outer"))
+        kernel_cache.source_key.cache_clear()
+    assert len(keys) == 2
+
+
+def test_a_kernel_cannot_come_from_a_factory():
+    factor = 2.0
+    with pytest.raises(TypeError, match="factory"):
+        kernel(lambda x: factor * x)
+
+
+@pytest.mark.slow
+def test_a_damaged_cache_of_the_servers_database_is_made_again(catalogue_file, tmp_path):
+    (blank := tmp_path / "gtoc11" / blank_database().name).parent.mkdir()
+    blank.write_bytes(b"SQLite format 3\0" + bytes(999))
+    (blank.parent / "kernels").symlink_to(blank_database().with_name("kernels"))
+    request = "propagate", "--dates", "2030,2030", "--targets", "SELECT 1 AS asteroid_id"
+    environment = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path)}
+    gtoc11(*request, "--catalogue", catalogue_file, cwd=tmp_path, env=environment)
+    with closing(sqlite3.connect(blank)) as connection:
         assert connection.execute("SELECT count(*) FROM flow_run").fetchone() == (0,)
-    damaged = tmp_path / "damaged.db"
-    damaged.write_bytes(copy.read_bytes()[:20_000])
-    copy.unlink()
-    monkeypatch.setattr(server_database, "_blank", lambda: damaged)
-    assert not server_database.copy_blank_database(tmp_path)
-    assert not copy.exists()
 
 
 @pytest.mark.slow

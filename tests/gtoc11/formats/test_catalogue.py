@@ -14,6 +14,11 @@ from gtoc11.formats.catalogue import COLUMNS, read_with_masses
 from gtoc11.formats.synthetic import synthetic_catalogue
 from tests.support import gtoc11, refusal, shared
 
+PACKINGS = [
+    (".txt", bytes),
+    (".gz", gzip.compress),
+    (".xz", lambda data: lzma.compress(data, preset=0)),
+]
 TITLES = ["ID", "Epoch (MJD)", "a [AU]", "E", "Incl (deg)", "RAAN", "ArgP", "M (deg)", "Mass (kg)"]
 
 
@@ -61,16 +66,23 @@ def test_every_mixture_of_forms_gives_the_same_table(table, tmp_path):
         content = text.encode(
             rng.choice(["utf-8", "utf-8-sig", "utf-16", "utf-16-be", "utf-16-le", "cp1252"])
         )
-        path.write_bytes(
-            [bytes, gzip.compress, lambda data: lzma.compress(data, preset=0)][rng.integers(3)](
-                content
-            )
-        )
+        ending, pack = PACKINGS[rng.integers(3)]
+        (path := path.with_suffix(ending)).write_bytes(pack(content))
         assert_frame_equal(read_with_masses(path), table, check_exact=True)
+
+
+def test_a_packed_file_under_another_name_is_explained(table, tmp_path):
+    plain = text_of(fields_of(table)).encode()
+    (tmp_path / "a.txt").write_bytes(gzip.compress(plain))
+    (tmp_path / "a.gz").write_bytes(plain)
+    for name, cause in (("a.txt", "end in .xz, .gz or .zip"), ("a.gz", "Not a gzipped file")):
+        with pytest.raises(InputError, match=cause):
+            read_with_masses(tmp_path / name)
 
 
 def test_zip_and_parquet(table, tmp_path):
     with zipfile.ZipFile(tmp_path / "a.zip", "w", zipfile.ZIP_DEFLATED) as archive:
+        archive.mkdir("folder")
         archive.writestr("folder/asteroids.txt", text_of(fields_of(table)))
     table.select(reversed(COLUMNS)).rename(str.upper).with_columns(note=pl.lit("x")).write_parquet(
         tmp_path / "[a].parquet"
@@ -115,15 +127,13 @@ def test_a_file_cut_anywhere_in_its_last_row_is_refused(table, tmp_path):
 
 def test_damage_at_random_gives_a_table_or_a_plain_error(table, tmp_path):
     rng, plain, refused = np.random.default_rng(2), text_of([TITLES, *fields_of(table)]).encode(), 0
-    for content in (plain, gzip.compress(plain), lzma.compress(plain)) * 70:
-        damaged = np.frombuffer(content, np.uint8).copy()
+    for ending, pack in PACKINGS * 70:
+        path, damaged = tmp_path / f"damaged{ending}", np.frombuffer(pack(plain), np.uint8).copy()
         damaged[rng.integers(len(damaged), size=2)] = rng.integers(256, size=2)
-        (tmp_path / "damaged").write_bytes(
-            damaged[: rng.choice([len(damaged), rng.integers(len(damaged))])]
-        )
+        path.write_bytes(damaged[: rng.choice([len(damaged), rng.integers(len(damaged))])])
         refused += 1
         with suppress(InputError):
-            assert np.isfinite(read_with_masses(tmp_path / "damaged").to_numpy()).all()
+            assert np.isfinite(read_with_masses(path).to_numpy()).all()
             refused -= 1
     assert refused > 150
 

@@ -46,8 +46,10 @@ def server():
 def test_the_official_file_is_saved_and_a_cut_one_does_not_replace_it(server, tmp_path):
     official = shared("data/Candidate_Asteroids.txt.xz").read_bytes()
     gtoc11("fetch-catalogue", "--url", f"{server}/official", cwd=tmp_path)
-    assert "cut off" in refusal("fetch-catalogue", "--url", f"{server}/cut", cwd=tmp_path)
+    assert "complete message" in refusal("fetch-catalogue", "--url", f"{server}/cut", cwd=tmp_path)
     assert [path.read_bytes() for path in tmp_path.iterdir()] == [official]
+    gtoc11("fetch-catalogue", "--url", f"{server}/official", "--out", "plain.txt", cwd=tmp_path)
+    assert (tmp_path / "plain.txt").read_bytes() == lzma.decompress(official)
 
 
 @pytest.mark.parametrize(

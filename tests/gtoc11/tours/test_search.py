@@ -11,7 +11,7 @@ import gtoc11
 from gtoc11.compiled.parallel import in_turn, on_threads
 from gtoc11.constants import AU_KM, DAY_S, MU_KM3_S2
 from gtoc11.errors import InputError, NoSolutionError
-from gtoc11.events import LAST, MJD, PUSH
+from gtoc11.events import Kind
 from gtoc11.orbits.belt import EARTH, orbit_rows
 from gtoc11.orbits.ephemeris import unchanging
 from gtoc11.orbits.kepler import states_along
@@ -191,21 +191,22 @@ def test_values_draw_the_tours_to_them_and_their_unit_does_not_matter(front):
 
 
 @pytest.mark.parametrize(
-    ("place", "change", "fault"),
+    ("field", "place", "change", "fault"),
     [
-        ((2, 1), 30.0, "off its coast"),
-        ((1, PUSH.start), 1e-4, "off its coast"),
-        ((0, 4), 1e-3, "from where it should"),
-        ((-1, LAST), 10.0, "misses asteroid"),
-        ((-1, LAST), 1.0, "is no target"),
-        ((-1, PUSH.start), 9.0, "it needs"),
-        ((1, MJD), -900.0, "out of order"),
-        ((1, 2), math.nan, "not finite"),
+        ("r_km", (2, 0), 30.0, "off its coast"),
+        ("dv_km_s", (1, 0), 1e-4, "off its coast"),
+        ("v_km_s", (0, 0), 1e-3, "from where it should"),
+        ("body", -1, 10, "misses asteroid"),
+        ("body", -1, 1, "is no target"),
+        ("kind", 0, Kind.START - Kind.LAUNCH, "must be its start"),
+        ("dv_km_s", (-1, 0), 9.0, "it needs"),
+        ("mjd", 1, -900.0, "out of order"),
+        ("r_km", (1, 1), math.nan, "not finite"),
     ],
 )
-def test_the_verifier_finds_each_damage(problem, front, place, change, fault):
+def test_the_verifier_finds_each_damage(problem, front, field, place, change, fault):
     events = front[-1].events.copy()
-    events[place] += change
+    events[field][place] += change
     assert fault in str(faults_of(problem, Tour(events)))
 
 

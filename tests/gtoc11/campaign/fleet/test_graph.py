@@ -96,7 +96,7 @@ def test_the_best_route_is_legal_costs_what_it_says_and_matches_the_beam(
     chain, dv_km_s = best_chain(network, make_labels(network), values)
     ship = build_ship(chain, belt, GTOC11)
     elements = {int(row[0]): row[1:] for row in catalogue.to_numpy()}
-    assert list(check_ship(1, ship.events, elements, GTOC11)) == []
+    assert list(check_ship(1, ship, elements, GTOC11)) == []
     assert len(set(chain.asteroid_ids)) == len(chain.asteroid_ids) > 10
     assert dv_km_s == pytest.approx(ship.dv_km_s, abs=0.05)
     beams = len(found.best.asteroid_ids) - build_ship(found.best, belt, GTOC11).dv_km_s
