@@ -22,13 +22,8 @@ def start_improvement(
 ) -> int:
     """Add the run that takes over another's solution, the latest if none is named."""
     named = changes.get("improve")
-    if (
-        sum(
-            each is not None
-            for each in (minutes, rounds, named.get("rounds") if isinstance(named, dict) else None)
-        )
-        > 1
-    ):
+    limits = minutes, rounds, named.get("rounds") if isinstance(named, dict) else None
+    if sum(each is not None for each in limits) > 1:
         raise InputError("give only one of --minutes, --rounds and improve.rounds")
     if (minutes is not None and not 0.0 < minutes <= 10_000.0) or (rounds or 0) < 0:
         raise InputError("--minutes must be above 0 and at most 10000, and --rounds at least 0")

@@ -40,23 +40,13 @@ class Run(NamedTuple):
 
 def load_run(store: Store, run_id: int | None) -> Run:
     """Return a run of ours; the latest if none is named."""
-    sql = statement("pipeline/find_run")
-    rows = store.frame(sql, ingested=INGESTED, run=run_id).to_dicts()
+    rows = store.frame(statement("pipeline/find_run"), ingested=INGESTED, run=run_id).to_dicts()
     if not rows:
-        raise InputError(
-            f"{store.path} has no campaign{'' if run_id is None else f' with run id {run_id}'}; "
-            "`gtoc11 run` starts one"
-        )
-    row = rows[0]
-    return Run(
-        run_id=row["run_id"],
-        label=row["label"],
-        preset=row["preset"],
-        seed=row["seed"],
-        settings=Settings.model_validate_json(row["settings"]),
-        ring_id=row["ring_id"],
-        out=Path(row["out_folder"] or DEFAULT_OUT),
-    )
+        which = "" if run_id is None else f" with run id {run_id}"
+        raise InputError(f"{store.path} has no campaign{which}; `gtoc11 run` starts one")
+    row = rows[0] | {"out": Path(rows[0]["out_folder"] or DEFAULT_OUT)}
+    row["settings"] = Settings.model_validate_json(row["settings"])
+    return Run(*(row[name] for name in Run._fields))
 
 
 def add_campaign(

@@ -241,37 +241,35 @@ class Settings(_Section):
     improve: ImproveSettings = ImproveSettings()
 
 
+def _allowed(schema: dict[str, Any]) -> str:
+    """Say in words what a JSON schema allows."""
+    if "anyOf" in schema:
+        return ", or ".join(map(_allowed, schema["anyOf"]))
+    if "const" in schema:
+        return f'"{schema["const"]}"'
+    if "enum" in schema:
+        return "one of " + ", ".join(map(str, schema["enum"]))
+    if schema["type"] == "boolean":
+        return "true or false"
+    if schema["type"] == "string":
+        return f"text of up to {schema['maxLength']} characters"
+    number = schema.get("items", schema)
+    low, high = number.get("minimum", number.get("ge")), number.get("maximum", number.get("le"))
+    kinds = {
+        "integer": "a whole number",
+        "array": f"a list of up to {schema.get('maxItems')} numbers",
+    }
+    return f"{kinds.get(schema['type'], 'a number')} from {low:.10g} to {high:.10g}"
+
+
 def described(model: Any = Settings, prefix: str = "") -> Iterator[tuple[str, str, str]]:
     """Yield each setting's dotted name, what it may be, and what it means."""
     schemas = model.model_json_schema()["properties"]
     for name, field in model.model_fields.items():
         if isinstance(field.default, _Section):
             yield from described(type(field.default), f"{name}.")
-            continue
-        schema, *others = schemas[name].get("anyOf") or [schemas[name].get("items", schemas[name])]
-        schema = {
-            {"ge": "minimum", "le": "maximum"}.get(key, key): value for key, value in schema.items()
-        }
-        if schema.get("type") == "boolean":
-            allowed = "true or false"
-        elif schema.get("type") == "string" and "enum" not in schema:
-            allowed = f"text of up to {schema['maxLength']} characters"
-        elif "enum" in schema:
-            allowed = "one of " + ", ".join(map(str, schema["enum"]))
         else:
-            kind = (
-                f"a list of up to {schemas[name]['maxItems']} numbers"
-                if "items" in schemas[name]
-                else "a whole number"
-                if schema["type"] == "integer"
-                else "a number"
-            )
-            allowed = f"{kind} from {schema['minimum']:.10g} to {schema['maximum']:.10g}"
-        yield (
-            prefix + name,
-            allowed + "".join(f', or "{each["const"]}"' for each in others),
-            field.description,
-        )
+            yield prefix + name, _allowed(schemas[name]), field.description
 
 
 def _explain(error: ValidationError) -> str:

@@ -4,13 +4,18 @@ import re
 import sys
 from itertools import islice
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 from typer import Argument, Exit, Option
 
-from flows.commands.options import AsFormat, Format, Params, Planets, Rules, Warehouse, ends
-from gtoc11.dates import span_mjd
+from flows.commands.options import AsFormat, Format, Params, Planets, Rules, RunId, Warehouse, ends
 from gtoc11.errors import InputError
+
+_CAVEATS = (
+    "SELECT 'Scores here are on the synthetic belt.' FROM catalogue WHERE synthetic UNION ALL "
+    "SELECT DISTINCT 'Some runs here have other rules than GTOC11; see run_rules.' "
+    "FROM run_scores WHERE scenario_id <> 1"
+)
 
 
 def _checked(warehouse: Path | None) -> Path:
@@ -39,17 +44,10 @@ def _show(path: Path, text: str, parameters: dict[str, str], named: bool, style:
         names, rows = result.rows()
         # Fetched first, so that a slow pager does not hold the warehouse open.
         fetched = list(islice(rows, TABLE_ROWS + 1 if style == Format.table else None))
+        about_scores = "score" in " ".join([text, *names])
+        caveats = result.connection.execute(_CAVEATS).fetchall() if about_scores else []
     WRITERS[style](names, fetched, sys.stdout)
-    _remark(*(each.text for each in result.remarks))
-    if "score" in " ".join([text, *names]):
-        with answer(path, "FROM catalogue WHERE synthetic", {}) as result:
-            if list(result.rows()[1]):
-                print("Scores here are on the synthetic belt.", file=sys.stderr)
-        with answer(path, "FROM run_scores WHERE scenario_id <> 1 LIMIT 1", {}) as result:
-            if list(result.rows()[1]):
-                print(
-                    "Some runs here have other rules than GTOC11; see run_rules.", file=sys.stderr
-                )
+    _remark(*(each.text for each in result.remarks), *(caveat for (caveat,) in caveats))
 
 
 def ingest(
@@ -176,35 +174,17 @@ def check(warehouse: Warehouse = None) -> None:
     raise Exit(int(any(result.failures for result in results)))
 
 
-def _export_path(
-    path: Path,
-    run: int | None,
-    ship: int | None,
-    asteroid: str | None,
-    dates: str | None,
-    planets: bool | None,
-    out: Path,
-) -> None:
+def _export_path(path: Path, out: Path, run: int | None, ship: int | None, **asteroid: Any) -> None:
     from gtoc11.formats.oem import write_oem
     from warehouse.questions import paths
     from warehouse.tables.store import Store
 
     store = Store(path)
-    if ship:
-        name, (segments, about) = f"SHIP {ship}", paths.ship_path(store, run, ship)
-    else:
-        id_ = store.asteroid_id(asteroid or "")
-        span = (
-            span_mjd(*ends(dates, "--dates"), store.catalogue_kind().earliest_mjd)
-            if dates
-            else None
-        )
-        name, (segments, about) = (
-            f"ASTEROID {id_}",
-            paths.asteroid_path(store, run, id_, span, planets),
-        )
-    write_oem(name, segments, out, about)
-    _remark(*about)
+    found = (
+        paths.ship_path(store, run, ship) if ship else paths.asteroid_path(store, run, **asteroid)
+    )
+    write_oem(found.name, found.segments, out, found.about)
+    _remark(*found.about)
 
 
 def _export_solution(path: Path, run: int, out: Path) -> None:
@@ -231,9 +211,7 @@ def export(
     warehouse: Warehouse = None,
     ship: Annotated[int | None, Option(min=1, help="Write this ship's path as CCSDS OEM.")] = None,
     asteroid: Annotated[str | None, Option(help="Write this asteroid's path as CCSDS OEM.")] = None,
-    run: Annotated[
-        int | None, Option(min=1, max=2**31 - 1, help="The run of that path. [default: the latest]")
-    ] = None,
+    run: RunId = None,
     tour: Annotated[
         int | None,
         Option(
@@ -283,7 +261,8 @@ def export(
 
         write_tour_path(Reader(path), tour, out)
     else:
-        _export_path(path, run, ship, asteroid, dates, planets, out)
+        span = None if dates is None else ends(dates, "--dates")
+        _export_path(path, out, run, ship, asteroid=asteroid, dates=span, planets=planets)
     print(f"Wrote {out}")
 
 

@@ -9,6 +9,9 @@ from typer import Option
 
 from gtoc11.errors import InputError
 
+Seed = Annotated[int, Option(min=0, help="The seed of every random choice.")]
+RunId = Annotated[int | None, Option(min=1, max=2**31 - 1, help="The run. [default: the latest]")]
+
 
 def ends(text: str, flag: str) -> tuple[str, str]:
     if len(parts := text.split(",")) > 2:

@@ -16,6 +16,8 @@ from flows.commands.options import (
     OptionalCatalogue,
     Out,
     PresetName,
+    RunId,
+    Seed,
     Threads,
     Warehouse,
     WithoutShip,
@@ -147,16 +149,14 @@ def sweep(
 
 
 def improve(
-    run: Annotated[
-        int | None, Option(min=1, help="The run to improve. [default: the latest]")
-    ] = None,
+    run: RunId = None,
     minutes: Annotated[float | None, Option(help="End after about so many minutes.")] = None,
     rounds: Annotated[
         int | None, Option(min=0, help="Or after so many rounds. [default: 3]")
     ] = None,
     config: Config = None,
     without_ship: WithoutShip = None,
-    seed: Annotated[int, Option(min=0, help="The seed of every random choice.")] = 1,
+    seed: Seed = 1,
     warehouse: Warehouse = None,
     out: Out = Path("out"),
     threads: Threads = None,
@@ -192,7 +192,7 @@ def improve(
 
 def stage(
     name: Annotated[str, Argument(help="The stage, such as dispatch.")],
-    run: Annotated[int | None, Option(help="The run. [default: the latest]")] = None,
+    run: RunId = None,
     warehouse: Warehouse = None,
     out: Out = Path("out"),
     threads: Threads = None,
@@ -224,7 +224,7 @@ def tune(
     ] = None,
     population: Annotated[int, Option(min=4, max=4000, help="Candidates in each generation.")] = 16,
     generations: Annotated[int, Option(min=0, max=10_000, help="Generations after the first.")] = 6,
-    seed: Annotated[int, Option(min=0, help="The seed of the GA.")] = 1,
+    seed: Seed = 1,
     threads: Threads = None,
     dask: Dask = None,
 ) -> None:

@@ -45,28 +45,13 @@ def verify(
         verdict.notes.extend(hints_at_rules(solution))
     if as_json:
         faults = [fault._asdict() for fault in verdict.faults]
-        print(
-            json.dumps(
-                {
-                    "valid": verdict.valid,
-                    "score": verdict.score,
-                    "faults": faults,
-                    "notes": verdict.notes,
-                }
-            )
-        )
+        print(json.dumps({"valid": verdict.valid, **verdict._asdict(), "faults": faults}))
     else:
-        for remark in (
-            *verdict.faults[:_FAULTS_SHOWN],
-            *(f"Note: {note}" for note in verdict.notes),
-        ):
-            print(remark)
-        more = "; --json lists them all" * (len(verdict.faults) > _FAULTS_SHOWN)
-        print(
-            f"Valid: J = {verdict.score:.3f}"
-            if verdict.valid
-            else f"Invalid: {len(verdict.faults)} fault(s){more}"
-        )
+        more = "; --json lists them all" if len(verdict.faults) > _FAULTS_SHOWN else ""
+        invalid = f"Invalid: {len(verdict.faults)} fault(s){more}"
+        last = f"Valid: J = {verdict.score:.3f}" if verdict.valid else invalid
+        notes = (f"Note: {note}" for note in verdict.notes)
+        print(*verdict.faults[:_FAULTS_SHOWN], *notes, last, sep="\n")
     raise Exit(int(not verdict.valid))
 
 
@@ -120,9 +105,7 @@ def transfer(
     with any_catalogue(catalogue, warehouse) as store:
         store.require_masses()
         belt = store.belt(np.array([store.asteroid_id(asteroid)]))
-        reliable = store.frame("FROM asteroids SEMI JOIN wanted USING (asteroid_id)", belt.ids)[
-            "reliable"
-        ][0]
+        reliable = store.frame("FROM asteroids NATURAL JOIN wanted", belt.ids)["reliable"][0]
     if np.isnan(belt.mass_kg[0]):
         raise InputError(f"the mass of asteroid {asteroid} is unknown, as it has no size")
     found = shortest_rendezvous(
@@ -203,10 +186,10 @@ def legs(
             print(f"This is {MODELS[rows['planets'][0]]}.", file=sys.stderr)
         if plot:
             from warehouse.figures.legs import for_people, porkchop
-            from warehouse.figures.report import write_figures
+            from warehouse.figures.report import write_page
 
             whole = rows if top is None else find()
-            write_figures(plot, "Porkchop", [porkchop(whole, True), for_people(whole).head(10)])
+            write_page(plot, "Porkchop", [porkchop(whole, True), for_people(whole).head(10)])
     if style == Format.table:  # Programs read the other forms, with every column in its place.
         rows = in_short(rows)
     WRITERS[style](rows.columns, rows.iter_rows(), sys.stdout)

@@ -40,23 +40,6 @@ class Parsed(NamedTuple):
     notes: list[str]  # what we accept but the official format would not
 
 
-def _plain_numbers(texts: pl.Series) -> tuple[Floats, Ints] | None:
-    """Parse rows of finite numbers between single spaces, which is quick; None for any others."""
-    schema = {str(column): pl.Float64 for column in range(ROW_SIZE)}
-    counts = texts.str.count_matches(" ", literal=True).to_numpy().astype(np.int64) + 1
-    padded = (
-        texts + pl.Series([" 0" * n for n in range(ROW_SIZE)])[np.maximum(ROW_SIZE - counts, 0)]
-    )
-    try:
-        text = padded.str.join("\n").cast(pl.Binary).item()
-        table = pl.read_csv(text, has_header=False, separator=" ", quote_char=None, schema=schema)
-    except pl.exceptions.PolarsError:
-        return None
-    numbers = table.to_numpy()
-    sound = counts.max() <= ROW_SIZE and np.isfinite(numbers).all()
-    return (numbers, counts) if sound else None
-
-
 class _Rows:
     """The file's numbers, handed out block by block."""
 
@@ -68,10 +51,7 @@ class _Rows:
         self._next = 0
         self.plain_integers = True
         for part in batches(len(lines), _CHUNK_ROWS):
-            if plain := _plain_numbers(self._texts[part]):
-                self._numbers[part], self._counts[part] = plain
-            else:
-                self._parse(self._texts[part], part.start)
+            self._parse(self._texts[part], part.start)
 
     def _parse(self, texts: pl.Series, start: int) -> None:
         fields = texts.str.extract_all(r"\S+")

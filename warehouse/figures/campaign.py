@@ -1,5 +1,6 @@
 """The campaign as an animation."""
 
+from collections.abc import Iterator
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -57,35 +58,15 @@ def _moving(paths: _Paths, frame: int, mjd: float) -> list[dict[str, Any]]:
     return traces
 
 
-def _styles(paths: _Paths) -> list[dict[str, Any]]:
-    numbers = list(range(1, paths.stations.shape[1] + 1))
-    return [
-        {
-            "mode": "markers+text",
-            "marker_color": ORANGE,
-            "marker_line_width": 0,
-            "text": numbers,
-            "name": "stations, by mass",
-        },
-        {"mode": "lines", "line_color": GREY, "hoverinfo": "skip", "showlegend": False},
-        {
-            "mode": "markers",
-            "marker_size": 2,
-            "marker_color": INK,
-            "name": "asteroids under thrust",
-        },
-        *(
-            {
-                "mode": "lines+markers",
-                "marker_color": colour(ship),
-                "marker_opacity": 1,
-                "line_color": colour(ship),
-                "line_width": 5,
-                "name": f"ship {ship}",
-            }
-            for ship in paths.ships
-        ),
-    ]
+def _styles(paths: _Paths) -> Iterator[dict[str, Any]]:
+    """Yield how each of the moving traces looks."""
+    numbers, ring = list(range(1, paths.stations.shape[1] + 1)), {"color": ORANGE, "line_width": 0}
+    yield {"name": "stations, by mass", "mode": "markers+text", "marker": ring, "text": numbers}
+    yield {"mode": "lines", "line_color": GREY, "hoverinfo": "skip", "showlegend": False}
+    yield {"name": "asteroids under thrust", "mode": "markers", "marker": {"size": 2, "color": INK}}
+    for ship in paths.ships:
+        head, trail = {"color": colour(ship), "opacity": 1}, {"color": colour(ship), "width": 5}
+        yield {"name": f"ship {ship}", "mode": "lines+markers", "marker": head, "line": trail}
 
 
 def _scene(everything: list[Floats]) -> dict[str, Any]:
@@ -93,63 +74,30 @@ def _scene(everything: list[Floats]) -> dict[str, Any]:
     x_au, y_au, z_au = np.abs(np.vstack([each[:, :3] for each in everything])).max(axis=0)
     wide_au = 1.04 * max(x_au, y_au)
     high_au = max(1.04 * z_au, 0.2 * wide_au)
-    reaches_au = zip("xyz", (wide_au, wide_au, high_au), strict=True)
     return {
-        **{
-            f"{axis}axis": {
-                "title": f"{axis} (AU)",
-                "range": [-reach, reach],
-                "nticks": 4 if axis == "z" else 8,
-            }
-            for axis, reach in reaches_au
-        },
+        "xaxis": {"title": "x (AU)", "range": [-wide_au, wide_au], "nticks": 8},
+        "yaxis": {"title": "y (AU)", "range": [-wide_au, wide_au], "nticks": 8},
+        "zaxis": {"title": "z (AU)", "range": [-high_au, high_au], "nticks": 4},
         "aspectmode": "manual",
         "aspectratio": {"x": 1, "y": 1, "z": high_au / wide_au},
         "camera": {"eye": {"x": 0.45, "y": -1.3, "z": 1.0}, "center": {"x": -0.04, "z": -0.14}},
     }
 
 
-def _controls(names: list[str]) -> dict[str, Any]:
-    def jump(duration_ms: int) -> dict[str, Any]:
-        return {
-            "frame": {"duration": duration_ms, "redraw": True},
-            "transition": {"duration": 0},
-            "mode": "immediate",
-            "fromcurrent": True,
-        }
+def _jump(label: str, frames: list[str | None] | None, duration_ms: int = 0) -> dict[str, Any]:
+    timing = {"frame": {"duration": duration_ms, "redraw": True}, "transition": {"duration": 0}}
+    options = timing | {"mode": "immediate", "fromcurrent": True}
+    return {"label": label, "method": "animate", "args": [frames, options]}
 
-    buttons = [
-        {"label": "Play", "method": "animate", "args": [None, jump(150)]},
-        {"label": "Pause", "method": "animate", "args": [[None], jump(0)]},
-    ]
-    steps = [{"label": name, "method": "animate", "args": [[name], jump(0)]} for name in names]
-    return {
-        "updatemenus": [
-            {
-                "type": "buttons",
-                "direction": "left",
-                "buttons": buttons,
-                "x": 0.01,
-                "xanchor": "left",
-                "y": 1.0,
-                "yanchor": "bottom",
-                "showactive": False,
-            }
-        ],
-        "sliders": [
-            {
-                "steps": steps,
-                "active": _FIRST_FRAME,
-                "x": 0.2,
-                "len": 0.8,
-                "y": 0.94,
-                "yanchor": "bottom",
-                "pad": {"t": 0},
-                "minorticklen": 0,
-                "currentvalue": {"prefix": "The campaign on "},
-            }
-        ],
-    }
+
+def _controls(names: list[str]) -> dict[str, Any]:
+    buttons = go.layout.Updatemenu(type="buttons", direction="left", showactive=False)
+    buttons.update(buttons=[_jump("Play", None, 150), _jump("Pause", [None])])
+    buttons.update(x=0.01, xanchor="left", y=1.0, yanchor="bottom")
+    slider = go.layout.Slider(steps=[_jump(name, [name]) for name in names], active=_FIRST_FRAME)
+    slider.update(x=0.2, len=0.8, y=0.94, yanchor="bottom", pad_t=0, minorticklen=0)
+    slider.update(currentvalue_prefix="The campaign on ")
+    return {"updatemenus": [buttons], "sliders": [slider]}
 
 
 def campaign(reader: BaseReader, run: int) -> dict[str, Any]:

@@ -28,6 +28,16 @@ th, td { padding: 0.2em 0.9em; text-align: right; border-bottom: 1px solid #808c
 th { background: #808ca020 }
 @media (prefers-color-scheme: dark) { body { color: #e2e8f0; background: #0e1117 } }
 """
+_EMBEDDED = {"validate": False, "full_html": False, "include_plotlyjs": False, "auto_play": False}
+_LEAD = (
+    "Preset {preset}, seed {seed}. {asteroids} asteroids, {dv_km_s:.2f} km/s, lightest station "
+    "{lightest_kg:.4e} kg. Ring: {ring_au} AU, i {i_deg}°, RAAN {raan_deg}°, phase {phase_deg}°. "
+    "The solution passes our verifier; the organisers' checker is not available."
+)
+
+
+class _Heading(str):
+    """Text that begins a section."""
 
 
 def _cells(column: pl.Series) -> list[str]:
@@ -37,16 +47,7 @@ def _cells(column: pl.Series) -> list[str]:
 
 def _html(part: Part) -> str:
     if isinstance(part, go.Figure | dict):
-        return str(
-            to_html(
-                part,
-                validate=False,
-                full_html=False,
-                include_plotlyjs=False,
-                auto_play=False,
-                config=TOOLBAR,
-            )
-        )
+        return str(to_html(part, TOOLBAR, **_EMBEDDED))
     if isinstance(part, pl.DataFrame):
         part = readable(part)
         head = "".join(f"<th>{escape(name)}</th>" for name in part.columns)
@@ -55,7 +56,8 @@ def _html(part: Part) -> str:
             for row in zip(*map(_cells, part), strict=True)
         )
         return f"<table><tr>{head}</tr>{body}</table>"
-    return f"<p>{escape(part)}</p>" if part else ""
+    tag = "h2" if isinstance(part, _Heading) else "p"
+    return f"<{tag}>{escape(part)}</{tag}>" if part else ""
 
 
 def _sections(reader: BaseReader, run: int, ring: int, official: bool) -> dict[str, list[Part]]:
@@ -107,42 +109,27 @@ def _sections(reader: BaseReader, run: int, ring: int, official: bool) -> dict[s
 
 
 def write_report(reader: BaseReader, run: int, path: Path) -> None:
-    sql = statement("pipeline/summary")
-    row = reader.sql(sql, run=run).row(0, named=True)
-    title = escape(
-        f"GTOC11 run {run}: J = {row['score']:,.2f}"
-        + " on the synthetic belt" * row["synthetic"]
-        + f" under other rules ({row['rules']})" * (row["scenario_id"] != 1)
-    )
-    lead = (
-        f"Preset {row['preset']}, seed {row['seed']}. {row['asteroids']} asteroids, "
-        f"{row['dv_km_s']:.2f} km/s, "
-        f"lightest station {row['lightest_kg']:.4e} kg. Ring: {row['ring_au']} AU, i "
-        f"{row['i_deg']}°, "
-        f"RAAN {row['raan_deg']}°, phase {row['phase_deg']}°. The solution passes our verifier; "
-        "the organisers' checker is not available."
-    )
-    body = [f"<h1>{title}</h1>", _html(row["label"]), _html(lead)]
-    for heading, parts in _sections(reader, run, row["ring_id"], row["official"]).items():
-        body += [f"<h2>{heading}</h2>", *map(_html, parts)]
-    write_page(path, title, body)
+    row = reader.sql(statement("pipeline/summary"), run=run).row(0, named=True)
+    title = f"GTOC11 run {run}: J = {row['score']:,.2f}"
+    if row["synthetic"]:
+        title += " on the synthetic belt"
+    if row["scenario_id"] != 1:
+        title += f" under other rules ({row['rules']})"
+    parts: list[Part] = [row["label"], _LEAD.format(**row)]
+    for heading, own in _sections(reader, run, row["ring_id"], row["official"]).items():
+        parts += [_Heading(heading), *own]
+    write_page(path, title, parts)
 
 
-def write_figures(path: Path, title: str, parts: Sequence[Part]) -> None:
-    write_page(path, escape(title), [f"<h1>{escape(title)}</h1>", *map(_html, parts)])
-
-
-def write_page(path: Path, title: str, body: list[str]) -> None:
+def write_page(path: Path, title: str, parts: Sequence[Part]) -> None:
     head = (
-        f'<meta charset="utf-8"><title>{title}</title><link rel="icon" href="data:,">'
+        f'<meta charset="utf-8"><title>{escape(title)}</title><link rel="icon" href="data:,">'
         f"<style>{_STYLE}{CHART_STYLE}</style><script>{get_plotlyjs()}</script>"
     )
+    body = "".join([f"<h1>{escape(title)}</h1>", *map(_html, parts)])
+    page = f'<!doctype html><html lang="en"><head>{head}</head><body>{body}</body></html>'
     with replacing(path) as draft:
-        draft.write_text(
-            f'<!doctype html><html lang="en"><head>{head}</head><body>{"".join(body)}</body>'
-            "</html>",
-            encoding="utf-8",
-        )
+        draft.write_text(page, encoding="utf-8")
 
 
 def write_study(warehouse: Path, sweep: int, path: Path) -> None:
@@ -150,4 +137,4 @@ def write_study(warehouse: Path, sweep: int, path: Path) -> None:
     settings = studies.varied_settings(reader, sweep)
     parts = [studies.trade_study(reader, sweep, each) for each in settings]
     parts.append(reader.query("trade_study", sweep=sweep))
-    write_figures(path, f"Trade study: sweep {sweep}", parts)
+    write_page(path, f"Trade study: sweep {sweep}", parts)

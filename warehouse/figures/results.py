@@ -7,6 +7,8 @@ from warehouse.figures.style import (
     BLUE,
     GREY,
     ORANGE,
+    add_line,
+    add_points,
     blank,
     colour,
     plain,
@@ -47,85 +49,50 @@ def standings(reader: BaseReader, official: bool = True) -> go.Figure | None:
 def station_timeline(reader: BaseReader, run: int, plan: str = "final") -> go.Figure | None:
     if not len(table := rows(reader, "station_growth", run=run, plan=plan)):
         return None
-    title = "Station mass against arrival date" + ", after the first allocation" * (plan == "first")
-    figure = blank(title, "arrival", "mass (kg)", 460)
+    when = ", after the first allocation" if plan == "first" else ""
+    figure = blank(f"Station mass against arrival date{when}", "arrival", "mass (kg)", 460)
     for part in table.partition_by("station"):
-        station = part["station"][0]
-        line = {"shape": "hv", "color": colour(station)}
-        figure.add_scatter(
-            x=part["arrival"],
-            y=part["mass_kg"],
-            text=part["asteroid_id"],
-            mode="lines+markers",
-            marker_size=4,
-            line=line,
-            name=f"station {station}",
-        )
+        n = part["station"][0]
+        add_line(figure, part["arrival"], part["mass_kg"], f"station {n}", colour(n), shape="hv")
+        figure.data[-1].update(mode="lines+markers", marker_size=4, text=part["asteroid_id"])
     return figure
 
 
 def station_counts(reader: BaseReader, run: int) -> go.Figure:
     figure = blank("Asteroids at each station", "station", "asteroids")
-    for part in rows(reader, "station_counts", run=run).partition_by("plan"):
-        figure.add_bar(
-            x=part["station"],
-            y=part["asteroids"],
-            name=part["plan"][0],
-            marker_color=BLUE if part["plan"][0] == "final" else GREY,
-        )
+    for (plan,), part in rows(reader, "station_counts", run=run).group_by(
+        "plan", maintain_order=True
+    ):
+        shade = BLUE if plan == "final" else GREY
+        figure.add_bar(x=part["station"], y=part["asteroids"], name=plan, marker_color=shade)
     return figure.update_xaxes(dtick=1)
 
 
 def ship_legs(reader: BaseReader, run: int, ship: int) -> go.Figure:
     legs = reader.query("ship_itinerary", run=run, ship=ship)
     figure = blank(f"Delta-v of each leg of ship {ship}", "leg", "km/s", 560)
-    return figure.add_bar(
-        x=legs["leg"],
-        y=legs["dv_km_s"],
-        hovertext=legs["asteroid_id"],
-        marker_color=colour(ship),
-    )
+    figure.add_bar(x=legs["leg"], y=legs["dv_km_s"], hovertext=legs["asteroid_id"])
+    return figure.update_traces(marker_color=colour(ship))
 
 
 def convergence(reader: BaseReader, run: int) -> go.Figure | None:
     table = rows(reader, "convergence", run=run)
     if len(table) == table["trial"].n_unique():  # A point each is no curve.
         return None
-    figure = blank(
-        "The dispatcher's convergence",
-        "generation (GA, then PSO) or annealing restart",
-        "best J so far",
-    )
-    for part in table.partition_by("trial"):
-        figure.add_scatter(
-            x=part["iteration"],
-            y=part["score"],
-            mode="lines",
-            line_shape="hv",
-            name=part["trial"][0],
-            showlegend=True,
-        )
-    return figure
+    x_title = "generation (GA, then PSO) or annealing restart"
+    figure = blank("The dispatcher's convergence", x_title, "best J so far")
+    for n, part in enumerate(table.partition_by("trial"), 1):
+        add_line(figure, part["iteration"], part["score"], part["trial"][0], colour(n), shape="hv")
+    return figure.update_layout(showlegend=True)
 
 
 def radius_sweep(reader: BaseReader, run: int) -> go.Figure | None:
     if len(table := rows(reader, "radius_sweep", run=run)) < 2:
         return None
-    figure = blank(
-        "The sweep over rings",
-        "ring radius (AU)",
-        "J, as dispatched",
-    )
+    figure = blank("The sweep over rings", "ring radius (AU)", "J, as dispatched")
+    planes = [f"i = {i_deg}°" for i_deg in table["i_deg"]]
     for column, shade in (("mean", GREY), ("best", BLUE)):
-        planes = [f"i = {i_deg}°" for i_deg in table["i_deg"]]
-        figure.add_scatter(
-            x=table["a_au"],
-            y=table[column],
-            text=planes,
-            mode="markers",
-            marker={"size": 10, "color": shade},
-            name=f"{column} try",
-        )
+        add_points(figure, table["a_au"], table[column], f"{column} try", shade, planes, size=10)
     return figure
 
 
@@ -133,27 +100,16 @@ def rebalancing(reader: BaseReader, run: int) -> go.Figure | None:
     if not len(table := reader.sql("FROM rebalancing WHERE run_id = $run ORDER BY turn", run=run)):
         return None
     figure = blank("Rebalancing the stations", "turn", "mass (kg)")
-    figure.add_scatter(x=table["turn"], y=table["mean_kg"], line_color=GREY, name="mean")
-    return figure.add_scatter(
-        x=table["turn"], y=table["lightest_kg"], line_color=BLUE, name="lightest"
-    )
+    add_line(figure, table["turn"], table["mean_kg"], "mean", GREY)
+    return add_line(figure, table["turn"], table["lightest_kg"], "lightest", BLUE)
 
 
 def score_over_time(reader: BaseReader, run: int) -> go.Figure | None:
     if len(table := reader.query("stage_times", run=run).drop_nulls("score")) < 2:
         return None
-    figure = blank("J against time", "minutes", "J")
-    minutes = table["elapsed_seconds"] / 60
-    figure.add_scatter(
-        x=minutes,
-        y=table["score"].cum_max(),
-        mode="lines",
-        line={"shape": "hv", "color": BLUE},
-        name="best so far",
-    )
-    return figure.add_scatter(
-        x=minutes, y=table["score"], mode="markers", marker_color=ORANGE, name="each round"
-    )
+    figure, minutes = blank("J against time", "minutes", "J"), table["elapsed_seconds"] / 60
+    add_line(figure, minutes, table["score"].cum_max(), "best so far", BLUE, shape="hv")
+    return add_points(figure, minutes, table["score"], "each round", ORANGE, size=6)
 
 
 def ships_by_step(reader: BaseReader, run: int) -> pl.DataFrame:

@@ -1,5 +1,7 @@
 """Figures of where things are."""
 
+from typing import Any
+
 from plotly import graph_objects as go
 
 from warehouse.figures.style import (
@@ -8,6 +10,8 @@ from warehouse.figures.style import (
     INK,
     ORANGE,
     SUN,
+    add_line,
+    add_points,
     asteroid_title,
     blank,
     colour,
@@ -16,10 +20,10 @@ from warehouse.figures.style import (
 )
 from warehouse.questions.reader import BaseReader
 
-_MARKS = {
-    "Earth at launch": {"color": "#0ea5e9", "size": 13},
-    "flyby": {"color": INK, "size": 5},
-    "impulse": {"color": ORANGE, "size": 11, "symbol": "triangle-up-open"},
+_MARKS: dict[str, dict[str, Any]] = {
+    "Earth at launch": {"shade": "#0ea5e9", "size": 13},
+    "flyby": {"shade": INK},
+    "impulse": {"shade": ORANGE, "size": 11, "symbol": "triangle-up-open"},
 }
 
 
@@ -27,44 +31,24 @@ def plan_view(reader: BaseReader, run: int | None, title: str) -> go.Figure:
     figure = blank(title, "x (AU)", "y (AU)", 560)
     figure.add_scatter(x=[0], y=[0], mode="markers", marker=SUN, name="Sun")
     earth = rows(reader, "orbit", asteroid=0)
-    figure.add_scatter(
-        x=earth["x_au"],
-        y=earth["y_au"],
-        line={"color": "#0ea5e9", "width": 1},
-        name="Earth's orbit",
-    )
+    add_line(figure, earth["x_au"], earth["y_au"], "Earth's orbit", "#0ea5e9", width=1)
     if len(ring := rows(reader, "ring_points", run=run)):
-        figure.add_scatter(
-            x=ring["x_au"], y=ring["y_au"], line={"color": INK, "dash": "dot"}, name="ring"
-        )
-    return figure.update_yaxes(scaleanchor="x").update_layout(
-        legend={"orientation": "h", "y": -0.15}
-    )
+        add_line(figure, ring["x_au"], ring["y_au"], "ring", INK, dash="dot")
+    figure.update_yaxes(scaleanchor="x")
+    return figure.update_layout(legend={"orientation": "h", "y": -0.15})
 
 
 def ship_trajectories(reader: BaseReader, run: int, ship: int | None = None) -> go.Figure:
     figure = plan_view(reader, run, "Ship trajectories, seen from ecliptic north")
     for path in rows(reader, "ship_paths", run=run).partition_by("ship"):
-        if ship in (None, number := path["ship"][0]):
-            figure.add_scatter(
-                x=path["x_au"],
-                y=path["y_au"],
-                mode="lines",
-                line={"width": 1.2, "color": colour(number)},
-                name=f"ship {number}",
-            )
+        if ship in (None, n := path["ship"][0]):
+            add_line(figure, path["x_au"], path["y_au"], f"ship {n}", colour(n), width=1.2)
     if ship is not None:
         marks = rows(reader, "ship_marks", run=run, ship=ship)
         for kind, marker in _MARKS.items():
             part = marks.filter(kind=kind)
-            figure.add_scatter(
-                x=part["x_au"],
-                y=part["y_au"],
-                text=list(map(plain, part["text"])),
-                mode="markers",
-                marker=marker,
-                name=kind,
-            )
+            texts = list(map(plain, part["text"]))
+            add_points(figure, part["x_au"], part["y_au"], kind, text=texts, **marker)
     return figure
 
 
@@ -72,11 +56,9 @@ def asteroid_orbit(reader: BaseReader, asteroid: int, run: int | None = None) ->
     """Draw an orbit, with the transfer from it if the run flies one."""
     figure = plan_view(reader, run, f"The orbit of {asteroid_title(reader, asteroid)}")
     orbit = rows(reader, "orbit", asteroid=asteroid)
-    figure.add_scatter(x=orbit["x_au"], y=orbit["y_au"], line_color=GREY, name="its orbit")
+    add_line(figure, orbit["x_au"], orbit["y_au"], "its orbit", GREY)
     if len(path := rows(reader, "transfer_path", run=run, asteroid=asteroid)):
-        figure.add_scatter(
-            x=path["x_au"], y=path["y_au"], mode="lines", line_color=BLUE, name="its transfer"
-        )
+        add_line(figure, path["x_au"], path["y_au"], "its transfer", BLUE)
     return figure
 
 
@@ -98,15 +80,7 @@ def belt(reader: BaseReader, run: int | None = None) -> go.Figure:
         colorscale=shades,
         colorbar={"title": "asteroids", "len": 0.7, "y": 0.35},
     )
-    for part, shade in zip(
-        rows(reader, "belt_visits", run=run).partition_by("fate"), (ORANGE, BLUE), strict=False
-    ):
-        figure.add_scatter(
-            x=part["a_au"],
-            y=part["i_deg"],
-            text=part["asteroid_id"],
-            mode="markers",
-            marker={"color": shade, "size": 5},
-            name=part["fate"][0],
-        )
+    fates = rows(reader, "belt_visits", run=run).partition_by("fate")
+    for part, shade in zip(fates, (ORANGE, BLUE), strict=False):
+        add_points(figure, part["a_au"], part["i_deg"], part["fate"][0], shade, part["asteroid_id"])
     return figure.update_layout(showlegend=True)

@@ -1,6 +1,7 @@
 """What all figures share."""
 
 import html
+from typing import Any
 
 import polars as pl
 from plotly import colors
@@ -73,3 +74,14 @@ def asteroid_title(reader: BaseReader, asteroid: int) -> str:
     return plain(
         reader.sql("SELECT asteroid_name($id)", id=asteroid).item() or f"asteroid {asteroid}"
     )
+
+
+def add_line(figure: go.Figure, x: Any, y: Any, name: str, shade: str, **line: Any) -> go.Figure:
+    return figure.add_scatter(x=x, y=y, name=name, mode="lines", line={"color": shade, **line})
+
+
+def add_points(
+    figure: go.Figure, x: Any, y: Any, name: str, shade: Any, text: Any = None, **marker: Any
+) -> go.Figure:
+    marker = {"color": shade, "size": 5, **marker}
+    return figure.add_scatter(x=x, y=y, name=name, text=text, mode="markers", marker=marker)

@@ -10,7 +10,7 @@ from plotly import graph_objects as go
 from gtoc11.constants import AU_KM
 from gtoc11.dates import moment_of
 from gtoc11.tours.geometry import segments_of
-from warehouse.figures.report import Part, write_figures
+from warehouse.figures.report import Part, write_page
 from warehouse.figures.space import plan_view
 from warehouse.figures.style import BLUE, GREY, INK, ORANGE, blank, plain
 from warehouse.questions.paths import read_tour
@@ -130,4 +130,4 @@ def write_tour_report(reader: BaseReader, search_id: int, file: Path) -> None:
         f"Tour search {search_id}: {best['flybys']} flybys for {best['dv_km_s']:.3f} "
         f"km/s{synthetic}"
     )
-    write_figures(file, title, parts)
+    write_page(file, title, parts)

@@ -5,7 +5,16 @@ import math
 import polars as pl
 from plotly import graph_objects as go
 
-from warehouse.figures.style import BLUE, GREY, ORANGE, asteroid_title, blank, rows
+from warehouse.figures.style import (
+    BLUE,
+    GREY,
+    ORANGE,
+    add_line,
+    add_points,
+    asteroid_title,
+    blank,
+    rows,
+)
 from warehouse.questions.reader import BaseReader
 from warehouse.statements import statement
 
@@ -14,78 +23,43 @@ _NO_FILTER = {
     "kinds": KINDS, "stations": [], "min_mass_kg": 0.0, "asteroid": 0,
     "start_mjd": -math.inf, "end_mjd": math.inf,
 }  # fmt: skip
+_DASHED = {"dash": "dash", "color": GREY}
 
 
 def phasing_curve(reader: BaseReader, ring: int, asteroid: int) -> go.Figure | None:
     if not len(samples := rows(reader, "phasing_curve", ring=ring, asteroid=asteroid)):
         return None
-    figure = blank(
-        f"Flight time of {asteroid_title(reader, asteroid)} against departure",
-        "departure (MJD)",
-        "days",
-    )
-    matches = reader.query("asteroid_opportunities", ring=ring, asteroid=asteroid)
-    stations = [f"station {station}" for station in matches["station"]]
-    figure.add_scatter(
-        x=matches["departure_mjd"],
-        y=matches["tof_days"],
-        text=stations,
-        mode="markers",
-        marker={"size": 5, "color": BLUE},
-        name="opportunities",
-    )
-    figure.add_scatter(
-        x=samples["departure_mjd"],
-        y=samples["tof_days"],
-        mode="markers",
-        marker={"size": 9, "symbol": "diamond-open", "color": ORANGE},
-        name="solved samples",
-    )
-    figure.add_hline(
-        samples["edelbaum_days"][0],
-        line={"dash": "dash", "color": GREY},
-        annotation_text="Edelbaum",
-    )
+    title = f"Flight time of {asteroid_title(reader, asteroid)} against departure"
+    figure = blank(title, "departure (MJD)", "days")
+    found = reader.query("asteroid_opportunities", ring=ring, asteroid=asteroid)
+    stations = [f"station {station}" for station in found["station"]]
+    add_points(figure, found["departure_mjd"], found["tof_days"], "opportunities", BLUE, stations)
+    mjd, days = samples["departure_mjd"], samples["tof_days"]
+    add_points(figure, mjd, days, "solved samples", ORANGE, size=9, symbol="diamond-open")
+    figure.add_hline(samples["edelbaum_days"][0], line=_DASHED, annotation_text="Edelbaum")
     return figure.update_xaxes(tickformat="d")
 
 
 def phase_matching(reader: BaseReader, ring: int, asteroid: int) -> go.Figure | None:
     if not len(samples := rows(reader, "phasing_curve", ring=ring, asteroid=asteroid)):
         return None
-    figure = blank(
-        "Phase matching: station 1 is met at each dashed line",
-        "lead over station 1 on arrival (°)",
-        "MJD",
-    )
+    title = "Phase matching: station 1 is met at each dashed line"
+    figure = blank(title, "lead over station 1 on arrival (°)", "MJD")
     lead_deg = samples["lead_deg"] - 360 * math.floor(samples["lead_deg"][0] / 360)
-    for column, colour in (("arrival", ORANGE), ("departure", BLUE)):
-        figure.add_scatter(
-            x=lead_deg,
-            y=samples[f"{column}_mjd"],
-            mode="lines+markers",
-            line={"shape": "spline", "color": colour},
-            name=column,
-        )
+    for name, shade in (("arrival", ORANGE), ("departure", BLUE)):
+        add_line(figure, lead_deg, samples[f"{name}_mjd"], name, shade, shape="spline")
     for turn in range(math.ceil(min(lead_deg) / 360), math.floor(max(lead_deg) / 360) + 1):
-        figure.add_vline(360 * turn, line={"dash": "dash", "color": GREY})
-    return figure.update_yaxes(tickformat="d")
+        figure.add_vline(360 * turn, line=_DASHED)
+    return figure.update_traces(mode="lines+markers").update_yaxes(tickformat="d")
 
 
 def plan_errors(reader: BaseReader, run: int) -> go.Figure | None:
     if not len(table := rows(reader, "plan_errors", run=run)):
         return None
-    figure = blank(
-        "Planned transfers against the exact ones",
-        "exact flight time (days)",
-        "planned less exact (days)",
-    )
-    return figure.add_scatter(
-        x=table["tof_days"],
-        y=table["error_days"],
-        text=table["asteroid_id"],
-        mode="markers",
-        marker={"size": 5, "color": BLUE},
-    )
+    title = "Planned transfers against the exact ones"
+    figure = blank(title, "exact flight time (days)", "planned less exact (days)")
+    days, error_days = table["tof_days"], table["error_days"]
+    return add_points(figure, days, error_days, "", BLUE, table["asteroid_id"])
 
 
 def explore(reader: BaseReader, select: str, rest: str, filters: dict[str, object]) -> pl.DataFrame:

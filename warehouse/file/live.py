@@ -9,6 +9,8 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import NamedTuple, TypeVar
 
+import psutil
+
 from gtoc11.atomic import create_like
 
 NO_RUN = 0  # for the steps of a search for tours
@@ -98,18 +100,10 @@ def _read(path: Path, kind: type[News]) -> News | None:
         return None
 
 
-def _is_alive(process: int) -> bool:
-    try:
-        os.kill(process, 0)
-    except OSError as error:
-        return isinstance(error, PermissionError)
-    return True
-
-
 def read_live(warehouse: Path) -> Live | None:
     """Return the latest news of any work; None if there has been none."""
     live = _read(_path(warehouse, "progress"), Live)
-    if live and live.outcome == WORKING and not _is_alive(live.process):
+    if live and live.outcome == WORKING and not psutil.pid_exists(live.process):
         return live._replace(outcome=KILLED)
     return live
 
@@ -117,4 +111,4 @@ def read_live(warehouse: Path) -> Live | None:
 def read_wait(warehouse: Path) -> Wait | None:
     """Return None unless a run waits for another process's lock."""
     wait = _read(_path(warehouse, "waiting"), Wait)
-    return wait if wait and _is_alive(wait.process) else None
+    return wait if wait and psutil.pid_exists(wait.process) else None

@@ -1,11 +1,11 @@
 """What Lambert legs between bodies cost."""
 
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import polars as pl
 
-from gtoc11.campaign.rules import GTOC11, Scenario
+from gtoc11.campaign.rules import Scenario
 from gtoc11.compiled.parallel import on_threads
 from gtoc11.dates import span_mjd
 from gtoc11.errors import InputError
@@ -19,6 +19,7 @@ from warehouse.tables.catalogue_kind import catalogue_kind, needs_planets
 
 _UNIX_EPOCH_MJD = 40587
 DEFAULT_TOP = 100  # of the legs to the whole catalogue
+_FIRST = ["from_name", "from_asteroid_id", "asteroid_id", "name", "departure_date", "arrival_date"]
 
 
 def _pair(values: Any, name: str) -> tuple[Any, Any]:
@@ -37,27 +38,31 @@ def date_of(mjd: str) -> pl.Expr:
     return (pl.col(mjd).floor().cast(pl.Int32) - _UNIX_EPOCH_MJD).cast(pl.Date)
 
 
+class LegGrid(NamedTuple):
+    """Which legs are asked for, as the user has given it."""
+
+    depart: Any
+    days: Any
+    step_days: float
+    revolutions: int
+    top: int | None
+    order: str
+
+
 def legs(
     connection: Connection,
     origin: object,
     target: object,
-    *,
-    depart: Any,
-    days: Any,
-    step_days: float,
-    revolutions: int,
-    top: int | None,
-    order: str,
-    max_launch_km_s: float,
-    max_flyby_km_s: float,
+    asked: LegGrid,
     planets: bool | None,
-    scenario: Scenario = GTOC11,
+    scenario: Scenario,
 ) -> pl.DataFrame:
     """Without `planets`, legs within the scenario's mission get the competition's model."""
+    depart, days, step_days, revolutions, top, order = asked
     if order not in ("speed", "cost"):
         raise InputError(f"order must be speed or cost, not {order!r}")
-    launch_km_s = _speed_km_s(max_launch_km_s, "max_launch_km_s")
-    flyby_km_s = _speed_km_s(max_flyby_km_s, "max_flyby_km_s")
+    launch_km_s = _speed_km_s(scenario.max_launch_km_s, "max_launch_km_s")
+    flyby_km_s = _speed_km_s(scenario.max_flyby_km_s, "max_flyby_km_s")
     days, step_days = without_units(days, "days"), without_units(step_days, "step_days")
     try:
         tofs_days = np.array(listed(days), float)
@@ -136,17 +141,6 @@ def legs(
 
 def in_short(legs: pl.DataFrame) -> pl.DataFrame:
     """Return legs as a terminal has room for: names and dates first, and no empty column."""
-    first = [
-        "from_name",
-        "from_asteroid_id",
-        "asteroid_id",
-        "name",
-        "departure_date",
-        "arrival_date",
-    ]
-    shown = legs.select(*first, pl.exclude(*first, "planets")).with_columns(
-        pl.col("^.*_km_s$").round(3)
-    )
-    return shown.select(
-        column.name for column in shown if column.null_count() < len(shown) or not len(shown)
-    )
+    shown = legs.select(*_FIRST, pl.exclude(*_FIRST, "planets"))
+    empty = [column.name for column in shown if 0 < column.null_count() == len(shown)]
+    return shown.with_columns(pl.col("^.*_km_s$").round(3)).drop(empty)

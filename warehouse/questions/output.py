@@ -49,13 +49,8 @@ def _plain(value: object) -> object:
 
 
 def write_json(names: list[str], rows: Iterable[Row], file: TextIO) -> None:
-    file.write("[")
-    for n, row in enumerate(rows):
-        file.write(
-            ",\n" * (n > 0)
-            + json.dumps(dict(zip(names, map(_plain, row), strict=True)), default=str)
-        )
-    file.write("]\n")
+    objects = (dict(zip(names, map(_plain, row), strict=True)) for row in rows)
+    file.write("[" + ",\n".join(json.dumps(each, default=str) for each in objects) + "]\n")
 
 
 def _cell(value: object) -> str:

@@ -6,7 +6,7 @@ import numpy as np
 
 from gtoc11.campaign.rules import GTOC11
 from gtoc11.compiled.arrays import Floats
-from gtoc11.dates import moment_of
+from gtoc11.dates import moment_of, span_mjd
 from gtoc11.errors import InputError
 from gtoc11.impulsive.paths import coasts_of
 from gtoc11.orbits.belt import orbit_rows
@@ -35,6 +35,7 @@ _LATEST_SEARCH = (
 class Described(NamedTuple):
     segments: list[Floats]
     about: list[str]
+    name: str = ""
 
 
 def _solved_run(store: Store, run_id: int | None) -> int | None:
@@ -56,6 +57,7 @@ def ship_path(store: Store, asked_run: int | None, ship: int) -> Described:
     return Described(
         [dense_rows(each.state_at, each.first_mjd, each.last_mjd) for each in coasts],
         [f"About {store.about_run(run_id, asked_run is not None)}"],
+        f"SHIP {ship}",
     )
 
 
@@ -98,7 +100,7 @@ def _in_campaign(store: Store, run_id: int, asteroid_id: int, span: Span | None)
     return coast
 
 
-def asteroid_path(
+def _asteroid_path(
     store: Store, asked_run: int | None, asteroid_id: int, span: Span | None, planets: bool | None
 ) -> Described:
     """Without a run or dates, take the latest run if it visits the asteroid, or else a tour's."""
@@ -133,3 +135,15 @@ def read_tour(reader: BaseReader, tour_id: int) -> tuple[Tour, bool]:
     if (rows := reader.sql(sql, tour=tour_id).sort("event")).is_empty():
         raise InputError(f"there is no tour {tour_id}; `gtoc11 query tour_front` lists the latest")
     return tour_of(rows), rows["planets"][0]
+
+
+def asteroid_path(
+    store: Store,
+    run: int | None,
+    asteroid: str,
+    dates: tuple[str, str] | None,
+    planets: bool | None,
+) -> Described:
+    id_ = store.asteroid_id(asteroid)
+    span = span_mjd(*dates, store.catalogue_kind().earliest_mjd) if dates else None
+    return _asteroid_path(store, run, id_, span, planets)._replace(name=f"ASTEROID {id_}")

@@ -85,24 +85,12 @@ class BaseReader:
         sum of the speeds at both ends, or "cost" for what is left of it beyond the two free speeds.
         The bodies at both ends move as in `states`, with the mission of `scenario`.
         """
-        from warehouse.questions.legs import legs
+        from warehouse.questions.legs import LegGrid, legs
 
         with reading(self.path, self._patience_s) as connection:
-            return legs(
-                connection,
-                origin,
-                target,
-                depart=depart,
-                days=days,
-                step_days=step_days,
-                revolutions=revolutions,
-                top=top,
-                order=order,
-                max_launch_km_s=max_launch_km_s,
-                max_flyby_km_s=max_flyby_km_s,
-                planets=planets,
-                scenario=scenario,
-            )
+            grid = LegGrid(depart, days, step_days, revolutions, top, order)
+            speeds: Any = {"max_launch_km_s": max_launch_km_s, "max_flyby_km_s": max_flyby_km_s}
+            return legs(connection, origin, target, grid, planets, scenario._replace(**speeds))
 
     def encounters(
         self,

@@ -16,6 +16,9 @@ from warehouse.tables.solutions import store_legs, store_ships, store_transfers
 from warehouse.tables.store import Store
 
 INGESTED = "ingested"
+_UNSTORABLE = (
+    "unknown-asteroid unknown-station repeat-transfer mission-dates time-order ring-radius"
+)
 
 
 def add_run(
@@ -56,12 +59,8 @@ def update_run(change: Change, run_id: int, **columns: object) -> None:
 
 def stage_seconds(store: Store, run_id: int) -> dict[str, float]:
     """Return the finished stages in order."""
-    return dict(
-        store.frame(
-            "SELECT stage, seconds FROM stage_times WHERE run_id = $run ORDER BY stage_order",
-            run=run_id,
-        ).rows()
-    )
+    sql = "SELECT stage, seconds FROM stage_times WHERE run_id = $run ORDER BY stage_order"
+    return dict(store.frame(sql, run=run_id).rows())
 
 
 def store_stage_seconds(change: Change, run_id: int, seconds: dict[str, float]) -> None:
@@ -87,23 +86,14 @@ def ingest_solution(
     except InputError as error:
         raise InputError(str(error) if str(path) in str(error) else f"{path}: {error}") from None
     moved = np.array([transfer.asteroid_id for transfer in solution.transfers], np.int64)
-    verdict = verify(
-        solution,
-        store.asteroids(np.concatenate([moved, *(ship.asteroid_ids for ship in solution.ships)])),
-    )
+    visited = np.concatenate([ship.asteroid_ids for ship in solution.ships])
+    verdict = verify(solution, store.asteroids(np.append(moved, visited)))
     for fault in verdict.faults:
-        if fault.rule in (
-            "unknown-asteroid",
-            "unknown-station",
-            "repeat-transfer",
-            "mission-dates",
-            "time-order",
-            "ring-radius",
-        ):
+        if fault.rule in _UNSTORABLE.split():
             raise InputError(
                 f"{path} cannot be stored under these rules with this catalogue: {fault}"
             )
-    belt = store.belt(np.unique(np.concatenate([ship.asteroid_ids for ship in solution.ships])))
+    belt = store.belt(np.unique(visited))
     with store.change() as change:
         run_id = add_run(
             change,
@@ -118,12 +108,8 @@ def ingest_solution(
         store_ships(change, run_id, "final", solution.ships)
         store_legs(change, run_id, solution.ships, belt)
         store_transfers(change, run_id, solution.transfers)
-        update_run(
-            change,
-            run_id,
-            status="finished" if verdict.valid else "invalid",
-            verified_score=verdict.score,
-        )
+        status = "finished" if verdict.valid else "invalid"
+        update_run(change, run_id, status=status, verified_score=verdict.score)
     store.update_mirror()
     return run_id, verdict._replace(notes=notes + verdict.notes)
 
@@ -153,11 +139,6 @@ def summary(store: Store, run_id: int) -> list[str]:
 def copy_rows(change: Change, source_run: int, target_run: int, table: str, **only: object) -> None:
     """Put one run's rows of a table in the place of another's."""
     where = "".join(f" AND {name} = ${name}" for name in only)
+    rows = f"SELECT * REPLACE ($target AS run_id) FROM {table} WHERE run_id = $run{where}"
     change.delete(table, run_id=target_run, **only)
-    change.execute(
-        f"INSERT INTO {table} SELECT * REPLACE ($target AS run_id) FROM {table} "
-        f"WHERE run_id = $run{where}",
-        run=source_run,
-        target=target_run,
-        **only,
-    )
+    change.execute(f"INSERT INTO {table} {rows}", run=source_run, target=target_run, **only)

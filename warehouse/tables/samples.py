@@ -3,9 +3,8 @@
 import numpy as np
 import polars as pl
 
-from gtoc11.campaign.dispatch.arrivals import Sampled
 from gtoc11.campaign.rules import Scenario
-from gtoc11.campaign.transfers.phasing import PHASES, SAMPLE_SIZE
+from gtoc11.campaign.transfers.phasing import PHASES, SAMPLE_SIZE, Sampled
 from gtoc11.compiled.arrays import Floats, Ints
 from warehouse.tables.change import Change
 from warehouse.tables.store import Store
@@ -45,18 +44,10 @@ def lacking(store: Store, table: str, ring_id: int, asteroid_ids: Ints) -> Ints:
 
 def add_batch(change: Change, table: str, ring_id: int, rows: pl.DataFrame) -> None:
     """Store a batch, without the asteroids that another run of a sweep has stored meanwhile."""
-    sql = (
-        f"SELECT DISTINCT asteroid_id FROM {table} WHERE ring_id = $ring AND asteroid_id BETWEEN "
-        "$low AND $high"
-    )
-    stored = change.execute(
-        sql, ring=ring_id, low=rows["asteroid_id"].min(), high=rows["asteroid_id"].max()
-    )
-    change.insert(
-        table,
-        rows.filter(~pl.col("asteroid_id").is_in([id_ for (id_,) in stored])),
-        ring_id=ring_id,
-    )
+    ids, own = rows["asteroid_id"], "ring_id = $ring AND asteroid_id BETWEEN $low AND $high"
+    sql = f"SELECT list(DISTINCT asteroid_id) FROM {table} WHERE {own}"
+    ((stored,),) = change.execute(sql, ring=ring_id, low=ids.min(), high=ids.max())
+    change.insert(table, rows.filter(~ids.is_in(stored or [])), ring_id=ring_id)
 
 
 def with_flight_time(transfers: pl.DataFrame) -> pl.DataFrame:

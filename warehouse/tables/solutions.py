@@ -65,22 +65,13 @@ def read_ships(store: Store, run_id: int, step: str) -> list[Ship]:
 def store_legs(change: Change, run_id: int, ships: list[Ship], belt: Belt) -> None:
     velocities = [f"{end}_v{axis}_km_s" for end in ("departure", "arrival") for axis in "xyz"]
     names = ["departure_mjd", "arrival_mjd", *velocities, "departure_km_s", "arrival_km_s"]
-    legs = [
-        pl.from_numpy(
-            np.hstack([lambert_legs(chain, belt), leg_speeds_km_s(chain, belt)]),
-            names,
-            orient="row",
-        )
-        .with_columns(
-            ship=ship,
-            asteroid_id=chain.asteroid_ids,
-            from_asteroid_id=pl.Series(chain.asteroid_ids).shift(),
-        )
-        .with_row_index("leg", 1)
-        for ship, chain in enumerate(map(chain_of, ships), 1)
-        if len(chain.asteroid_ids)
-    ]
-    change.replace("lambert_legs", pl.concat(legs) if legs else pl.DataFrame(), run_id=run_id)
+    change.delete("lambert_legs", run_id=run_id)
+    for ship, chain in enumerate(map(chain_of, ships), 1):
+        if len(ids := pl.Series(chain.asteroid_ids)):
+            numbers = np.hstack([lambert_legs(chain, belt), leg_speeds_km_s(chain, belt)])
+            legs = pl.from_numpy(numbers, names, orient="row").with_row_index("leg", 1)
+            legs = legs.with_columns(asteroid_id=ids, from_asteroid_id=ids.shift())
+            change.insert("lambert_legs", legs, run_id=run_id, ship=ship)
 
 
 def window_rows(windows: Windows) -> pl.DataFrame:
@@ -98,11 +89,8 @@ def windows_of(rows: pl.DataFrame) -> Windows:
 def store_schedule(change: Change, run_id: int, schedule: Schedule) -> None:
     change.replace("station_windows", window_rows(schedule.windows), run_id=run_id)
     chosen = schedule.assignments
-    change.replace(
-        "assignments",
-        with_flight_time(chosen).with_columns(chosen["guess"].arr.to_list()),
-        run_id=run_id,
-    )
+    rows = with_flight_time(chosen).with_columns(chosen["guess"].arr.to_list())
+    change.replace("assignments", rows, run_id=run_id)
     change.replace("off_phase_transfers", with_flight_time(schedule.off_phase), run_id=run_id)
     totals = pl.DataFrame(
         {"lightest_kg": [schedule.lightest_kg], "upper_bound_kg": [schedule.upper_bound_kg]}

@@ -9,10 +9,11 @@ import numpy as np
 import polars as pl
 
 from flows.campaign.stages.context import Context
-from gtoc11.campaign.dispatch.arrivals import Sampled, sample_in_parts, transfer_frame
+from gtoc11.campaign.dispatch.arrivals import sample_in_parts, transfer_frame
 from gtoc11.campaign.ships.launches import SHORTEST_DAYS, hohmann_launch_km_s
 from gtoc11.campaign.transfers.edelbaum import edelbaum_days
 from gtoc11.campaign.transfers.matching import match_phases
+from gtoc11.campaign.transfers.phasing import Sampled
 from gtoc11.compiled.arrays import Ints
 from gtoc11.compiled.parallel import batches
 from gtoc11.constants import AU_KM
@@ -101,13 +102,8 @@ def ensure_samples(context: Context, ring_id: int, asteroid_ids: Ints) -> int:
 
 
 def _match(part: Sampled) -> pl.DataFrame:
-    return with_flight_time(
-        transfer_frame(
-            part.belt,
-            part.scenario,
-            match_phases(part.belt.orbits, part.samples, part.ring, part.scenario),
-        )
-    )
+    matches = match_phases(part.belt.orbits, part.samples, part.ring, part.scenario)
+    return with_flight_time(transfer_frame(part.belt, part.scenario, matches))
 
 
 def ensure_opportunities(context: Context, ring_id: int, asteroid_ids: Ints) -> None:

@@ -11,9 +11,9 @@ import numpy as np
 import polars as pl
 
 from flows.campaign.settings import Settings
-from gtoc11.campaign.dispatch.arrivals import Sampled
 from gtoc11.campaign.rules import Ring, Scenario
 from gtoc11.campaign.shortfalls import too_poor
+from gtoc11.campaign.transfers.phasing import Sampled
 from gtoc11.compiled.arrays import Ints
 from gtoc11.compiled.parallel import Runner, T
 from gtoc11.errors import PoorCatalogueError

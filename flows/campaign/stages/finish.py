@@ -11,14 +11,15 @@ from flows.campaign.solution_files import write_with_settings
 from flows.campaign.stages.context import Context
 from flows.campaign.stages.ships import describe
 from flows.campaign.stages.steering import steered_solution, with_required_transfers
-from gtoc11.campaign.dispatch.dispatcher import finish_ships, fly_transfers
+from gtoc11.campaign.dispatch.orders import ORDERS_PER_JOB, ROUNDING_DAYS, fulfil_all, orders_of
 from gtoc11.campaign.dispatch.windows import Windows
 from gtoc11.campaign.rules import Ring
+from gtoc11.campaign.ships.refining import add_manoeuvres
 from gtoc11.campaign.solution import Solution, Transfer
 from gtoc11.campaign.solution_file import GRADER_LIMIT_BYTES, GRADER_LIMIT_ROWS
 from gtoc11.campaign.verify.verdict import Verdict
 from gtoc11.campaign.verify.verdict import verify as verify_solution
-from gtoc11.compiled.parallel import PythonJob
+from gtoc11.compiled.parallel import PythonJob, batches
 from gtoc11.errors import NoSolutionError
 from gtoc11.events import Ship
 from gtoc11.orbits.belt import Belt
@@ -40,16 +41,15 @@ _VERIFYING_THREADS = 8  # More would only queue for the GIL.
 
 
 def exact_transfers(
-    context: Context,
-    assignments: pl.DataFrame,
-    windows: Windows,
-    ships: list[Ship],
-    belt: Belt,
-    ring: Ring,
+    context: Context, assignments: pl.DataFrame, windows: Windows, ships: list[Ship], ring: Ring
 ) -> list[Transfer]:
-    setting = windows, ships, belt, ring
-    transfers = fly_transfers(assignments, *setting, context.scenario, context.runner)
-    return with_required_transfers(context, transfers, *setting)
+    """Solve each assignment exactly. One that fails is repaired, or else left out."""
+    orders = orders_of(assignments, windows, ships, context.scenario)
+    belt = context.store.belt(assignments["asteroid_id"].to_numpy())
+    parts = batches(len(orders), ORDERS_PER_JOB)
+    jobs = [partial(fulfil_all, orders[part], belt, ring, context.scenario) for part in parts]
+    flown = [each for batch in context.runner("exact rendezvous", jobs) for each in batch if each]
+    return with_required_transfers(context, flown, windows, ships, ring)
 
 
 def rendezvous(context: Context) -> None:
@@ -57,7 +57,7 @@ def rendezvous(context: Context) -> None:
     store, run_id = context.store, context.run_id
     assignments = store.frame("FROM assignments WHERE run_id = $run", run=run_id)
     windows, ring = read_windows(store, run_id), store.ring(context.ring_id)
-    transfers = exact_transfers(context, assignments, windows, *context.ships("trim"), ring)
+    transfers = exact_transfers(context, assignments, windows, context.ships("trim")[0], ring)
     if len({transfer.station for transfer in transfers}) < context.scenario.stations:
         raise context.too_poor("a station's only transfers cannot be flown exactly")
     planned_mjd = dict(assignments.select("asteroid_id", "arrival_mjd").rows())
@@ -73,8 +73,15 @@ def rendezvous(context: Context) -> None:
 def final_ships(
     context: Context, ships: list[Ship], belt: Belt, departure_mjd: dict[int, float]
 ) -> list[Ship]:
+    """Return the cheapest ships found that pass each asteroid in time for its departure."""
+    scenario, ids = context.scenario, np.array(list(departure_mjd))
+    latest_mjd = np.array(list(departure_mjd.values())) - scenario.activation_days - ROUNDING_DAYS
     move_epochs = context.settings.method != "paper"
-    return finish_ships(ships, belt, context.scenario, departure_mjd, move_epochs, context.runner)
+    jobs = [
+        PythonJob(add_manoeuvres, ship, belt, scenario, ids, latest_mjd, move_epochs)
+        for ship in ships
+    ]
+    return list(context.runner("deep-space manoeuvres", jobs))
 
 
 def manoeuvres(context: Context) -> None:
@@ -152,11 +159,8 @@ def verify(context: Context) -> None:
 def write_solution_file(context: Context, solution: Solution) -> None:
     path = context.out / SOLUTION_NAME
     context.notes += write_with_settings(context.store, context.run_id, solution, path)
-    size = path.stat().st_size
-    if (
-        size > GRADER_LIMIT_BYTES
-        or sum(len(each.states) for each in solution.transfers) > GRADER_LIMIT_ROWS
-    ):
+    rows = sum(len(each.states) for each in solution.transfers)
+    if path.stat().st_size > GRADER_LIMIT_BYTES or rows > GRADER_LIMIT_ROWS:
         context.notes.append("the file is over 100 MB or a million rows, a public grader's limits")
 
 

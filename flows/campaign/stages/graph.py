@@ -11,7 +11,6 @@ from flows.campaign.stages.belt import ensure_samples, reserve_ids
 from flows.campaign.stages.context import Context
 from flows.campaign.stages.ships import store_first_fleet, store_refined
 from gtoc11.campaign.dispatch.annealing import AnnealingEffort
-from gtoc11.campaign.dispatch.arrivals import Sampled
 from gtoc11.campaign.dispatch.windows import date_grid
 from gtoc11.campaign.fleet.graph import MOST_LEGS_PER_NODE, nodes_of
 from gtoc11.campaign.fleet.islands import ExplorationEffort
@@ -27,6 +26,7 @@ from gtoc11.campaign.fleet.problem import Problem
 from gtoc11.campaign.rules import Ring
 from gtoc11.campaign.ships.launches import LAUNCH_SIZE, all_launches, launch_limits
 from gtoc11.campaign.ships.sliced_beam import Beam
+from gtoc11.campaign.transfers.phasing import Sampled
 from gtoc11.compiled.arrays import Floats, Ints
 from gtoc11.impulsive.chains import chain_of, visited_ids
 from gtoc11.impulsive.values import Values, staircases
@@ -54,29 +54,15 @@ def target_ids(context: Context) -> Ints:
 
 
 def effort_of(settings: Settings) -> Effort:
-    search, dispatch, improve = settings.search, settings.dispatch, settings.improve
+    search, improve = settings.search, settings.improve
+    first_searches = improve.searches if search.hops else 1
+    last_hops = improve.hops // 4  # The steps have left little to find.
+    last = improve.ring_hops, improve.variants, search.corridor, improve.checks
     return Effort(
-        windows=AnnealingEffort(dispatch.restarts, dispatch.steps),
-        first_choice=ChoiceEffort(
-            improve.searches if search.hops else 1, search.hops, 0, search.variants, search.corridor
-        ),
-        exploration=ExplorationEffort(
-            improve.width,
-            improve.starts,
-            improve.steps,
-            improve.searches,
-            improve.beams,
-            improve.hops,
-            improve.noise,
-        ),
-        choice=ChoiceEffort(
-            improve.searches,
-            improve.hops // 4,  # The steps have left little to find.
-            improve.ring_hops,
-            improve.variants,
-            search.corridor,
-            improve.checks,
-        ),
+        windows=AnnealingEffort(settings.dispatch.restarts, settings.dispatch.steps),
+        first_choice=ChoiceEffort(first_searches, search.hops, 0, search.variants, search.corridor),
+        exploration=ExplorationEffort(**improve.model_dump(include=set(ExplorationEffort._fields))),
+        choice=ChoiceEffort(improve.searches, last_hops, *last),
         revisits=search.revisits,
     )
 

@@ -67,7 +67,7 @@ def _fly(context: Context, fleet: Fleet) -> tuple[list[Ship], Schedule, Solution
     dispatcher = dispatcher_of(context, chosen, visited)
     schedule = dispatcher.fill(*dispatcher.plan(fleet.windows))
     windows, assignments = schedule.windows, schedule.assignments
-    transfers = exact_transfers(context, assignments, windows, chosen, belt, fleet.ring)
+    transfers = exact_transfers(context, assignments, windows, chosen, fleet.ring)
     departure_mjd = {each.asteroid_id: each.departure_mjd for each in transfers}
     ships = final_ships(context, chosen, belt, departure_mjd)
     return chosen, schedule, Solution(ships, fleet.ring, 1, transfers, scenario)
@@ -80,9 +80,8 @@ def improve(context: Context) -> None:
     sql = "SELECT count(*), max(score) FROM rounds WHERE run_id = $run"
     number, best_score = store.frame(sql, run=run_id).row(0)
     chains, draft = _start(context)
-    pool = _distinct(read_pool(store, run_id, chosen=False) + chains)[
-        -_POOL_FLEETS * context.scenario.ships :
-    ]
+    pool = _distinct(read_pool(store, run_id, chosen=False) + chains)
+    pool = pool[-_POOL_FLEETS * context.scenario.ships :]
     nodes = read_nodes(store, run_id)
     ids = np.unique(np.concatenate([target_ids(context), visited_ids(pool), nodes.asteroid_ids]))
     ensure_samples(context, draft.ring_id, ids)
@@ -109,11 +108,8 @@ def improve(context: Context) -> None:
     belt = store.belt(visited_ids(steered))
     with context.finishing() as change:
         store_graph(change, run_id, legs)
-        change.insert(
-            "rounds",
-            pl.DataFrame({"round": [number], "score": [verdict.score], "kept": [kept]}),
-            run_id=run_id,
-        )
+        row = pl.DataFrame({"round": [number], "score": [verdict.score], "kept": [kept]})
+        change.insert("rounds", row, run_id=run_id)
         if verdict.score > (1.0 - _WANDER) * best_score:
             store_pool(change, run_id, pool, fleet.chains)
             store_draft(change, run_id, "improve", draft)

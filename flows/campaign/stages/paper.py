@@ -37,14 +37,8 @@ def search(context: Context) -> None:
     )
     belt = context.store.belt(context.candidates())
     for ship in range(context.scenario.ships):
-        job = partial(
-            paper_beam.search_ship,
-            belt,
-            ring,
-            paper_beam.launch_date_mjd(ship, context.scenario),
-            beam,
-            on_threads(context.threads),
-        )
+        mjd = paper_beam.launch_date_mjd(ship, context.scenario)
+        job = partial(paper_beam.search_ship, belt, ring, mjd, beam, on_threads(context.threads))
         ((chain, _, _),) = context.runner(f"ship {ship + 1}", [job])
         belt = paper_beam.without(belt, chain)
         chains.append(chain)
@@ -61,12 +55,8 @@ def refine(context: Context) -> None:
         for n, chain in enumerate(chains)
     ]
     chains = list(context.runner("epoch swarms", jobs))
-    ring = swarm_ring(
-        belt,
-        context.store.ring(context.ring_id),
-        context.scenario,
-        context.seed(context.scenario.ships),
-    )
+    ring, seed = context.store.ring(context.ring_id), context.seed(context.scenario.ships)
+    ring = swarm_ring(belt, ring, context.scenario, seed)
     store_refined(context, chains, ring)
 
 
@@ -75,7 +65,7 @@ def dispatch(context: Context) -> None:
     ships, visited = context.ships("impulses")
     store = context.store
     settings = context.settings.dispatch
-    tries = []
+    tries: list[tuple[int, int, pl.DataFrame]] = []
     jobs = []
     ends = store.frame(statement("pipeline/chain_ends"), run=context.run_id)
     for ring_id in prepared_rings(context, visited, store.ring(context.ring_id)):
@@ -88,16 +78,9 @@ def dispatch(context: Context) -> None:
         )
         table = dispatcher.make_table(rows, ends, store.ring(ring_id).a_au, context.scenario)
         for attempt in range(1, settings.restarts + 1):
+            effort = settings.population, settings.generations, context.seed(len(tries))
+            jobs.append(partial(dispatcher.optimise, table, *effort))
             tries.append((ring_id, attempt, rows))
-            jobs.append(
-                partial(
-                    dispatcher.optimise,
-                    table,
-                    settings.population,
-                    settings.generations,
-                    context.seed(len(tries) - 1),
-                )
-            )
     results = list(context.runner("GA and PSO", jobs))
     trials = [
         Trial(ring_id, attempt, history)

@@ -7,11 +7,11 @@ import numpy as np
 from flows.campaign.stages.context import Context
 from flows.campaign.stages.schedule import Trial, finish_dispatch, prepared_rings
 from gtoc11.campaign.dispatch.annealing import AnnealingEffort
-from gtoc11.campaign.dispatch.arrivals import Sampled
 from gtoc11.campaign.dispatch.dispatcher import Dispatcher
 from gtoc11.campaign.dispatch.windows import Windows
 from gtoc11.campaign.score import score
 from gtoc11.campaign.transfers.edelbaum import fitted_plane
+from gtoc11.campaign.transfers.phasing import Sampled
 from gtoc11.events import Ship
 from warehouse.tables.graphs import read_draft
 from warehouse.tables.solutions import read_windows

@@ -41,15 +41,11 @@ def store_first_fleet(
 def store_refined(context: Context, chains: list[Chain], ring: Ring) -> None:
     chains = with_required(context, chains, ring)
     belt = context.store.belt(visited_ids(chains))
+    braking = [build_ship(chain, belt, context.scenario, optimal=False) for chain in chains]
     ships = [build_ship(chain, belt, context.scenario) for chain in chains]
     context.notes.append(describe(ships))
     with context.finishing() as change:
-        store_ships(
-            change,
-            context.run_id,
-            "epochs",
-            [build_ship(chain, belt, context.scenario, optimal=False) for chain in chains],
-        )
+        store_ships(change, context.run_id, "epochs", braking)
         store_ships(change, context.run_id, "impulses", ships)
         store_legs(change, context.run_id, ships, belt)
         update_run(change, context.run_id, ring_id=change.ring_id(ring, context.scenario))
@@ -65,10 +61,8 @@ def adopt(context: Context) -> None:
             f"the ships of run {source} must visit an asteroid for each station, and none twice"
         )
     ships = steered_ships(context, ships)
-    if (
-        len(ids := np.concatenate([ship.asteroid_ids for ship in ships]))
-        < context.scenario.stations
-    ):
+    ids = np.concatenate([ship.asteroid_ids for ship in ships])
+    if len(ids) < context.scenario.stations:
         raise context.too_poor(f"only {len(ids)} flybys of run {source} are left")
     belt = context.store.belt(ids)
     context.notes.append(f"{describe(ships)}, from run {source}")

@@ -15,11 +15,13 @@ from gtoc11.campaign.ships.detours import with_detour, without_flybys
 from gtoc11.campaign.ships.launches import SHORTEST_DAYS
 from gtoc11.campaign.solution import Solution, Transfer
 from gtoc11.campaign.transfers.edelbaum import arrival_mass_kg, edelbaum_days
-from gtoc11.campaign.transfers.rendezvous import shortest_in_window
+from gtoc11.campaign.transfers.rendezvous import (
+    shortest_rendezvous,
+    window_dates_mjd,
+)
 from gtoc11.errors import PoorCatalogueError
 from gtoc11.events import Ship
 from gtoc11.impulsive.chains import Chain, chain_of, visited_ids
-from gtoc11.orbits.belt import Belt
 
 # Of a required asteroid's departures, this share stays open after its flyby, since the windows
 # will rule out most.
@@ -51,9 +53,8 @@ def latest_flybys_mjd(context: Context, ring_id: int) -> dict[int, float]:
             (days,) = edelbaum_days(orbits, context.store.ring(ring_id), scenario.thrust_m_s2)
             raise _cannot_deliver(
                 id_,
-                f"no transfer meets a station in time. It needs about {days:.0f} days, "
-                f"and its mass "
-                f"and the mission allow {scenario.longest_transfer_days:.0f}",
+                f"no transfer meets a station in time. It needs about {days:.0f} days, and its "
+                f"mass and the mission allow {scenario.longest_transfer_days:.0f}",
             )
         latest_mjd[id_] = departure_mjd - scenario.activation_days
     return latest_mjd
@@ -79,36 +80,23 @@ def with_required(context: Context, chains: list[Chain], ring: Ring) -> list[Cha
 
 
 def with_required_transfers(
-    context: Context,
-    transfers: list[Transfer],
-    windows: Windows,
-    ships: list[Ship],
-    belt: Belt,
-    ring: Ring,
+    context: Context, transfers: list[Transfer], windows: Windows, ships: list[Ship], ring: Ring
 ) -> list[Transfer]:
     """Search all windows for any required asteroid that the dispatcher could not place."""
-    transfers = list(transfers)
-    flyby_mjd = {
-        id_: mjd
-        for ship in ships
-        for id_, mjd in zip(ship.asteroid_ids, ship.flyby_mjd, strict=True)
-    }
-    for id_ in np.setdiff1d(
-        context.required_ids, [each.asteroid_id for each in transfers]
-    ).tolist():
+    transfers, placed = list(transfers), [each.asteroid_id for each in transfers]
+    flyby_mjd = {visit["body"]: visit["mjd"] for ship in ships for visit in ship.flybys}
+    for id_ in np.setdiff1d(context.required_ids, placed).tolist():
         earliest_mjd = flyby_mjd[id_] + context.scenario.activation_days + ROUNDING_DAYS
-        search = partial(shortest_in_window, belt.only(np.array([id_])), ring, context.scenario)
+        asteroid = context.store.belt(np.array([id_]))
+        search = partial(shortest_rendezvous, asteroid, ring, context.scenario)
         jobs = [
-            partial(search, int(station), (opens_mjd, closes_mjd), earliest_mjd)
+            partial(search, int(station), window_dates_mjd(opens_mjd, closes_mjd), earliest_mjd)
             for station, opens_mjd, closes_mjd in zip(*windows[:3], strict=True)
             if closes_mjd > earliest_mjd
         ]
         if not (found := list(filter(None, context.runner(f"asteroid {id_}", jobs)))):
-            cause = (
-                f"no transfer after its flyby at MJD {flyby_mjd[id_]:.0f} ends in a station's "
-                f"window"
-            )
-            raise _cannot_deliver(id_, cause)
+            flyby = f"its flyby at MJD {flyby_mjd[id_]:.0f}"
+            raise _cannot_deliver(id_, f"no transfer after {flyby} ends in a station's window")
         transfers.append(max(found, key=lambda each: each.arrival_mass_kg))
     return sorted(transfers, key=lambda each: each.asteroid_id)
 
@@ -120,20 +108,13 @@ def steered_ships(context: Context, ships: list[Ship]) -> list[Ship]:
     kept = [ships[place] for place in context.ship_places]
     before = list(map(chain_of, kept))
     belt = context.store.belt(np.union1d(visited_ids(before), context.required_ids))
-    chains = [
-        without_flybys(chain, belt, scenario, excluded)
-        if np.isin(chain.asteroid_ids, excluded).any()
-        else chain
-        for chain in before
-    ]
+    chains = [without_flybys(chain, belt, scenario, excluded) for chain in before]
     chains = with_required(context, chains, context.store.ring(context.ring_id))
-    return context.in_places(
-        [
-            ship if new is old else build_ship(new, belt, scenario)
-            for ship, old, new in zip(kept, before, chains, strict=True)
-        ],
-        Ship.unused(),
-    )
+    rebuilt = [
+        ship if new is old else build_ship(new, belt, scenario)
+        for ship, old, new in zip(kept, before, chains, strict=True)
+    ]
+    return context.in_places(rebuilt, Ship.unused())
 
 
 def steered_solution(context: Context, solution: Solution) -> Solution | None:

@@ -111,29 +111,24 @@ def anneal(
     rng = np.random.default_rng(seed)
     layout = _even_layout(table, gap, rng) if start is None else start.layout
     shape = (len(table), table.shape[2])
-    a, b, best = (
-        LayoutState(
-            layout.copy(),
-            np.ones(len(table)) if start is None else start.prices.copy(),
-            np.zeros(shape, np.float32),
-        )
-        for _ in range(3)
-    )
+    prices = np.ones(len(table)) if start is None else start.prices
+    masses = np.zeros(shape, np.float32)
+    a, b, best = (LayoutState(layout.copy(), prices.copy(), masses.copy()) for _ in range(3))
     heat = np.geomspace(6e-3 if start is None else warmth, min(1e-4, warmth / 3), steps)
     bound = _anneal(table, gap, (a, b, best), make_pricer(*shape), rng.random((steps, 5)), heat)
     return PricedLayout(best.layout, best.prices, bound)
 
 
-def anneal_many(
+def anneal_best(
     table: Singles,
     gap: int,
     effort: AnnealingEffort,
     seed: list[int],
     runner: Runner,
     start: PricedLayout | None = None,
-) -> list[PricedLayout]:
+) -> PricedLayout:
     """Anneal side by side, from random layouts or from `start`."""
     jobs = [
         partial(anneal, table, gap, effort.steps, [*seed, n], start) for n in range(effort.restarts)
     ]
-    return list(runner("window annealing", jobs))
+    return max(runner("window annealing", jobs), key=lambda each: each.bound)

@@ -1,7 +1,6 @@
 """Tables of fixed-arrival transfers, and the set work on them."""
 
 from functools import partial
-from typing import NamedTuple
 
 import numpy as np
 import polars as pl
@@ -12,7 +11,7 @@ from gtoc11.campaign.score import level_kg
 from gtoc11.campaign.transfers.edelbaum import arrival_mass_kg
 from gtoc11.campaign.transfers.matching import ARRIVAL_MJD, DEPARTURE_MJD, ROW, STATION, guess_at
 from gtoc11.campaign.transfers.off_phase import GUESS, Continuation, fixed_arrivals
-from gtoc11.campaign.transfers.phasing import sample_phasing
+from gtoc11.campaign.transfers.phasing import Sampled, sample_phasing
 from gtoc11.compiled.arrays import Floats, Ints
 from gtoc11.compiled.parallel import Runner, batches, on_spare_threads
 from gtoc11.lowthrust.shooting import GUESS_SIZE
@@ -22,21 +21,6 @@ _FOR_FLEET = Continuation(days=260.0, stride_days=30.0, mass_share=0.6)
 # Planning flight times are good to a fraction of a day, so a plan leaves this much slack.
 SLACK_DAYS = 0.3
 _ASTEROIDS_PER_JOB, _SAMPLES_PER_JOB = 24, 50
-
-
-class Sampled(NamedTuple):
-    """Asteroids with their phasing samples for one ring."""
-
-    belt: Belt
-    samples: Floats
-    ring: Ring
-    scenario: Scenario
-
-    def take(self, rows: Ints | slice) -> "Sampled":
-        return Sampled(self.belt.take(rows), self.samples[rows], self.ring, self.scenario)
-
-    def only(self, asteroid_ids: Ints) -> "Sampled":
-        return self.take(self.belt.rows_of(np.unique(asteroid_ids)))
 
 
 def sample_in_parts(orbits: Floats, ring: Ring, scenario: Scenario) -> Floats:
@@ -67,17 +51,7 @@ def transfer_frame(belt: Belt, scenario: Scenario, found: Floats) -> pl.DataFram
 def _solve_batch(
     part: Sampled, dates_mjd: Floats, earliest_mjd: Floats, cap_kg: float
 ) -> pl.DataFrame:
-    needed = np.minimum(cap_kg / part.belt.mass_kg, 1.0)
-    found = fixed_arrivals(
-        part.belt.orbits,
-        part.samples,
-        part.ring,
-        part.scenario,
-        dates_mjd,
-        earliest_mjd,
-        _FOR_FLEET.for_ring(part.ring),
-        needed,
-    )
+    found = fixed_arrivals(part, dates_mjd, earliest_mjd, _FOR_FLEET.for_ring(part.ring), cap_kg)
     return transfer_frame(part.belt, part.scenario, found)
 
 

@@ -1,15 +1,13 @@
-"""From given ships to their schedule, their exact transfers and their last manoeuvres."""
+"""From given ships to their schedule."""
 
-from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 import polars as pl
 
 from gtoc11.campaign.dispatch.annealing import AnnealingEffort
-from gtoc11.campaign.dispatch.arrivals import Sampled, best_per_window, fleet_arrivals, in_windows
+from gtoc11.campaign.dispatch.arrivals import best_per_window, fleet_arrivals, in_windows
 from gtoc11.campaign.dispatch.assignment import WIDE_GAP
-from gtoc11.campaign.dispatch.orders import ORDERS_PER_JOB, ROUNDING_DAYS, orders_of
 from gtoc11.campaign.dispatch.schedule import (
     WindowPlan,
     draft_windows,
@@ -18,15 +16,12 @@ from gtoc11.campaign.dispatch.schedule import (
     pack_windows,
 )
 from gtoc11.campaign.dispatch.windows import DateGrid, Windows, date_grid
-from gtoc11.campaign.rules import Ring, Scenario
-from gtoc11.campaign.ships.refining import add_manoeuvres
 from gtoc11.campaign.shortfalls import too_poor
-from gtoc11.campaign.solution import Transfer, trimmed_score
-from gtoc11.campaign.transfers.rendezvous import fulfil_all
+from gtoc11.campaign.solution import trimmed_score
+from gtoc11.campaign.transfers.phasing import Sampled
 from gtoc11.compiled.arrays import Floats
-from gtoc11.compiled.parallel import PythonJob, Runner, batches
+from gtoc11.compiled.parallel import Runner
 from gtoc11.events import Ship
-from gtoc11.orbits.belt import Belt
 
 
 class Schedule(NamedTuple):
@@ -108,39 +103,3 @@ class Dispatcher(NamedTuple):
         if schedule.lightest_kg > (1.0 - WIDE_GAP) * planned.bound_kg:
             return schedule
         return self._repack(planned, schedule)
-
-
-def fly_transfers(
-    assignments: pl.DataFrame,
-    windows: Windows,
-    ships: list[Ship],
-    belt: Belt,
-    ring: Ring,
-    scenario: Scenario,
-    runner: Runner,
-) -> list[Transfer]:
-    """Solve each assignment exactly. One that fails is repaired, or else left out."""
-    orders = orders_of(assignments, windows, ships, scenario)
-    parts = batches(len(orders), ORDERS_PER_JOB)
-    jobs = [partial(fulfil_all, orders[part], belt, ring, scenario) for part in parts]
-    return [
-        each for batch in runner("exact rendezvous", jobs) for each in batch if each is not None
-    ]
-
-
-def finish_ships(
-    ships: list[Ship],
-    belt: Belt,
-    scenario: Scenario,
-    departure_mjd: dict[int, float],
-    move_epochs: bool,
-    runner: Runner,
-) -> list[Ship]:
-    """Return the cheapest ships found that pass each asteroid in time for its departure."""
-    ids = np.array(list(departure_mjd))
-    latest_mjd = np.array(list(departure_mjd.values())) - scenario.activation_days - ROUNDING_DAYS
-    jobs = [
-        PythonJob(add_manoeuvres, ship, belt, scenario, ids, latest_mjd, move_epochs)
-        for ship in ships
-    ]
-    return list(runner("deep-space manoeuvres", jobs))

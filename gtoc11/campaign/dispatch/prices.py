@@ -21,9 +21,7 @@ _LEAST_RISING_PRICE = 0.1
 
 
 class Pricer(NamedTuple):
-    shares: (
-        Singles  # [window, asteroid]: softened assignment, times the root of the asteroid's value
-    )
+    shares: Singles  # [window, asteroid]: softened assignment, times the root of its value
     value: Singles  # [0, asteroid]: that root
     system: Floats
 

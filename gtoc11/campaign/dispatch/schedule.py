@@ -9,15 +9,16 @@ import polars as pl
 from gtoc11.campaign.dispatch.annealing import (
     AnnealingEffort,
     PricedLayout,
-    anneal_many,
+    anneal_best,
     mass_table,
 )
-from gtoc11.campaign.dispatch.arrivals import Sampled, best_per_window, in_windows, mass_matrix
+from gtoc11.campaign.dispatch.arrivals import best_per_window, in_windows, mass_matrix
 from gtoc11.campaign.dispatch.assignment import UNUSED, assign, relax
 from gtoc11.campaign.dispatch.orders import failing_ids, orders_of
 from gtoc11.campaign.dispatch.packing import pack
 from gtoc11.campaign.dispatch.windows import DateGrid, Windows
 from gtoc11.campaign.solution import trimmed_score
+from gtoc11.campaign.transfers.phasing import Sampled
 from gtoc11.compiled.arrays import Singles
 from gtoc11.compiled.parallel import Runner
 from gtoc11.events import Ship
@@ -36,15 +37,8 @@ def _table_of(
 ) -> Singles:
     _, columns = np.unique(arrivals["asteroid_id"].to_numpy(), return_inverse=True)
     dates = np.searchsorted(grid.dates_mjd, arrivals["arrival_mjd"].to_numpy())
-    mass_kg = arrivals["arrival_mass_kg"].to_numpy()
-    return mass_table(
-        arrivals["station"].to_numpy(),
-        dates,
-        columns,
-        mass_kg,
-        (stations, len(grid.dates_mjd)),
-        unit_kg,
-    )
+    own, mass_kg = arrivals["station"].to_numpy(), arrivals["arrival_mass_kg"].to_numpy()
+    return mass_table(own, dates, columns, mass_kg, (stations, len(grid.dates_mjd)), unit_kg)
 
 
 def draft_windows(
@@ -58,17 +52,11 @@ def draft_windows(
 ) -> Windows:
     """Anneal from random layouts; then warm the best, and any known windows, once more."""
     table = _table_of(arrivals, grid, stations)
-    starts = [
-        max(anneal_many(table, grid.gap, effort, [*seed, 0], runner), key=lambda each: each.bound)
-    ]
+    starts = [anneal_best(table, grid.gap, effort, [*seed, 0], runner)]
     if known is not None:
         starts.append(PricedLayout(grid.layout(known), np.ones(stations), 0.0))
     again = AnnealingEffort(2, effort.steps)
-    tries = [
-        each
-        for start in starts
-        for each in anneal_many(table, grid.gap, again, [*seed, 1], runner, start)
-    ]
+    tries = [anneal_best(table, grid.gap, again, [*seed, 1], runner, start) for start in starts]
     return grid.windows(max(tries, key=lambda each: each.bound).layout)
 
 
@@ -84,8 +72,8 @@ def fit_windows(
     stations = len(draft.stations)
     table = _table_of(arrivals, grid, stations)
     start = PricedLayout(grid.layout(draft), np.ones(stations), 0.0)
-    tries = anneal_many(table, grid.gap, AnnealingEffort(2, steps // 4), seed, runner, start)
-    return _priced(arrivals, grid.windows(max(tries, key=lambda each: each.bound).layout))
+    best = anneal_best(table, grid.gap, AnnealingEffort(2, steps // 4), seed, runner, start)
+    return _priced(arrivals, grid.windows(best.layout))
 
 
 def pack_windows(
@@ -156,16 +144,11 @@ def fill_windows(
     runner: Runner,
 ) -> pl.DataFrame:
     """Return the arrivals to fly, at most one for each asteroid."""
-    best = _drop_costly_tails(
-        best_per_window(in_windows(arrivals, windows)), ships, len(windows.stations)
-    )
+    stations = len(windows.stations)
+    best = _drop_costly_tails(best_per_window(in_windows(arrivals, windows)), ships, stations)
     ids = np.unique(best["asteroid_id"].to_numpy())
-    window_of = assign(
-        mass_matrix(best, "asteroid_id", ids, len(windows.stations)), steps, seed, runner
-    )
-    chosen = pl.DataFrame({"asteroid_id": ids, "window": window_of}).filter(
-        pl.col("window") != UNUSED
-    )
+    window_of = assign(mass_matrix(best, "asteroid_id", ids, stations), steps, seed, runner)
+    chosen = pl.DataFrame({"asteroid_id": ids, "window": window_of}).remove(window=UNUSED)
     keys = ["asteroid_id", "window"]
     return best.join(chosen.cast({"window": pl.UInt32}), on=keys, how="semi").sort("asteroid_id")
 
@@ -185,11 +168,8 @@ def fill_flyably(
     """
     chosen = fill_windows(arrivals, windows, ships, steps, seed, runner)
     for _ in range(_REFILLS):
-        if not (
-            failing := failing_ids(
-                orders_of(chosen, windows, ships, visited.scenario), visited, runner
-            )
-        ):
+        orders = orders_of(chosen, windows, ships, visited.scenario)
+        if not (failing := failing_ids(orders, visited, runner)):
             break
         # Nearby dates would likely fail too, so the asteroid gives up that station altogether.
         failed = chosen.filter(pl.col("asteroid_id").is_in(failing))

@@ -30,6 +30,8 @@ _PRICE_STEPS, _FIRST_PRICE_STEPS = 40, 300
 GIANT_HEADROOM = 1.25  # A route counts a giant for this much of today's station.
 # Columns of a move's uniform draws.
 _SHIP, _TOLL, _NOISE, _OFFSET, _TABU, _ACCEPT, _TAKING, _DRAWS = range(8)
+_HEATS = (4e-4, 5e-5)  # the first and last loss that a move may bring, as shares of J
+_SPREAD = 0.05  # the noise on the values
 
 
 class Routes(NamedTuple):
@@ -41,9 +43,6 @@ class Routes(NamedTuple):
     launch_mjd: Floats
     prices: Floats
     totals: Floats  # the bound on the lightest station, and the mass that one km/s is worth
-
-    def copy(self) -> "Routes":
-        return deepcopy(self)
 
     def chains(self, network: Network) -> list[Chain]:
         routes = [nodes[:count][::-1] for nodes, count in zip(self.nodes, self.flybys, strict=True)]
@@ -140,11 +139,9 @@ def _judge(work: _Workspace, fleet: Routes, needed: float, steps: int) -> float:
     for window in range(stations if giants else 0):
         for n in range(used):
             columns[window, n] = min(columns[window, n], level)
-    bound = (
-        settle_prices(work.pricer, columns, fleet.prices, needed * penalty, steps)
-        if level > 0.0
-        else 0.0
-    )
+    bound = 0.0
+    if level > 0.0:
+        bound = settle_prices(work.pricer, columns, fleet.prices, needed * penalty, steps)
     fleet.totals[0], fleet.totals[1] = bound, (stations - giants) * bound * slope / penalty
     return bound / penalty
 
@@ -207,14 +204,14 @@ def _displaced(work: _Workspace, fleet: Routes) -> int:
 
 
 @helper
-def _move(work: _Workspace, fleet: Routes, draw: Floats, spread: float) -> bool:
+def _move(work: _Workspace, fleet: Routes, draw: Floats) -> bool:
     """Change the fleet, and say whether its ships share no asteroid."""
     work.owner.fill(NONE)
     for ship in range(len(fleet.flybys)):
         _claim(work, fleet, ship)
     ship = int64(draw[_SHIP] * len(fleet.flybys))
     toll = _between(_TOLLS, draw[_TOLL])
-    spread *= 2.0 * draw[_NOISE]
+    spread = _SPREAD * (2.0 * draw[_NOISE])
     for turn in range(_MOST_DISPLACED + 1):
         _reroute(work, fleet, ship, draw, toll, spread)
         ship = _displaced(work, fleet)
@@ -227,11 +224,7 @@ def _move(work: _Workspace, fleet: Routes, draw: Floats, spread: float) -> bool:
 
 @kernel
 def _anneal(
-    work: _Workspace,
-    fleets: tuple[Routes, Routes, Routes],
-    draws: Floats,
-    heat: Floats,
-    spread: float,
+    work: _Workspace, fleets: tuple[Routes, Routes, Routes], draws: Floats, heat: Floats
 ) -> float:
     current, trial, best = fleets
     merit = best_merit = _judge(work, current, 0.0, int64(_FIRST_PRICE_STEPS))
@@ -241,7 +234,7 @@ def _anneal(
     _appraise(work, current, 1.0)
     for step in range(len(draws)):
         _copy(trial, current)
-        if not _move(work, trial, draws[step], spread):
+        if not _move(work, trial, draws[step]):
             continue
         needed = merit * (1.0 + heat[step] * math.log(1.0 - draws[step, _ACCEPT]))
         new_merit = _judge(work, trial, needed, int64(_PRICE_STEPS))
@@ -255,21 +248,8 @@ def _anneal(
     return best_merit
 
 
-class Heat(NamedTuple):
-    """The losses of J that moves may bring, as shares of it, and the noise on the values."""
-
-    first: float = 4e-4
-    last: float = 5e-5
-    spread: float = 0.05
-
-
 def anneal_fleet(
-    network: Network,
-    masses: Singles,
-    fleet: Routes,
-    moves: int,
-    heat: Heat,
-    rng: np.random.Generator,
+    network: Network, masses: Singles, fleet: Routes, moves: int, rng: np.random.Generator
 ) -> tuple[Routes, float]:
     """Return the best fleet met, and its lightest station over the penalty of its ships."""
     shape = (len(masses), -(-fleet.nodes.size // WIDTH) * WIDTH)
@@ -287,9 +267,6 @@ def anneal_fleet(
         owner=np.zeros(bodies, np.int64),
         noise=rng.standard_normal(2 * bodies, np.float32),
     )
-    best = fleet.copy()
-    heats = np.geomspace(heat.first, heat.last, moves)
-    merit = _anneal(
-        work, (fleet.copy(), fleet.copy(), best), rng.random((moves, _DRAWS)), heats, heat.spread
-    )
-    return best, merit
+    fleets = deepcopy(fleet), deepcopy(fleet), deepcopy(fleet)
+    merit = _anneal(work, fleets, rng.random((moves, _DRAWS)), np.geomspace(*_HEATS, moves))
+    return fleets[-1], merit

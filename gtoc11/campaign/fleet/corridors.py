@@ -15,7 +15,7 @@ from gtoc11.campaign.fleet.graph import Nodes, limits_like, merged, nodes_of
 from gtoc11.campaign.rules import Ring, Scenario
 from gtoc11.campaign.ships.building import lambert_legs
 from gtoc11.campaign.transfers.edelbaum import arrival_mass_kg, edelbaum_days
-from gtoc11.compiled.arrays import Floats, Ints, Vector
+from gtoc11.compiled.arrays import Floats, Ints, Vector, filled
 from gtoc11.compiled.jit import helper, inline, int64, kernel
 from gtoc11.compiled.parallel import batches, on_spare_threads
 from gtoc11.constants import AU_KM, DAY_S
@@ -134,11 +134,9 @@ def _scan(paths: _Paths, orbits: Floats, reach_km: Floats, found: Floats) -> int
 
 def _near(paths: _Paths, part: Belt, reach_km: Floats) -> tuple[Ints, Floats, Floats]:
     """Return the flybys' asteroids, their dates, and their distances as shares of the reach."""
-    found = np.empty((8 * len(reach_km), 3))
-    while (count := _scan(paths, part.orbits, reach_km, found)) > len(found):
-        found = np.empty((count, 3))
-    rows, slices = found[:count, [_ROW, _SLICE]].astype(np.int64).T
-    return part.ids[rows], paths.mjd[slices], found[:count, _DISTANCE_KM] / reach_km[rows]
+    found = filled(partial(_scan, paths, part.orbits, reach_km), 8 * len(reach_km), 3)
+    rows, slices = found[:, [_ROW, _SLICE]].astype(np.int64).T
+    return part.ids[rows], paths.mjd[slices], found[:, _DISTANCE_KM] / reach_km[rows]
 
 
 def corridor_nodes(

@@ -72,42 +72,35 @@ def fit_in_corridors(
     return fit_ships_and_windows(plan, network, table, 2 * MOVES, WINDOW_STEPS, rng), network
 
 
-def _search_for(
-    ship: int,
-    space: SearchSpace,
-    problem: Problem,
-    plan: Plan,
-    noise: float,
-    rng: np.random.Generator,
-) -> Nodes:
+class _Beams(NamedTuple):
+    """What the beams of one search share."""
+
+    space: SearchSpace
+    problem: Problem
+    plan: Plan
+    noise: float
+
+
+def _search_for(beams: _Beams, ship: int, rng: np.random.Generator) -> Nodes:
     """Search in the place of a ship and perhaps a few more, with a toll on the rest's asteroids."""
+    space, problem, plan, noise = beams
     ids = space.belt.ids
     factors = np.exp(rng.normal(0.0, noise, len(ids)))
     keeps_route = rng.random() < _TUNING.keeping_share
-    freed = {
-        ship,
-        *rng.choice(len(plan.chains), 0 if keeps_route else rng.integers(_TUNING.most_freed)),
-    }
-    own_factor = rng.uniform(
-        *_TUNING.kept_route_value if keeps_route else _TUNING.freed_route_value
-    )
-    other_factor = rng.uniform(*_TUNING.others_value)
+    more = 0 if keeps_route else rng.integers(_TUNING.most_freed)
+    freed = {ship, *rng.choice(len(plan.chains), more)}
+    own_range = _TUNING.kept_route_value if keeps_route else _TUNING.freed_route_value
+    own_factor, other_factor = rng.uniform(*own_range), rng.uniform(*_TUNING.others_value)
     for n, chain in enumerate(plan.chains):
         factors[np.isin(ids, chain.asteroid_ids)] *= own_factor if n in freed else other_factor
-    if not keeps_route:  # One early leader would group out the other seasons.
+    if not keeps_route:  # One early leader would crowd out the other seasons.
         space = space.by_season(_TUNING.seasons, rng)[0]
     return _beam_nodes(space.reweighted(factors), problem, plan, rng)
 
 
-def _search_tail(
-    ship: int,
-    space: SearchSpace,
-    problem: Problem,
-    plan: Plan,
-    noise: float,
-    rng: np.random.Generator,
-) -> Nodes:
+def _search_tail(beams: _Beams, ship: int, rng: np.random.Generator) -> Nodes:
     """Search for another ending of a ship. Endings are what the last windows decide."""
+    space, problem, plan, noise = beams
     ids, own = space.belt.ids, plan.chains[ship]
     if len(own.asteroid_ids) == 0:
         return nodes_of([])
@@ -115,9 +108,8 @@ def _search_tail(
     factors[np.isin(ids, visited_ids(plan.chains))] *= rng.uniform(*_TUNING.others_value_in_tail)
     factors[np.isin(ids, own.asteroid_ids)] = rng.uniform(*_TUNING.old_tail_value)
     flyby = int(rng.uniform(*_TUNING.branch_points) * len(own.asteroid_ids))
-    return _beam_nodes(
-        space.branching(own, flyby, problem.beam).reweighted(factors), problem, plan, rng
-    )
+    space = space.branching(own, flyby, problem.beam)
+    return _beam_nodes(space.reweighted(factors), problem, plan, rng)
 
 
 def _beam_nodes(
@@ -130,25 +122,18 @@ def _beam_nodes(
 
 
 def _beam_jobs(
-    problem: Problem,
-    space: SearchSpace,
-    plan: Plan,
-    ships: list[int],
-    noise: float,
-    rng: np.random.Generator,
+    beams: _Beams, ships: list[int], rng: np.random.Generator
 ) -> list[Callable[[], Nodes]]:
     """Half of the beams search whole ships; the other half's time goes to twice as many tails."""
     half = (len(ships) + 1) // 2
     turns = [(_search_for, ship) for ship in ships[:half]]
     turns += [(_search_tail, ship) for ship in ships[half:] + ships[: len(ships) - half]]
     pairs = zip(turns, rng.spawn(len(turns)), strict=True)
-    return [
-        partial(search, ship, space, problem, plan, noise, own) for (search, ship), own in pairs
-    ]
+    return [partial(search, beams, ship, own) for (search, ship), own in pairs]
 
 
 def revisit_weakest(
-    problem: Problem, plan: Plan, legs: Graph, beams: int, seed: list[int]
+    problem: Problem, plan: Plan, legs: Graph, count: int, seed: list[int]
 ) -> tuple[Plan, Nodes]:
     """Fit the plan, and add the flybys of beams for its weakest ships. This is a whole job.
 
@@ -161,8 +146,8 @@ def revisit_weakest(
     plan = fit_ships_and_windows(plan, network, table, 2 * MOVES, WINDOW_STEPS, rng, passes=1)
     space = problem.space(plan)
     gains_km_s = [worth_by_estimate(nodes_of([each]), space, plan).sum() for each in plan.chains]
-    ships = np.resize(np.argsort(gains_km_s - plan.dvs_km_s, kind="stable"), beams).tolist()
-    jobs = _beam_jobs(problem, space, plan, ships, _TUNING.first_noise, rng)
+    ships = np.resize(np.argsort(gains_km_s - plan.dvs_km_s, kind="stable"), count).tolist()
+    jobs = _beam_jobs(_Beams(space, problem, plan, _TUNING.first_noise), ships, rng)
     return plan, merged([kept, *on_spare_threads("beams", jobs)])
 
 
@@ -181,7 +166,7 @@ def explore(
     """
     rng = np.random.default_rng(seed)
     space = problem.space(plan)
-    jobs = _beam_jobs(problem, space, plan, ships, noise, rng)
+    jobs = _beam_jobs(_Beams(space, problem, plan, noise), ships, rng)
     jobs.append(partial(problem.corridors, plan.chains, space.belt, _TUNING.corridor))
     found = on_spare_threads("beams", jobs)
     nodes = merged([*known, *found])

@@ -4,7 +4,7 @@ from functools import partial
 
 import numpy as np
 
-from gtoc11.campaign.dispatch.annealing import AnnealingEffort, anneal_many
+from gtoc11.campaign.dispatch.annealing import AnnealingEffort, anneal_best
 from gtoc11.campaign.fleet.graph import Nodes, merged, nodes_of
 from gtoc11.campaign.fleet.plans import Plan, score_plan, with_chains
 from gtoc11.campaign.fleet.problem import Problem
@@ -59,20 +59,14 @@ def first_plan(
     masses = arrival_masses(problem.timetable(flybys), flybys, unit_kg)
     # A few giants of the sample must not decide the windows.
     best = masses.max(axis=(0, 1))
-    masses *= np.minimum(
-        1.0, np.percentile(best, _GIANT_PERCENTILE) / np.maximum(best, 1e-30)
-    ).astype(np.float32)
-    tries = anneal_many(
-        masses / max(masses.max(), np.float32(1e-30)),
-        problem.grid.gap,
-        effort._replace(steps=effort.steps // 4),
-        seed,
-        runner,
-    )
+    shares = np.percentile(best, _GIANT_PERCENTILE) / np.maximum(best, 1e-30)
+    masses *= np.minimum(1.0, shares).astype(np.float32)
+    masses /= max(masses.max(), np.float32(1e-30))
+    brief = effort._replace(steps=effort.steps // 4)
     return Plan(
         chains=[],
         dvs_km_s=np.empty(0),
-        layout=max(tries, key=lambda each: each.bound).layout,
+        layout=anneal_best(masses, problem.grid.gap, brief, seed, runner).layout,
         prices=np.ones(scenario.stations),
         unit_kg=unit_kg,
         lightest=_FIRST_LIGHTEST_SHARE * cap_kg / unit_kg,

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from gtoc11.campaign.dispatch.annealing import PricedLayout, anneal
-from gtoc11.campaign.dispatch.arrivals import Sampled, sample_in_parts
+from gtoc11.campaign.dispatch.arrivals import sample_in_parts
 from gtoc11.campaign.dispatch.windows import ORDER, DateGrid
 from gtoc11.campaign.fleet.graph import nodes_of
 from gtoc11.campaign.fleet.network import Network
@@ -21,6 +21,7 @@ from gtoc11.campaign.fleet.plans import (
 )
 from gtoc11.campaign.fleet.timetable import Timetable, estimate_timetable
 from gtoc11.campaign.rules import MIN_RING_AU, Ring, Scenario
+from gtoc11.campaign.transfers.phasing import Sampled
 from gtoc11.compiled.parallel import batches, on_spare_threads
 from gtoc11.lowthrust.dynamics import TIME_DAYS
 
@@ -52,38 +53,23 @@ _TUNING = _Tuning()
 def _disturb_windows(
     plan: Plan, network: Network, table: Timetable, rng: np.random.Generator
 ) -> Plan:
-    kind = rng.random()
-    if kind < _TUNING.swap_share:  # Two stations change places.
+    """Swap two stations, or plan the windows for other ships, or for a part of these."""
+    kind, steps = rng.random(), 4 * WINDOW_STEPS
+    if kind < _TUNING.swap_share:
         layout = plan.layout.copy()
         odds = np.linspace(1.0, _TUNING.late_odds, layout.shape[1])
         pair = rng.choice(layout.shape[1], 2, replace=False, p=odds / odds.sum())
         layout[ORDER, pair] = layout[ORDER, pair[::-1]]
         return plan._replace(layout=layout)
-    if (
-        kind < _TUNING.swap_share + _TUNING.other_ships_share
-    ):  # The windows are planned for other ships.
+    if kind < _TUNING.swap_share + _TUNING.other_ships_share:
         factors = np.exp(rng.normal(0.0, _TUNING.mass_spread, len(network.body))).astype(np.float32)
         masses = masses_on(network, table, plan) * factors[network.body]
-        return with_windows_annealed(
-            with_ships_annealed(plan, network, masses, MOVES // 2, rng),
-            table,
-            4 * WINDOW_STEPS,
-            rng,
-            _TUNING.warmths[0],
-        )
+        others = with_ships_annealed(plan, network, masses, MOVES // 2, rng)
+        return with_windows_annealed(others, table, steps, rng, _TUNING.warmths[0])
     masses = masses_by_date(nodes_of(plan.chains), table, plan.unit_kg)
-    masses *= rng.random(masses.shape[2]) < rng.uniform(
-        *_TUNING.kept_flybys
-    )  # or for a part of these
-    start = PricedLayout(plan.layout, plan.prices, 0.0)
-    found = anneal(
-        masses,
-        table.grid.gap,
-        4 * WINDOW_STEPS,
-        [int(rng.integers(2**62))],
-        start,
-        _TUNING.warmths[1],
-    )
+    masses *= rng.random(masses.shape[2]) < rng.uniform(*_TUNING.kept_flybys)
+    start, seed = PricedLayout(plan.layout, plan.prices, 0.0), [int(rng.integers(2**62))]
+    found = anneal(masses, table.grid.gap, steps, seed, start, _TUNING.warmths[1])
     return plan._replace(layout=found.layout)
 
 
@@ -132,47 +118,18 @@ def hop_windows(
 
 def _move_ring(ring: Ring, scenario: Scenario, rng: np.random.Generator) -> Ring:
     """Change radius, plane or phase. The stations keep their places late in the mission."""
-    by_radius, by_plane, by_phase = rng.permutation(
-        [1.0, *(rng.random(2) < _TUNING.second_change_share)]
-    )
-    a_au = max(
-        round(float(ring.a_au * (1.0 + by_radius * rng.normal(0.0, _TUNING.radius_spread))), 4),
-        MIN_RING_AU,
-    )
+    also = rng.random(2) < _TUNING.second_change_share
+    by_radius, by_plane, by_phase = rng.permutation([1.0, *also])
+    growth = 1.0 + by_radius * rng.normal(0.0, _TUNING.radius_spread)
+    a_au = max(round(float(ring.a_au * growth), 4), MIN_RING_AU)
     tilt_deg = ring.i_deg * np.exp(1j * math.radians(ring.raan_deg))
     tilt_deg += by_plane * complex(*rng.normal(0.0, _TUNING.tilt_spread_deg, 2))
     raan_deg = round(math.degrees(np.angle(tilt_deg)) % 360.0, 1) if by_plane else ring.raan_deg
-    drift_rad = (
-        (a_au**-1.5 - ring.a_au**-1.5) * _TUNING.pivot_share * scenario.mission_days / TIME_DAYS
-    )
+    faster = a_au**-1.5 - ring.a_au**-1.5
+    drift_rad = faster * _TUNING.pivot_share * scenario.mission_days / TIME_DAYS
     phase_deg = ring.phase_deg + ring.raan_deg - raan_deg - math.degrees(drift_rad)
     phase_deg += by_phase * rng.normal(0.0, _TUNING.phase_spread_deg)
     return Ring(a_au, round(float(abs(tilt_deg)), 2), raan_deg, round(float(phase_deg) % 360.0, 1))
-
-
-def _hop_ring(
-    plan: Plan,
-    network: Network,
-    sampled: Sampled,
-    grid: DateGrid,
-    hops: int,
-    rng: np.random.Generator,
-) -> tuple[Plan, Ring]:
-    """Return the best ring met, and the plan for it."""
-    first = plan, sampled.ring
-    for _ in range(hops):
-        ring = _move_ring(sampled.ring, sampled.scenario, rng)
-        samples = sample_in_parts(sampled.belt.orbits, ring, sampled.scenario)
-        moved = sampled._replace(samples=samples, ring=ring)
-        trial = fit_ships_and_windows(
-            plan, network, estimate_timetable(moved, grid), MOVES, WINDOW_STEPS, rng
-        )
-        if trial.score(ring.a_au) > plan.score(sampled.ring.a_au):
-            plan, sampled = trial, moved
-    worth_it = plan.score(sampled.ring.a_au) > first[0].score(first[1].a_au) * (
-        1.0 + _TUNING.least_ring_gain
-    )
-    return (plan, sampled.ring) if worth_it else first
 
 
 def hop(
@@ -184,8 +141,18 @@ def hop(
     ring_hops: int,
     seed: list[int],
 ) -> tuple[Plan, Ring]:
-    """Hop the windows, then the ring. This is a whole job."""
+    """Hop the windows, then the ring, and return the best met. This is a whole job."""
     rng = np.random.default_rng(seed)
-    table = estimate_timetable(sampled, grid)
-    plan = hop_windows(plan, network, table, window_hops, rng)[0]
-    return _hop_ring(plan, network, sampled, grid, ring_hops, rng)
+    plan = hop_windows(plan, network, estimate_timetable(sampled, grid), window_hops, rng)[0]
+    first, bar = (
+        (plan, sampled.ring),
+        plan.score(sampled.ring.a_au) * (1.0 + _TUNING.least_ring_gain),
+    )
+    for _ in range(ring_hops):
+        ring = _move_ring(sampled.ring, sampled.scenario, rng)
+        samples = sample_in_parts(sampled.belt.orbits, ring, sampled.scenario)
+        table = estimate_timetable(moved := sampled._replace(samples=samples, ring=ring), grid)
+        trial = fit_ships_and_windows(plan, network, table, MOVES, WINDOW_STEPS, rng)
+        if trial.score(ring.a_au) > plan.score(sampled.ring.a_au):
+            plan, sampled = trial, moved
+    return (plan, sampled.ring) if plan.score(sampled.ring.a_au) > bar else first

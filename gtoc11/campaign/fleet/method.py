@@ -10,7 +10,6 @@ from typing import NamedTuple
 import numpy as np
 
 from gtoc11.campaign.dispatch.annealing import AnnealingEffort
-from gtoc11.campaign.dispatch.arrivals import Sampled
 from gtoc11.campaign.dispatch.windows import Windows
 from gtoc11.campaign.fleet.exploration import fit_in_corridors, narrow_graph, revisit_weakest
 from gtoc11.campaign.fleet.first_fleet import enough_ships, first_plan
@@ -24,6 +23,7 @@ from gtoc11.campaign.fleet.selection import select_fleet
 from gtoc11.campaign.rules import Ring
 from gtoc11.campaign.score import level_kg
 from gtoc11.campaign.shortfalls import too_poor
+from gtoc11.campaign.transfers.phasing import Sampled
 from gtoc11.compiled.arrays import Ints
 from gtoc11.compiled.parallel import Runner
 from gtoc11.impulsive.chains import Chain, visited_ids

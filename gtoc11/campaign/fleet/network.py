@@ -1,6 +1,7 @@
 """The graph as ships see it: a flyby's cost depends on both of its legs, so turns join legs."""
 
 import math
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -69,10 +70,8 @@ def _find_turns(
                     graph.start[before] == FROM_EARTH or first_turn[before + 1] > first_turn[before]
                 )
                 if dot(change, change) < (bar_km_s + arrivals[n, 3]) ** 2 and reached:
-                    km_s = (
-                        flyby_km_s(read(arrivals[n], 0), leaving, flyby_limit, True)
-                        - arrivals[n, 3]
-                    )
+                    km_s = flyby_km_s(read(arrivals[n], 0), leaving, flyby_limit, True)
+                    km_s -= arrivals[n, 3]
                     turn_from[count], turn_km_s[count] = before, km_s
                     count += km_s < bar_km_s
         first_turn[leg + 1] = count
@@ -109,16 +108,8 @@ def make_network(graph: Graph, scenario: Scenario) -> Network:
     arrivals = np.column_stack(columns)[legs_in].astype(float)
     first_turn = np.zeros(len(graph.end) + 1, np.int32)
     room = 30 * len(legs_in) + 1
-    while not _find_turns(
-        graph,
-        first_in,
-        legs_in,
-        arrivals,
-        limits_km_s,
-        first_turn,
-        turn_from := np.empty(room, np.int32),
-        turn_km_s := np.empty(room, np.float32),
-    ):
+    find = partial(_find_turns, graph, first_in, legs_in, arrivals, limits_km_s, first_turn)
+    while not find(turn_from := np.empty(room, np.int32), turn_km_s := np.empty(room, np.float32)):
         room *= 3
     paid_km_s = np.maximum(leaving_km_s - launch_limit_km_s(scenario), 0.0) + braking_km_s
     return Network(

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from gtoc11.campaign.dispatch.annealing import PricedLayout, anneal
-from gtoc11.campaign.fleet.annealing import GIANT_HEADROOM, Heat, anneal_fleet, fleet_on
+from gtoc11.campaign.fleet.annealing import GIANT_HEADROOM, anneal_fleet, fleet_on
 from gtoc11.campaign.fleet.graph import Nodes, nodes_of
 from gtoc11.campaign.fleet.network import Network, without_legs
 from gtoc11.campaign.fleet.routes import BANNED, best_chain, make_labels
@@ -72,16 +72,11 @@ def with_chains(plan: Plan, chains: list[Chain], belt: Belt, scenario: Scenario)
 
 
 def with_ships_annealed(
-    plan: Plan,
-    network: Network,
-    masses: Singles,
-    moves: int,
-    rng: np.random.Generator,
-    heat: Heat | None = None,
+    plan: Plan, network: Network, masses: Singles, moves: int, rng: np.random.Generator
 ) -> Plan:
     room = max(len(chain.asteroid_ids) for chain in plan.chains) * 3 // 2 + 8
     fleet = fleet_on(network, plan.chains, plan.dvs_km_s, plan.prices, room)
-    fleet, merit = anneal_fleet(network, masses, fleet, moves, heat or Heat(), rng)
+    fleet, merit = anneal_fleet(network, masses, fleet, moves, rng)
     return plan._replace(
         chains=fleet.chains(network),
         dvs_km_s=fleet.dv_km_s,
@@ -105,14 +100,8 @@ def with_windows_annealed(
     plan: Plan, table: Timetable, steps: int, rng: np.random.Generator, warmth: float
 ) -> Plan:
     start = PricedLayout(plan.layout, plan.prices, 0.0)
-    best = anneal(
-        masses_by_date(nodes_of(plan.chains), table, plan.unit_kg),
-        table.grid.gap,
-        steps,
-        [int(rng.integers(2**62))],
-        start,
-        warmth,
-    )
+    masses = masses_by_date(nodes_of(plan.chains), table, plan.unit_kg)
+    best = anneal(masses, table.grid.gap, steps, [int(rng.integers(2**62))], start, warmth)
     gain = best.bound / plan.lightest if plan.lightest else 0.0
     return plan._replace(
         layout=best.layout, prices=best.prices, lightest=best.bound, merit=plan.merit * gain
@@ -149,13 +138,12 @@ def fit_ships_and_windows(
     steps: int,
     rng: np.random.Generator,
     passes: int = 4,
-    warmth: float = 1e-4,
 ) -> Plan:
     """Anneal the ships and the windows in turn, until the windows stay."""
     for _ in range(passes):
         plan = with_ships_annealed(plan, network, masses_on(network, table, plan), moves, rng)
         before = plan
-        plan = with_windows_annealed(plan, table, steps, rng, warmth)
+        plan = with_windows_annealed(plan, table, steps, rng, 1e-4)
         if plan.merit < before.merit * (1.0 + 1e-4):
             break
     return plan

@@ -4,7 +4,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gtoc11.campaign.dispatch.arrivals import Sampled
 from gtoc11.campaign.dispatch.windows import DateGrid
 from gtoc11.campaign.fleet.corridors import corridor_nodes
 from gtoc11.campaign.fleet.graph import Graph, Nodes, build_graph, limits_like, merged, nodes_of
@@ -18,6 +17,7 @@ from gtoc11.campaign.fleet.timetable import (
 from gtoc11.campaign.ships.launches import LAUNCH_SIZE, ROW, LaunchLimits
 from gtoc11.campaign.ships.search_space import SearchSpace
 from gtoc11.campaign.ships.sliced_beam import Beam
+from gtoc11.campaign.transfers.phasing import Sampled
 from gtoc11.compiled.arrays import Floats, Ints
 from gtoc11.compiled.parallel import Runner, on_spare_threads
 from gtoc11.impulsive.chains import Chain
@@ -84,10 +84,6 @@ class Problem(NamedTuple):
         """Add the same flybys up to so many slices earlier and later."""
         start_mjd = self.sampled.scenario.start_mjd
         places = np.round((nodes.mjd - start_mjd) / self.beam.slice_days)
-        shifts = range(-slices, slices + 1)
-        return merged(
-            [
-                Nodes(nodes.asteroid_ids, start_mjd + (places + n) * self.beam.slice_days)
-                for n in shifts
-            ]
-        )
+        shifted = (places + n for n in range(-slices, slices + 1))
+        dates_mjd = (start_mjd + each * self.beam.slice_days for each in shifted)
+        return merged([Nodes(nodes.asteroid_ids, mjd) for mjd in dates_mjd])

@@ -6,7 +6,7 @@ Transfers come late here, since a run starts by compiling their shooting.
 import numpy as np
 
 from gtoc11.campaign.dispatch.annealing import anneal
-from gtoc11.campaign.dispatch.arrivals import Sampled, fleet_arrivals
+from gtoc11.campaign.dispatch.arrivals import fleet_arrivals
 from gtoc11.campaign.dispatch.assignment import assign
 from gtoc11.campaign.dispatch.packing import pack
 from gtoc11.campaign.dispatch.windows import date_grid
@@ -20,7 +20,7 @@ from gtoc11.campaign.ships.building import build_ship
 from gtoc11.campaign.ships.launches import all_launches, launch_limits
 from gtoc11.campaign.ships.refining import add_manoeuvres, refine_epochs
 from gtoc11.campaign.ships.sliced_beam import Beam, search_chain
-from gtoc11.campaign.transfers.phasing import sample_phasing
+from gtoc11.campaign.transfers.phasing import Sampled, sample_phasing
 from gtoc11.campaign.transfers.rendezvous import solve_exactly
 from gtoc11.campaign.verify.flight import compare, fly
 from gtoc11.compiled.parallel import in_turn
@@ -68,14 +68,8 @@ def rehearse() -> None:
     _rehearse_transfers(belt.only(found.best.asteroid_ids[:1]))
     chain, _ = refine_epochs(found.best, belt, GTOC11, values, 0.3)
     assign(np.ones((4, 2)), 100, [0], in_turn)
-    ship = add_manoeuvres(
-        build_ship(chain, belt, GTOC11),
-        belt,
-        GTOC11,
-        chain.asteroid_ids[:1],
-        chain.epochs_mjd[1:2],
-        True,
-    )
+    ship = build_ship(chain, belt, GTOC11)
+    ship = add_manoeuvres(ship, belt, GTOC11, chain.asteroid_ids[:1], chain.epochs_mjd[1:2], True)
     coasts(ship.leaving_states()[:1], np.ones(1))
     pack(arrivals, 1, layout, np.zeros(8, np.int64), 1, [0])
     compare(ends := numbers_of(ship.events[[0, -1]]), fly(ends, 1))

@@ -44,17 +44,9 @@ def _solve_transfers(nodes: Nodes, problem: Problem, plan: Plan, runner: Runner)
     ids, first = np.unique(nodes.asteroid_ids, return_index=True)
     sampled = problem.sampled.only(ids)
     from_mjd = nodes.mjd[first] + sampled.scenario.activation_days - _EARLIER_DAYS
-    jobs = [
-        partial(
-            solve_timetable,
-            sampled.take(part),
-            problem.grid,
-            plan.layout,
-            from_mjd[part],
-            plan.cap_kg,
-        )
-        for part in batches(len(ids), _ASTEROIDS_PER_JOB)
-    ]
+    solve = partial(solve_timetable, grid=problem.grid, layout=plan.layout, cap_kg=plan.cap_kg)
+    parts = batches(len(ids), _ASTEROIDS_PER_JOB)
+    jobs = [partial(solve, sampled.take(part), from_mjd=from_mjd[part]) for part in parts]
     tof_days = np.concatenate([part.tof_days for part in runner("off-phase transfers", jobs)])
     return Timetable(sampled.scenario, problem.grid, ids, sampled.belt.mass_kg, tof_days)
 

@@ -6,13 +6,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gtoc11.campaign.dispatch.arrivals import SLACK_DAYS, Sampled
+from gtoc11.campaign.dispatch.arrivals import SLACK_DAYS
 from gtoc11.campaign.dispatch.windows import CLOSE, ORDER, DateGrid
 from gtoc11.campaign.fleet.graph import Nodes
 from gtoc11.campaign.rules import Scenario
 from gtoc11.campaign.transfers.estimates import estimated_days
 from gtoc11.campaign.transfers.matching import ARRIVAL_MJD, DEPARTURE_MJD, ROW, STATION
 from gtoc11.campaign.transfers.off_phase import Continuation, fixed_arrivals
+from gtoc11.campaign.transfers.phasing import Sampled
 from gtoc11.compiled.arrays import Floats, Ints, Singles
 from gtoc11.compiled.jit import kernel, uint32
 from gtoc11.compiled.lanes import WIDTH
@@ -35,43 +36,24 @@ class Timetable(NamedTuple):
     tof_days: Singles  # [asteroid, station from 0, date]; infinite where there is no transfer
 
 
-def _estimated_days(sampled: Sampled, grid: DateGrid, stations: Ints) -> Singles:
-    belt, samples, ring, scenario = sampled
-    jobs = [
-        partial(
-            estimated_days,
-            belt.orbits[part],
-            samples[part],
-            ring,
-            scenario,
-            grid.dates_mjd,
-            stations,
-        )
-        for part in batches(max(len(samples), 1), _ESTIMATES_PER_JOB)
-    ]
-    return np.concatenate(on_spare_threads("estimates", jobs))
+def _estimated(sampled: Sampled, grid: DateGrid, stations: Ints) -> Timetable:
+    parts = batches(max(len(sampled.samples), 1), _ESTIMATES_PER_JOB)
+    jobs = [partial(estimated_days, sampled.take(part), grid.dates_mjd, stations) for part in parts]
+    tof_days = np.concatenate(on_spare_threads("estimates", jobs))
+    return Timetable(sampled.scenario, grid, sampled.belt.ids, sampled.belt.mass_kg, tof_days)
 
 
 def estimate_timetable(sampled: Sampled, grid: DateGrid) -> Timetable:
     stations = np.arange(sampled.scenario.stations)[:, None].repeat(len(grid.dates_mjd), axis=1)
-    tof_days = _estimated_days(sampled, grid, stations)
-    return Timetable(sampled.scenario, grid, sampled.belt.ids, sampled.belt.mass_kg, tof_days)
+    return _estimated(sampled, grid, stations)
 
 
 def solve_timetable(
     sampled: Sampled, grid: DateGrid, layout: Ints, from_mjd: Floats, cap_kg: float
 ) -> Timetable:
     """Shoot the transfers that depart after `from_mjd` and arrive in or near their window."""
-    found = fixed_arrivals(
-        sampled.belt.orbits,
-        sampled.samples,
-        sampled.ring,
-        sampled.scenario,
-        grid.near(grid.windows(layout)),
-        from_mjd,
-        _FOR_GRAPH.for_ring(sampled.ring),
-        np.minimum(cap_kg / sampled.belt.mass_kg, 1.0),
-    )
+    dates_mjd = grid.near(grid.windows(layout))
+    found = fixed_arrivals(sampled, dates_mjd, from_mjd, _FOR_GRAPH.for_ring(sampled.ring), cap_kg)
     tof_days = np.full((len(from_mjd), layout.shape[1], len(grid.dates_mjd)), np.inf, np.float32)
     rows, stations = found[:, [ROW, STATION]].astype(np.int64).T
     dates = np.searchsorted(grid.dates_mjd, found[:, ARRIVAL_MJD])
@@ -107,15 +89,8 @@ def _values(
     stairs = np.zeros((len(tof_days), _MOST_STAIRS, 2))
     by_date = np.where(window < 0, 0.0, prices[window])
     burn_per_day = table.scenario.burn_per_s * DAY_S
-    _climb(
-        np.ascontiguousarray(tof_days),
-        table.mass_kg,
-        table.grid.dates_mjd,
-        by_date,
-        burn_per_day,
-        rise,
-        stairs,
-    )
+    tof_days = np.ascontiguousarray(tof_days)
+    _climb(tof_days, table.mass_kg, table.grid.dates_mjd, by_date, burn_per_day, rise, stairs)
     used = stairs[:, :, 1] > 0.0
     departure_mjd, value_kg = stairs[used].T.copy()
     until_mjd = departure_mjd - table.scenario.activation_days - 2.0 * SLACK_DAYS
@@ -132,8 +107,7 @@ def window_values(table: Timetable, layout: Ints, prices: Floats) -> Values:
 def estimate_for_windows(sampled: Sampled, grid: DateGrid, layout: Ints) -> Timetable:
     """Return one line, of each date's own station, for more asteroids than all would allow."""
     window = grid.window_by_date(layout)
-    tof_days = _estimated_days(sampled, grid, np.where(window < 0, -1, layout[ORDER, window])[None])
-    return Timetable(sampled.scenario, grid, sampled.belt.ids, sampled.belt.mass_kg, tof_days)
+    return _estimated(sampled, grid, np.where(window < 0, -1, layout[ORDER, window])[None])
 
 
 def coarse_values(line: Timetable, layout: Ints, prices: Floats) -> Values:

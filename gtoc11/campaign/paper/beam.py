@@ -15,10 +15,10 @@ from gtoc11.campaign.ships.limits import (
     slower_flyby_km_s,
 )
 from gtoc11.campaign.transfers.edelbaum import arrival_mass_kg, edelbaum_days
-from gtoc11.compiled.arrays import Floats, Ints, Vector
+from gtoc11.compiled.arrays import Floats, Ints, Vector, filled
 from gtoc11.compiled.jit import helper, kernel
 from gtoc11.compiled.parallel import Runner
-from gtoc11.constants import DAY_S, MU_KM3_S2
+from gtoc11.constants import DAY_S, MU_KM3_S2, YEAR_DAYS
 from gtoc11.impulsive.chains import Chain
 from gtoc11.impulsive.impulses import clipped
 from gtoc11.orbits.belt import EARTH, Belt
@@ -27,7 +27,6 @@ from gtoc11.orbits.vectors import add, dot, norm, read, sub, write
 
 # Columns of a node: a ship just after it has braked for a flyby.
 _PARENT, _ROW, _MJD, _DV, _MASS, _POSITION, _VELOCITY, _NODE_SIZE = 0, 1, 2, 3, 4, 5, 8, 11
-_YEAR_DAYS = 365.25
 
 
 class PaperBeam(NamedTuple):
@@ -127,21 +126,9 @@ def _children(
         beam.max_total_km_s * length * (1.0 + slower_km_s) + weaker_km_s,
         min(weaker_km_s, beam.max_departure_km_s),
     )
-    size = 64 * len(parents) + 1024
-    while True:
-        children = np.empty((size, _NODE_SIZE))
-        size = _branch(
-            nodes,
-            parents,
-            visited,
-            targets,
-            states_at(targets.orbits, mjd),
-            mjd,
-            limits_km_s,
-            children,
-        )
-        if size <= len(children):
-            return _best(children[:size], beam.width)
+    states = states_at(targets.orbits, mjd)
+    branch = partial(_branch, nodes, parents, visited, targets, states, mjd, limits_km_s)
+    return _best(filled(branch, 64 * len(parents) + 1024, _NODE_SIZE), beam.width)
 
 
 def _next_level(
@@ -150,17 +137,9 @@ def _next_level(
     leg_days = (beam.first_leg_days,) if nodes[0, _ROW] < 0 else beam.leg_days
     # Legs that end on one date share that date's ephemerides.
     ends_mjd = np.round(nodes[:, _MJD, None] + np.array(leg_days), 6)
+    parents = {mjd: np.flatnonzero((ends_mjd == mjd).any(axis=1)) for mjd in np.unique(ends_mjd)}
     jobs = [
-        partial(
-            _children,
-            nodes,
-            np.flatnonzero((ends_mjd == mjd).any(axis=1)),
-            visited,
-            targets,
-            mjd,
-            beam,
-        )
-        for mjd in np.unique(ends_mjd)
+        partial(_children, nodes, own, visited, targets, mjd, beam) for mjd, own in parents.items()
     ]
     return _best(np.concatenate(list(runner("branch", jobs))), beam.width)
 
@@ -195,7 +174,7 @@ def search_ship(
 
 def launch_date_mjd(ship: int, scenario: Scenario) -> float:
     """Return the launch of a ship, counted from 0; the ships are spread evenly over a year."""
-    return scenario.start_mjd + ship * (_YEAR_DAYS / scenario.ships)
+    return scenario.start_mjd + ship * (YEAR_DAYS / scenario.ships)
 
 
 def without(belt: Belt, chain: Chain) -> Belt:

@@ -53,12 +53,15 @@ def _add(table: Table, plan: _Schedule, window: int, entry: int) -> None:
 
 
 @helper
+def _empty(plan: _Schedule, window: int) -> None:
+    plan.size[window], plan.load_kg[window] = 0, 0.0
+    plan.span_mjd[window, 0], plan.span_mjd[window, 1] = math.inf, -math.inf
+
+
+@helper
 def _first_after(table: Table, station: int, mjd: float) -> int:
-    low, high = table.starts[station], table.starts[station + 1]
-    while low < high:
-        middle = (low + high) // 2
-        low, high = (middle + 1, high) if table.arrival_mjd[middle] < mjd else (low, middle)
-    return low
+    first, stop = table.starts[station], table.starts[station + 1]
+    return first + np.searchsorted(table.arrival_mjd[first:stop], mjd)
 
 
 @helper
@@ -68,10 +71,7 @@ def _allocate(table: Table, plan: _Schedule, variables: Floats) -> None:
     opens_mjd = -math.inf
     for window in range(table.scenario.stations):
         station = plan.order[window]
-        plan.size[window] = 0
-        plan.load_kg[window] = 0.0
-        plan.span_mjd[window, 0] = math.inf
-        plan.span_mjd[window, 1] = -math.inf
+        _empty(plan, window)
         for entry in range(_first_after(table, station, opens_mjd), table.starts[station + 1]):
             if plan.size[window] >= int(variables[table.scenario.stations + window]):
                 break
@@ -95,10 +95,7 @@ def _shed(table: Table, plan: _Schedule, window: int, level_kg: float) -> None:
             return
         plan.entry[table.asteroid[entry]] = FREE
         members[lightest] = members[count]
-        plan.size[window] = 0
-        plan.load_kg[window] = 0.0
-        plan.span_mjd[window, 0] = math.inf
-        plan.span_mjd[window, 1] = -math.inf
+        _empty(plan, window)
         for n in range(count):
             _add(table, plan, window, members[n])
 
@@ -207,12 +204,8 @@ def dispatch(table: Table, members: Floats) -> Outcome:
     scores = np.empty(len(members))
     orders = np.argsort(members[:, : table.scenario.stations], axis=1, kind="stable")
     _dispatch(table, plan, np.ascontiguousarray(members), orders, first, trace_kg, scores)
-    return Outcome(
-        scores,
-        first[first != FREE],
-        plan.entry[plan.entry != FREE],
-        trace_kg[~np.isnan(trace_kg[:, 0])],
-    )
+    turns_kg = trace_kg[~np.isnan(trace_kg[:, 0])]
+    return Outcome(scores, first[first != FREE], plan.entry[plan.entry != FREE], turns_kg)
 
 
 def optimise(

@@ -24,8 +24,8 @@ _LAUNCH_STEP_DAYS = 30.0
 
 
 @kernel
-def _path_km_s(
-    scenario: Scenario, bodies: Floats, mjd: Floats, from_earth: bool, last: bool
+def path_km_s(
+    scenario: Scenario, bodies: Floats, mjd: Floats, from_earth: bool, last: bool, optimal: bool
 ) -> float:
     """Return the impulses at the inner bodies, and at the ends if they are the chain's own."""
     cost_km_s, arriving = 0.0, ZERO
@@ -35,10 +35,11 @@ def _path_km_s(
         first, final = safe_arc(r_km, next_km, mjd[n] - mjd[n - 1])
         if math.isnan(first[0]):
             return math.inf
+        leaving = sub(first, v_km_s)
         if n > 1:
-            cost_km_s += flyby_km_s(arriving, sub(first, v_km_s), flyby_limit_km_s(scenario), True)
+            cost_km_s += flyby_km_s(arriving, leaving, flyby_limit_km_s(scenario), optimal)
         elif from_earth:
-            cost_km_s += excess_km_s(sub(first, v_km_s), launch_limit_km_s(scenario))
+            cost_km_s += excess_km_s(leaving, launch_limit_km_s(scenario))
         r_km, v_km_s, arriving = next_km, next_km_s, sub(final, next_km_s)
     return cost_km_s + (excess_km_s(arriving, flyby_limit_km_s(scenario)) if last else 0.0)
 
@@ -48,6 +49,7 @@ def _detours_of(
 ) -> Iterator[tuple[float, Chain]]:
     """Yield the best detour between each two of the chain's bodies, with its loss in km/s."""
     bodies, mjd = chain.bodies(belt), chain.epochs_mjd
+    worth = worth[belt.rows_of(chain.asteroid_ids)]
     (orbit,) = belt.only(np.array([asteroid_id])).orbits
     for left, skipped in product(range(len(mjd)), range(_MOST_SKIPPED + 1)):
         if (right := left + 1 + skipped) > len(mjd):
@@ -60,19 +62,13 @@ def _detours_of(
         path_mjd = np.concatenate([mjd[first : left + 1], [0.0], mjd[right:stop]])
         costs_km_s = []
         for path_mjd[left + 1 - first] in dates_mjd:
-            costs_km_s.append(_path_km_s(scenario, path, path_mjd, *ends))
+            costs_km_s.append(path_km_s(scenario, path, path_mjd, *ends, True))
         if math.isfinite(least_km_s := min(costs_km_s, default=math.inf)):
             ids = chain.asteroid_ids
-            before_km_s = _path_km_s(scenario, bodies[first:stop], mjd[first:stop], *ends)
-            yield (
-                least_km_s - before_km_s + worth[left : right - 1].sum(),
-                Chain(
-                    np.concatenate([ids[:left], [asteroid_id], ids[right - 1 :]]),
-                    np.concatenate(
-                        [mjd[: left + 1], [dates_mjd[np.argmin(costs_km_s)]], mjd[right:]]
-                    ),
-                ),
-            )
+            before_km_s = path_km_s(scenario, bodies[first:stop], mjd[first:stop], *ends, True)
+            new_ids = np.r_[ids[:left], asteroid_id, ids[right - 1 :]]
+            new_mjd = np.r_[mjd[: left + 1], dates_mjd[np.argmin(costs_km_s)], mjd[right:]]
+            yield least_km_s - before_km_s + worth[left : right - 1].sum(), Chain(new_ids, new_mjd)
 
 
 def _unlaunched(scenario: Scenario, latest_mjd: float) -> list[Chain]:
@@ -86,11 +82,11 @@ def with_detour(
     scenario: Scenario,
     asteroid_id: int,
     latest_mjd: float,
-    worth_km_s: Floats,
+    worth: Floats,
 ) -> list[Chain] | None:
     """Return the fleet in which the ship that loses least passes an asteroid by a date, or None.
 
-    `worth_km_s` is what it costs to skip each asteroid of the belt. An empty chain is a spare ship.
+    `worth` is what skipping each asteroid of the belt costs, in km/s. An empty chain is a spare.
     """
     if asteroid_id in visited_ids(chains):
         return chains
@@ -98,14 +94,7 @@ def with_detour(
         (loss_km_s, ship, detour)
         for ship, own in enumerate(chains)
         for chain in ([own] if len(own.asteroid_ids) else _unlaunched(scenario, latest_mjd))
-        for loss_km_s, detour in _detours_of(
-            chain,
-            belt,
-            scenario,
-            asteroid_id,
-            latest_mjd,
-            worth_km_s[belt.rows_of(chain.asteroid_ids)],
-        )
+        for loss_km_s, detour in _detours_of(chain, belt, scenario, asteroid_id, latest_mjd, worth)
         if math.isfinite(loss_km_s)
     ]
     if not options:
@@ -116,7 +105,8 @@ def with_detour(
 
 def without_flybys(chain: Chain, belt: Belt, scenario: Scenario, asteroid_ids: Ints) -> Chain:
     """Join the other flybys directly. The chain ends where that cannot be flown."""
-    kept = ~np.isin(chain.asteroid_ids, asteroid_ids)
+    if (kept := ~np.isin(chain.asteroid_ids, asteroid_ids)).all():
+        return chain
     ids, mjd = chain.asteroid_ids[kept], chain.epochs_mjd[np.append(True, kept)]
     while not build_ship(Chain(ids, mjd), belt, scenario).is_flyable:
         ids, mjd = ids[:-1], mjd[:-1]

@@ -152,13 +152,10 @@ def _fly_leg(
         return NAN, math.nan
     before = read(record, _ARRIVAL)
     arrival = sub(arriving, v_km_s)
-    cost_km_s = flyby_km_s(
-        before, sub(leaving, read(record, _BODY_VELOCITY)), flyby_limit_km_s(beam.scenario), True
-    )
+    limit_km_s = flyby_limit_km_s(beam.scenario)
+    cost_km_s = flyby_km_s(before, sub(leaving, read(record, _BODY_VELOCITY)), limit_km_s, True)
     # Braking is charged on arrival, and refunded once the pair of impulses is known.
-    cost_km_s += excess_km_s(arrival, flyby_limit_km_s(beam.scenario)) - excess_km_s(
-        before, flyby_limit_km_s(beam.scenario)
-    )
+    cost_km_s += excess_km_s(arrival, limit_km_s) - excess_km_s(before, limit_km_s)
     return arrival, record[_SCORE] - cost_km_s
 
 

@@ -8,8 +8,8 @@ import math
 
 import numpy as np
 
-from gtoc11.campaign.rules import Ring, Scenario
 from gtoc11.campaign.transfers.matching import cubic_at, lead_at_rad, periodic_splines
+from gtoc11.campaign.transfers.phasing import Sampled
 from gtoc11.campaign.transfers.stations import RingShooter, make_shooter
 from gtoc11.compiled.arrays import Floats, Ints, Singles
 from gtoc11.compiled.jit import helper, kernel
@@ -56,54 +56,36 @@ def _free_phase(
         last_mjd, last_days, last_turns = mjd, days, turns
 
 
+@helper
+def _lag_cost(lag: float) -> float:
+    return lag * lag * (_LEAD_COST if lag < 0.0 else (1.0 + 1.3 * lag) / (lag + _KNEE_TURNS))
+
+
 @kernel
 def _estimate(
-    shooter: RingShooter,
-    orbits: Floats,
-    cubics: Floats,
-    dates_mjd: Floats,
-    phases: Floats,
-    curves: Floats,
-    tof_days: Singles,
-) -> None:
+    shooter: RingShooter, orbits: Floats, cubics: Floats, dates_mjd: Floats, phases: Floats
+) -> Singles:
+    tof_days = np.empty((len(orbits), len(phases), len(dates_mjd)), np.float32)
+    curves = np.empty((3, len(dates_mjd)))
     for row in range(len(orbits)):
         _free_phase(shooter, orbits[row], cubics[row], dates_mjd, curves)
         for line in range(len(phases)):
             for date in range(len(dates_mjd)):
                 lag = phases[line, date] - curves[_LEAD, date]
                 lag -= np.floor(lag + _MOST_LEAD_TURNS)
-                cost = (
-                    lag
-                    * lag
-                    * (_LEAD_COST if lag < 0.0 else (1.0 + 1.3 * lag) / (lag + _KNEE_TURNS))
-                )
-                days = curves[_TOF, date] + cost * curves[_LAP, date]
+                days = curves[_TOF, date] + _lag_cost(lag) * curves[_LAP, date]
                 tof_days[row, line, date] = days if lag < _MOST_LAG_TURNS else math.inf
+    return tof_days
 
 
-def estimated_days(
-    orbits: Floats,
-    samples: Floats,
-    ring: Ring,
-    scenario: Scenario,
-    dates_mjd: Floats,
-    stations: Ints,
-) -> Singles:
+def estimated_days(sampled: Sampled, dates_mjd: Floats, stations: Ints) -> Singles:
     """Return [asteroid, line, date] for evenly spaced dates; infinite where there is no transfer.
 
     `stations[line, date]` names the station, from 0, or is negative for none.
     """
-    tof_days = np.empty((len(orbits), *stations.shape), np.float32)
+    belt, samples, ring, scenario = sampled
+    if not len(samples):
+        return np.empty((0, *stations.shape), np.float32)
     phases = np.where(stations < 0, np.nan, stations / scenario.stations)
-    if len(orbits):
-        curves = np.empty((3, len(dates_mjd)))
-        _estimate(
-            make_shooter(ring, scenario),
-            orbits,
-            periodic_splines(samples),
-            dates_mjd,
-            phases,
-            curves,
-            tof_days,
-        )
-    return tof_days
+    shooter = make_shooter(ring, scenario)
+    return _estimate(shooter, belt.orbits, periodic_splines(samples), dates_mjd, phases)

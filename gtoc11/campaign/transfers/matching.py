@@ -5,6 +5,7 @@ mission (the paper's section 3.2).
 """
 
 import math
+from functools import partial
 
 import numpy as np
 from scipy.interpolate import CubicSpline
@@ -12,7 +13,7 @@ from scipy.interpolate import CubicSpline
 from gtoc11.campaign.rules import Ring, Scenario
 from gtoc11.campaign.transfers.phasing import SAMPLE_MJD, TOF_DAYS
 from gtoc11.campaign.transfers.stations import RingShooter, make_shooter, station_rad
-from gtoc11.compiled.arrays import Floats
+from gtoc11.compiled.arrays import Floats, filled
 from gtoc11.compiled.jit import helper, kernel
 from gtoc11.lowthrust.shooting import ARRIVAL, DEPARTURE, longitude_rad
 from gtoc11.orbits.belt import MOTION_RAD_DAY
@@ -124,14 +125,8 @@ def match_phases(
     if len(orbits) == 0:
         return np.empty((0, 4))
     problem = make_shooter(ring, scenario), orbits, periodic_splines(samples)
-    matches = np.empty((160 * len(orbits), 4))
-    while True:
-        count = _match(
-            *problem, scenario.start_mjd - margin_days, scenario.end_mjd + margin_days, matches
-        )
-        if count <= len(matches):
-            return matches[:count]
-        matches = np.empty((count, 4))
+    span_mjd = scenario.start_mjd - margin_days, scenario.end_mjd + margin_days
+    return filled(partial(_match, *problem, *span_mjd), 160 * len(orbits), 4)
 
 
 @kernel

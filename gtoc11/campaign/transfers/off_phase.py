@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gtoc11.campaign.rules import Ring, Scenario
+from gtoc11.campaign.rules import Ring
 from gtoc11.campaign.transfers.matching import (
     ARRIVAL_MJD,
     DEPARTURE_MJD,
@@ -18,6 +18,7 @@ from gtoc11.campaign.transfers.matching import (
     guess_at,
     match_phases,
 )
+from gtoc11.campaign.transfers.phasing import Sampled
 from gtoc11.campaign.transfers.stations import RingShooter, make_shooter, station_rad
 from gtoc11.compiled.arrays import Floats
 from gtoc11.compiled.jit import helper, int64, kernel
@@ -105,11 +106,8 @@ def _follow(
     ):
         gap_days = dates_mjd[slot] - at_mjd
         arrives = abs(gap_days) <= continuation.stride_days
-        to_mjd = (
-            dates_mjd[slot]
-            if arrives
-            else at_mjd + gap_days / math.ceil(abs(gap_days) / continuation.stride_days)
-        )
+        strides = math.ceil(abs(gap_days) / continuation.stride_days)
+        to_mjd = dates_mjd[slot] if arrives else at_mjd + gap_days / strides
         tof_days = _stride(shooter, orbit, walk, at_mjd, to_mjd)
         too_early = to_mjd - tof_days < earliest_mjd
         if not tof_days <= max(longest_days, last_days) or (too_early and way < 0):
@@ -163,21 +161,19 @@ def _walk_asteroid(
 
 
 def fixed_arrivals(
-    orbits: Floats,
-    samples: Floats,
-    ring: Ring,
-    scenario: Scenario,
+    sampled: Sampled,
     dates_mjd: Floats,
     earliest_mjd: Floats,
     continuation: Continuation,
-    needed: Floats | None = None,
+    cap_kg: float = math.inf,
 ) -> Floats:
     """Return the shortest transfer found for each asteroid, station and wanted date.
 
     `dates_mjd` has a row for each station; `earliest_mjd` is each asteroid's first allowed start.
-    `needed` is the share of each asteroid's best arrival that a station has use for.
+    A station has no use for more than `cap_kg` of one asteroid.
     """
-    shooter = make_shooter(ring, scenario)
+    belt, samples, ring, scenario = sampled
+    orbits, shooter = belt.orbits, make_shooter(ring, scenario)
     shape = (scenario.stations, dates_mjd.shape[1])
     walk = _Walk(
         dates_mjd, np.empty(shape), np.empty((*shape, GUESS_SIZE)), *np.zeros((3, GUESS_SIZE))
@@ -187,7 +183,7 @@ def fixed_arrivals(
     results = [np.empty((0, GUESS + GUESS_SIZE))]
     for row, orbit in enumerate(orbits):
         own = matches[bounds[row] : bounds[row + 1]]
-        share = continuation.mass_share * (1.0 if needed is None else needed[row])
+        share = continuation.mass_share * min(cap_kg / belt.mass_kg[row], 1.0)
         far = continuation._replace(mass_share=share)
         _walk_asteroid(
             shooter, orbit, samples[row], own, walk, far, earliest_mjd[row], scenario.burn_out_days

@@ -1,6 +1,7 @@
 """Minimum-time transfers to the ring's orbit, for departures spread over one asteroid period."""
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 
@@ -21,7 +22,7 @@ from gtoc11.lowthrust.shooting import (
     longitude_rad,
     shoot,
 )
-from gtoc11.orbits.belt import A_KM, EQUINOCTIAL, MOTION_RAD_DAY
+from gtoc11.orbits.belt import A_KM, EQUINOCTIAL, MOTION_RAD_DAY, Belt
 
 # A sample is a solved guess, then its flight time in days (NaN if it failed) and departure MJD.
 TOF_DAYS = GUESS_SIZE
@@ -190,3 +191,18 @@ def sample_phasing(orbits: Floats, ring: Ring, scenario: Scenario, phases: int =
         better = _failures(again) < _failures(samples[rows])
         samples[rows[better]] = again[better]
     return samples
+
+
+class Sampled(NamedTuple):
+    """Asteroids with their phasing samples for one ring."""
+
+    belt: Belt
+    samples: Floats
+    ring: Ring
+    scenario: Scenario
+
+    def take(self, rows: Ints | slice) -> "Sampled":
+        return Sampled(self.belt.take(rows), self.samples[rows], self.ring, self.scenario)
+
+    def only(self, asteroid_ids: Ints) -> "Sampled":
+        return self.take(self.belt.rows_of(np.unique(asteroid_ids)))

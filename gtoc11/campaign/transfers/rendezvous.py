@@ -1,7 +1,6 @@
 """The exact rendezvous, and the rows that describe it."""
 
 import math
-from typing import NamedTuple
 
 import numpy as np
 
@@ -12,7 +11,7 @@ from gtoc11.campaign.transfers.branches import branches_at
 from gtoc11.campaign.transfers.edelbaum import arrival_mass_kg
 from gtoc11.campaign.transfers.matching import ARRIVAL_MJD, DEPARTURE_MJD
 from gtoc11.campaign.transfers.off_phase import GUESS, Continuation, aim, fixed_arrivals
-from gtoc11.campaign.transfers.phasing import TOF_DAYS, sample_phasing
+from gtoc11.campaign.transfers.phasing import TOF_DAYS, Sampled, sample_phasing
 from gtoc11.campaign.transfers.stations import make_shooter
 from gtoc11.campaign.verify.transfers import flies
 from gtoc11.compiled.arrays import Floats, Vector
@@ -34,18 +33,6 @@ _STARTS = 2000
 _SEARCHED_DATES = 2  # of a window, for all branches
 
 
-class Order(NamedTuple):
-    """A planned transfer, and the limits within which it may be repaired."""
-
-    asteroid_id: int
-    station: int
-    arrival_mjd: float
-    guess: Floats
-    earliest_mjd: float
-    opens_mjd: float
-    closes_mjd: float
-
-
 @helper
 def _write_row(row: Floats, x: State, longitude_rad: float, thrust: Vector) -> None:
     p, f, g, h, k = x[:5]
@@ -59,11 +46,8 @@ def _write_row(row: Floats, x: State, longitude_rad: float, thrust: Vector) -> N
     write(row, 1, scale(AU_KM * p / (1.0 + f * cos + g * sin), radial))
     write(row, 4, scale(SPEED_KM_S / math.sqrt(p), mix(-sin - g, f_axis, cos + f, g_axis)))
     in_plane = mix(thrust[0], radial, thrust[1], transverse)
-    write(
-        row,
-        7,
-        scale(ACCELERATION_M_S2, mix(1.0, in_plane, thrust[2], cross(radial, transverse))),
-    )
+    whole = mix(1.0, in_plane, thrust[2], cross(radial, transverse))
+    write(row, _THRUST, scale(ACCELERATION_M_S2, whole))
 
 
 @kernel
@@ -184,16 +168,9 @@ def shortest_rendezvous(
     for phases, stride_days in ((24, 15.0), (61, 4.0)):
         samples = sample_phasing(asteroid.orbits, ring, scenario, phases)
         continuation = Continuation(900.0, stride_days, 0.0).for_ring(ring)
+        sampled = Sampled(asteroid, samples, ring, scenario)
         found.append(
-            fixed_arrivals(
-                asteroid.orbits,
-                samples,
-                ring,
-                scenario,
-                dates_mjd,
-                np.array([earliest_mjd - 2.0]),
-                continuation,
-            )
+            fixed_arrivals(sampled, dates_mjd, np.array([earliest_mjd - 2.0]), continuation)
         )
     # Steep branches are lost in the rounding of the planning shooter.
     shooter = make_shooter(ring, scenario, exact=True).with_accuracy(
@@ -201,10 +178,8 @@ def shortest_rendezvous(
     )
     usual_days = np.nanmax(samples[0, :, TOF_DAYS], initial=0.0) + 700.0 * ring.a_au**1.5
     for arrival_mjd in arrivals_mjd[:: -(-len(arrivals_mjd) // _SEARCHED_DATES)]:
-        longest_days = min(scenario.burn_out_days, arrival_mjd - earliest_mjd)
-        departures_mjd = arrival_mjd - np.linspace(0.2, 1.0, _STARTS) * min(
-            longest_days, usual_days
-        )
+        longest_days = min(scenario.burn_out_days, arrival_mjd - earliest_mjd, usual_days)
+        departures_mjd = arrival_mjd - np.linspace(0.2, 1.0, _STARTS) * longest_days
         for *guess, days in branches_at(
             shooter, asteroid.orbits[0], samples[0], station, arrival_mjd, departures_mjd
         ):
@@ -224,44 +199,6 @@ def shortest_rendezvous(
     return min(flown, key=lambda each: each.arrival_mjd - each.departure_mjd, default=None)
 
 
-def shortest_in_window(
-    asteroid: Belt,
-    ring: Ring,
-    scenario: Scenario,
-    station: int,
-    window_mjd: tuple[float, float],
-    earliest_mjd: float,
-) -> Transfer | None:
-    count = 2 + int((window_mjd[1] - window_mjd[0]) / 2.0)
-    dates_mjd = np.unique(np.linspace(*window_mjd, count))
-    return shortest_rendezvous(asteroid, ring, scenario, station, dates_mjd, earliest_mjd)
-
-
-def fly_as_planned(
-    order: Order, belt: Belt, ring: Ring, scenario: Scenario, final: bool = True
-) -> Transfer | None:
-    asteroid = belt.only(np.array([order.asteroid_id]))
-    transfer = solve_exactly(
-        asteroid, ring, scenario, order.station, order.arrival_mjd, order.guess, final
-    )
-    return None if transfer is None or transfer.departure_mjd < order.earliest_mjd else transfer
-
-
-def fulfil(order: Order, belt: Belt, ring: Ring, scenario: Scenario) -> Transfer | None:
-    """Fly an order on its own date, or failing that on the best other date of its window.
-
-    The arrival is what is held fixed, so no transfer can drift into the gap between two stations.
-    """
-    if (transfer := fly_as_planned(order, belt, ring, scenario)) is not None:
-        return transfer
-    asteroid = belt.only(np.array([order.asteroid_id]))
-    window_mjd = order.opens_mjd, order.closes_mjd
-    return shortest_in_window(
-        asteroid, ring, scenario, order.station, window_mjd, order.earliest_mjd
-    )
-
-
-def fulfil_all(
-    orders: list[Order], belt: Belt, ring: Ring, scenario: Scenario
-) -> list[Transfer | None]:
-    return [fulfil(order, belt, ring, scenario) for order in orders]
+def window_dates_mjd(opens_mjd: float, closes_mjd: float) -> Floats:
+    """Return arrivals to try within a window, about two days apart."""
+    return np.unique(np.linspace(opens_mjd, closes_mjd, 2 + int((closes_mjd - opens_mjd) / 2.0)))

@@ -48,20 +48,12 @@ class Inspector(NamedTuple):
     ) -> Iterator[Fault]:
         """Report the first size, of one for each row, that is over the limit or is NaN."""
         values = np.atleast_1d(np.asarray(sizes, dtype=float))
-        if not (within := values <= limit).all():
-            over = np.flatnonzero(~within)
+        if len(over := np.flatnonzero(~(values <= limit))):
             size = float(values[over[0]])
-            more = (
-                f"; {len(over)} rows in all, at worst {values[over].max():.9g}"
-                if len(over) > 1
-                else ""
-            )
-            yield self.fault(
-                rule,
-                first_row + over[0],
-                f"{what} {size:.9g} {unit} (limit {limit:.6g}){more}",
-                size,
-            )
+            message = f"{what} {size:.9g} {unit} (limit {limit:.6g})"
+            if len(over) > 1:
+                message += f"; {len(over)} rows in all, at worst {values[over].max():.9g}"
+            yield self.fault(rule, first_row + over[0], message, size)
 
     def same_state(
         self, rule: str, found: Floats, expected: Floats, what: str, first_row: int = 0

@@ -29,47 +29,31 @@ def _check_rows(transfer: Transfer, thrust_type: int, scenario: Scenario) -> Ite
     rows = transfer.states
     yield from check.within_mission(rows[:, MJD], scenario)
     days = np.diff(rows[:, MJD])
-    for row in np.flatnonzero(days <= 0.0)[:1]:
-        yield check.fault(
-            "time-order", row + 1, "is not later than the row before", float(days[row])
-        )
+    if (days <= 0.0).any():
+        row = np.argmax(days <= 0.0)
+        yield check.fault("time-order", row + 1, "is not later than the row before", days[row])
     yield from check.at_most("step-length", days, MAX_STEP_DAYS, "follows a step of", "days", 1)
     # The last row of type 0 starts no step, so its thrust means nothing.
     thrust = lengths(rows[: len(rows) - (thrust_type == 0), THRUST_M_S2])
     off = abs(thrust - scenario.thrust_m_s2)
-    yield from check.at_most(
-        "thrust",
-        off,
-        _THRUST_TOLERANCE * scenario.thrust_m_s2,
-        f"thrust differs from {scenario.thrust_m_s2:g} by",
-        "m/s^2",
-    )
+    what = f"thrust differs from {scenario.thrust_m_s2:g} by"
+    yield from check.at_most("thrust", off, _THRUST_TOLERANCE * scenario.thrust_m_s2, what, "m/s^2")
 
 
 def _check_ends(
     transfer: Transfer, station: Floats, elements: Floats, scenario: Scenario
 ) -> Iterator[Fault]:
-    check = _inspector(transfer)
-    rows = transfer.states
+    check, rows, last = _inspector(transfer), transfer.states, len(transfer.states) - 1
     orbit = body_state(elements, transfer.departure_mjd)
     yield from check.same_state("start", rows[0, _STATE], orbit, "the asteroid's own orbit")
-    yield from check.same_state(
-        "arrival", rows[-1, _STATE], station, f"station {transfer.station}", len(rows) - 1
-    )
+    goal = f"station {transfer.station}"
+    yield from check.same_state("arrival", rows[last, _STATE], station, goal, last)
     burn_kg_day = elements[-1] * (scenario.burn_per_s * DAY_S)
     mass_kg = elements[-1] - burn_kg_day * (transfer.arrival_mjd - transfer.departure_mjd)
-    yield from check.at_most(
-        "mass", -mass_kg, 0.0, "burns more than its mass by", "kg", len(rows) - 1
-    )
+    yield from check.at_most("mass", -mass_kg, 0.0, "burns more than its mass by", "kg", last)
     limit_kg = TOLERANCE_KG + burn_kg_day * ROUNDING_DAYS + 2.0 * np.spacing(elements[-1])
-    yield from check.at_most(
-        "mass",
-        abs(rows[-1, MASS_KG] - mass_kg),
-        limit_kg,
-        "arrival mass is off by",
-        "kg",
-        len(rows) - 1,
-    )
+    off_kg = abs(rows[last, MASS_KG] - mass_kg)
+    yield from check.at_most("mass", off_kg, limit_kg, "arrival mass is off by", "kg", last)
 
 
 def _check_flight(transfer: Transfer, station: Floats, points: int) -> Iterator[Fault]:

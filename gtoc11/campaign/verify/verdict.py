@@ -46,14 +46,9 @@ def _check_visits(solution: Solution) -> Iterator[Fault]:
         if transfer.asteroid_id not in flyby_mjd:
             yield check.fault("no-flyby", 0, "is transferred, but no ship flies by it")
             continue
-        early_days = (
-            flyby_mjd[transfer.asteroid_id]
-            + solution.scenario.activation_days
-            - transfer.departure_mjd
-        )
-        yield from check.at_most(
-            "activation", early_days, ROUNDING_DAYS, "starts too soon after its flyby by", "days"
-        )
+        ready_mjd = flyby_mjd[transfer.asteroid_id] + solution.scenario.activation_days
+        early_days, what = ready_mjd - transfer.departure_mjd, "starts too soon after its flyby by"
+        yield from check.at_most("activation", early_days, ROUNDING_DAYS, what, "days")
 
 
 def _check_stations(solution: Solution) -> Iterator[Fault]:
@@ -76,17 +71,12 @@ def verify(solution: Solution, catalogue: pl.DataFrame, threads: int = 1) -> Ver
     ids += [transfer.asteroid_id for transfer in solution.transfers]
     named = catalogue.filter(pl.col("asteroid_id").is_in(ids))
     elements = dict(zip(named["asteroid_id"], named.select(COLUMNS[1:]).to_numpy(), strict=True))
+    faults: list[Fault] = []
     with np.errstate(all="ignore"):  # Wild numbers become NaN, and NaN fails every check.
-        faults = [
-            f
-            for n, ship in enumerate(solution.ships, 1)
-            for f in check_ship(n, ship, elements, solution.scenario)
-        ]
-        faults += [
-            *_check_visits(solution),
-            *_check_stations(solution),
-            *check_transfers(solution, elements, threads),
-        ]
+        for n, ship in enumerate(solution.ships, 1):
+            faults += check_ship(n, ship, elements, solution.scenario)
+        faults += [*_check_visits(solution), *_check_stations(solution)]
+        faults += check_transfers(solution, elements, threads)
     empty = [str(n) for n, mass_kg in enumerate(solution.station_masses_kg, 1) if mass_kg == 0]
     notes = (
         [f"Nothing arrives at station {', '.join(empty)}, so the score is zero."] if empty else []

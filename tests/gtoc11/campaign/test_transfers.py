@@ -8,25 +8,22 @@ import pytest
 from benchmarks.peer_shooting import PeerShooter
 from benchmarks.slow_search import slow_shortest_days
 from gtoc11.campaign.dispatch.annealing import AnnealingEffort
-from gtoc11.campaign.dispatch.arrivals import Sampled, fleet_arrivals, transfer_frame, with_guesses
-from gtoc11.campaign.dispatch.orders import failing_ids, orders_of
+from gtoc11.campaign.dispatch.arrivals import fleet_arrivals, transfer_frame, with_guesses
+from gtoc11.campaign.dispatch.orders import Order, failing_ids, fulfil, orders_of
 from gtoc11.campaign.dispatch.schedule import draft_windows, fill_flyably, fill_windows
 from gtoc11.campaign.dispatch.windows import date_grid
 from gtoc11.campaign.fleet.timetable import estimate_timetable
 from gtoc11.campaign.rules import GTOC11, Ring
-from gtoc11.campaign.solution import Solution
+from gtoc11.campaign.solution import MJD, ROW_SIZE, Solution
 from gtoc11.campaign.transfers.matching import match_phases
-from gtoc11.campaign.transfers.phasing import TOF_DAYS, sample_phasing
+from gtoc11.campaign.transfers.phasing import TOF_DAYS, Sampled, sample_phasing
 from gtoc11.campaign.transfers.rendezvous import (
-    Order,
     _interpolation_drift_km,
-    fulfil,
     shortest_rendezvous,
     solve_exactly,
 )
 from gtoc11.campaign.verify.transfers import check_transfers
 from gtoc11.compiled.parallel import in_turn
-from gtoc11.campaign.solution import MJD, ROW_SIZE
 from gtoc11.events import EVENT, Kind, Ship
 from gtoc11.formats.catalogue import read_with_masses
 from gtoc11.lowthrust.shooting import DEPARTURE
@@ -169,7 +166,7 @@ def test_an_arrival_that_cannot_be_flown_is_replaced_at_dispatch(sampled):
     assert chosen["station"].n_unique() == 12
     assert chosen.filter(asteroid_id=asteroid_id, station=station).is_empty()
     assert failing_ids(orders_of(chosen, windows, ships, GTOC11), visited, in_turn) == []
-    events["mjd"].copy() = chosen["departure_mjd"].max()
+    events["mjd"] = chosen["departure_mjd"].max()
     assert len(failing_ids(orders_of(chosen, windows, ships, GTOC11), visited, in_turn)) == len(
         chosen
     )

@@ -7,7 +7,6 @@ import pytest
 from flows.campaign.settings import make_settings
 from flows.campaign.stages.graph import effort_of
 from gtoc11.campaign.dispatch.annealing import AnnealingEffort
-from gtoc11.campaign.dispatch.arrivals import Sampled
 from gtoc11.campaign.dispatch.windows import date_grid
 from gtoc11.campaign.fleet import method, plans
 from gtoc11.campaign.fleet.first_fleet import enough_ships, first_plan, first_ships
@@ -16,7 +15,7 @@ from gtoc11.campaign.rules import GTOC11
 from gtoc11.campaign.ships import sliced_beam
 from gtoc11.campaign.ships.launches import all_launches, launch_limits
 from gtoc11.campaign.ships.sliced_beam import Beam
-from gtoc11.campaign.transfers.phasing import sample_phasing
+from gtoc11.campaign.transfers.phasing import Sampled, sample_phasing
 from gtoc11.compiled.parallel import in_turn
 from gtoc11.errors import InputError
 from gtoc11.formats.catalogue import read_with_masses

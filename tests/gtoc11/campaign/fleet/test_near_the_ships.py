@@ -4,7 +4,6 @@ import numba
 import numpy as np
 import pytest
 
-from gtoc11.campaign.dispatch.arrivals import Sampled
 from gtoc11.campaign.dispatch.windows import date_grid
 from gtoc11.campaign.fleet import corridors
 from gtoc11.campaign.fleet.corridors import corridor_nodes
@@ -18,6 +17,7 @@ from gtoc11.campaign.ships.outlook import make_outlook, stray_km_s
 from gtoc11.campaign.ships.search_space import SearchSpace
 from gtoc11.campaign.ships.sliced_beam import Beam
 from gtoc11.campaign.transfers.edelbaum import arrival_mass_kg, edelbaum_days
+from gtoc11.campaign.transfers.phasing import Sampled
 from gtoc11.compiled.parallel import in_turn
 from gtoc11.constants import AU_KM
 from gtoc11.impulsive.chains import Chain
