@@ -3,7 +3,7 @@ BIN := .venv/bin
 # Compiled ahead, so that even the first command starts quickly.
 INSTALL_FLAGS ?= --compile-bytecode
 
-.PHONY: install run test test-quick old-client browser lint test-wheel bench docs
+.PHONY: install run test test-quick old-client browser lint test-wheel bench results docs
 
 install: .venv/.installed
 
@@ -47,5 +47,10 @@ test-wheel: install
 bench: install
 	$(BIN)/python -m benchmarks $(ARGS)
 
+# ARGS names single measurements, such as quick or tours.
+results: install
+	$(BIN)/python -m benchmarks.results $(ARGS)
+
 docs: install
+	$(BIN)/python -m tools.figures docs
 	$(BIN)/python -m tools.reference docs

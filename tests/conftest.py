@@ -1,7 +1,6 @@
 import os
 import shutil
 import tempfile
-from pathlib import Path
 from types import SimpleNamespace
 
 import pytest
@@ -101,17 +100,19 @@ def warehouse_copy(finished, tmp_path):
     return shutil.copy(finished.warehouse, tmp_path / "gtoc11.duckdb")
 
 
-@pytest.fixture(scope="session")
-def with_server():
-    """An environment that names a real Prefect server on loopback."""
+@pytest.fixture(scope="module")
+def with_server(tmp_path_factory):
+    """An environment that names a real Prefect server on loopback. Even idle, that takes time."""
+    home, port = tmp_path_factory.mktemp("prefect-server"), free_port()
     if blank_database().exists():
-        copy_database(blank_database(), Path(os.environ["PREFECT_HOME"], DATABASE_NAME))
-    port = free_port()
+        copy_database(blank_database(), home / DATABASE_NAME)
     environment = {
         **os.environ,
         "PREFECT_API_URL": f"http://127.0.0.1:{port}/api",
         "PREFECT_UI_STATIC_DIRECTORY": f"{os.environ['PREFECT_HOME']}/ui",
         "PREFECT_SERVER_REGISTER_BLOCKS_ON_START": "0",
+        "PREFECT_SERVER_SERVICES_CANCELLATION_CLEANUP_LOOP_SECONDS": "3",
+        "PREFECT_HOME": str(home),
     }
     start = [BIN / "prefect", "server", "start", "--host", "127.0.0.1", "--port", port]
     with background(start, env=environment):

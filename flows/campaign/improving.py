@@ -9,7 +9,7 @@ from warehouse.tables.runs import update_run
 from warehouse.tables.store import Store
 
 _DEFAULT_ROUNDS = 3
-_SHORT_ROUNDS = {"steps": 2, "searches": 4, "checks": 4, "keep_source": True}
+_SHORT_ROUNDS = {"steps": 2, "searches": 4, "checks": 4, "last_legs": 28_000, "keep_source": True}
 
 
 def start_improvement(

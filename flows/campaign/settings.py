@@ -205,6 +205,9 @@ class ImproveSettings(_Section):
     hops: int = _setting(
         10, 0, 10_000, "Hops of the windows in each search, and a quarter as many in its last."
     )
+    last_legs: int = _setting(
+        28_000, 1000, 1_000_000, "Legs of the network on which a round's last searches work."
+    )
     ring_hops: int = _setting(
         0, 0, 1000, "Hops of the ring's radius, plane and phase in each round's last searches."
     )

@@ -26,7 +26,8 @@ _log = logging.getLogger("gtoc11")
 class Cluster:
     def __init__(self, address: str) -> None:
         for name in ("distributed", "tornado"):  # They would repeat our message as tracebacks.
-            logging.getLogger(name).setLevel(logging.CRITICAL)
+            logging.getLogger(name).handlers = [logging.NullHandler()]
+            logging.getLogger(name).propagate = False
         self._address = address
         self._shared: dict[bytes, tuple[int, list[Future]]] = {}  # least recently used first
         self._lock = threading.Lock()

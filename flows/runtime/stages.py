@@ -1,7 +1,8 @@
 """The one way in which a stage runs: as a Prefect task, after the stages whose results it reads."""
 
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
@@ -9,6 +10,7 @@ from typing import Any
 from prefect import task
 from prefect.assets import materialize
 from prefect.cache_policies import NO_CACHE
+from prefect.exceptions import Abort, TerminationSignal
 
 from flows.runtime.reporting import watched_stage
 from flows.runtime.runners import Compute, runner_on
@@ -20,6 +22,15 @@ from warehouse.file.parts import own_tables
 
 class _Finished:
     """A task's result. Prefect draws an edge to each task that waits for this very object."""
+
+
+@contextmanager
+def _stopping_as_abort() -> Iterator[None]:
+    """Prefect would call the task crashed. An aborted one is cancelled with its flow run."""
+    try:
+        yield
+    except (KeyboardInterrupt, TerminationSignal) as stop:
+        raise Abort("the stage was stopped") from stop
 
 
 @dataclass
@@ -54,6 +65,7 @@ class StageTasks:
                 keep_open(self.warehouse),
                 watched_stage(self.warehouse, live, notes := list[str]()) as report,
                 runner_on(self.compute, report) as runner,
+                _stopping_as_abort(),
             ):
                 results.append(work(runner, notes))
             return _Finished()
@@ -63,5 +75,8 @@ class StageTasks:
         options |= {"asset_deps": sorted({*needed} - {*made}), "cache_policy": NO_CACHE}
         as_task = materialize(*made, **options) if made else task(**options)
         earlier = {self._writers[name] for name in reads if name in self._writers}
-        self._writers |= dict.fromkeys(writes, as_task(stage)(wait_for=list(earlier)))
+        try:
+            self._writers |= dict.fromkeys(writes, as_task(stage)(wait_for=list(earlier)))
+        except Abort as abort:
+            raise (abort.__cause__ or abort) from None
         return results[0]

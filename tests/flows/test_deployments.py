@@ -156,7 +156,7 @@ def test_cancelling_a_sweep_or_its_campaign_ends_all_of_it_as_cancelled(
     def stage_states():
         ids = {"id": {"any_": [run["id"] for run in own_runs().values()]}}
         tasks = listed(with_server, "task_runs", flow_runs=ids)
-        return {each["name"]: each["state_type"] for each in tasks}
+        return {each["name"]: each["state_type"] for each in tasks if each["name"] in DESCRIPTIONS}
 
     with (
         background(
@@ -244,8 +244,7 @@ def test_a_run_is_triggered_watched_and_cancelled_in_prefects_ui(with_server, pa
             return any(line.startswith("opportunities: ") for line in log())
 
         wait_until(cancelled, "the end")
-        (last,) = wait_until(lambda: [line for line in log() if "Finished" in line], "the log")
-        assert "Running" not in last
+        wait_until(lambda: "Finished in state Cancelled" in str(log()), "the log")
         wait_until(retried, "the retry")
         assert sum(line.startswith("prune: ") for line in log()) == 1
     assert Reader(path).query("runs").select("seed", "status", "rules").rows() == [

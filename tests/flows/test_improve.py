@@ -8,7 +8,7 @@ from warehouse import Reader
 
 
 @pytest.fixture
-def options(warehouse_copy, with_server, tmp_path):
+def options(warehouse_copy, tmp_path):
     (tmp_path / "small.toml").write_text(IMPROVING.replace("rounds = 1", "searches = 1"))
     return {"cwd": tmp_path}
 

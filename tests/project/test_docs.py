@@ -6,6 +6,8 @@ import sys
 import pytest
 import typer
 
+from benchmarks.results import with_row
+from flows.campaign.methods import METHODS
 from flows.commands.main import app
 from tests.support import ROOT, shared
 from tools.reference import pages
@@ -61,7 +63,7 @@ def test_the_examples_run_in_order(document, finished, with_server, tmp_path):
     blocks = examples(document)
     if named := re.search(r"(Candidate_Asteroids|NEA)\.txt\.xz", str(blocks)):
         shutil.copy(shared(f"data/{named[0]}"), tmp_path)
-    else:
+    if not named or document.name == "python.md":
         shutil.copy(finished.warehouse, tmp_path / "gtoc11.duckdb")
     (program := tmp_path / ".venv/bin/gtoc11").parent.mkdir(parents=True)
     program.write_text(
@@ -75,3 +77,32 @@ def test_the_examples_run_in_order(document, finished, with_server, tmp_path):
             [*start, text], cwd=tmp_path, env=environment, capture_output=True, text=True
         )
         assert done.returncode == 0, text + done.stderr
+
+
+def test_the_method_follows_the_list_of_stages_and_names_real_functions():
+    method = (ROOT / "docs/method.md").read_text(encoding="utf-8")
+    headed = re.findall(r"`(\w+)`", " ".join(re.findall("^## .*", method, re.MULTILINE)))
+    assert [*headed, "publish"] == [stage.kind for stage in METHODS["prices"]]
+    source = "".join(path.read_text() for path in (ROOT / "gtoc11").rglob("*.py"))
+    method += (ROOT / "docs/tour-method.md").read_text(encoding="utf-8")
+    named = set(re.findall(r"`([a-z]+_[a-z_]+)`", method))
+    assert len(named) > 25
+    assert [name for name in named if f"def {name}(" not in source] == []
+
+
+def test_the_figures_of_the_method_are_drawn(tmp_path):
+    subprocess.run([sys.executable, "-m", "tools.figures", tmp_path], cwd=ROOT, check=True)
+    shown = {path.name for path in (ROOT / "docs").glob("*.svg")}
+    assert {path.name for path in tmp_path.iterdir()} == shown
+
+
+def test_a_measurement_replaces_only_its_own_row_or_block():
+    page = (ROOT / "docs/results.md").read_text(encoding="utf-8")
+    (old,) = re.findall(r"^\| `record` \| 245.*", page, re.MULTILINE)
+    assert with_row(page, "scores", ["`record`", "1"], "abc") == page.replace(
+        old, "| `record` | 1 | abc |"
+    )
+    added = with_row(page, "cores", ["new", "2"], "abc")
+    assert added.replace("| new | 2 | abc |\n", "") == page != added
+    filled = with_row(page, "lambert", ["one", "two"], "abc")
+    assert "<!-- lambert -->\n```text\none\ntwo\n(commit abc)\n```\n\n`transfers`" in filled

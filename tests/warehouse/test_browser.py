@@ -106,9 +106,7 @@ def test_every_page_works_while_another_process_writes(warehouse_copy, page, tmp
         expect(page.locator(".ytick", has_text="renamed meanwhile")).to_be_visible()
 
 
-def test_a_sweep_is_watched_live_and_then_studied_and_compared(
-    warehouse_copy, with_server, page, tmp_path
-):
+def test_a_sweep_is_watched_live_and_then_studied_and_compared(warehouse_copy, page, tmp_path):
     (tmp_path / "small.toml").write_text(SMALL)
     sweep = command("sweep", "--vary", "scenario.ships=2,3", "--config", "small.toml")
     with dashboard(cwd=tmp_path) as url:
@@ -117,7 +115,7 @@ def test_a_sweep_is_watched_live_and_then_studied_and_compared(
         earlier = page.context.browser.new_page()
         earlier.goto(f"{url}/stations")
         expect(earlier).to_have_url(re.compile("run=1"))
-        with running(sweep, tmp_path, with_server) as process:
+        with running(sweep, tmp_path, None) as process:
             expect(page.get_by_role("heading", name=re.compile(r"Run [23]: \w+"))).to_be_visible()
             with held_open(warehouse_copy, read_only=True):
                 expect(page.get_by_text(re.compile("The run has waited [3-9] s"))).to_be_visible()

@@ -57,7 +57,7 @@ def effort_of(settings: Settings) -> Effort:
     search, improve = settings.search, settings.improve
     first_searches = improve.searches if search.hops else 1
     last_hops = improve.hops // 4  # The steps have left little to find.
-    last = improve.ring_hops, improve.variants, search.corridor, improve.checks
+    last = improve.ring_hops, improve.variants, search.corridor, improve.checks, improve.last_legs
     return Effort(
         windows=AnnealingEffort(settings.dispatch.restarts, settings.dispatch.steps),
         first_choice=ChoiceEffort(first_searches, search.hops, 0, search.variants, search.corridor),

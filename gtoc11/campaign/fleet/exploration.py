@@ -50,13 +50,13 @@ def worth_by_estimate(nodes: Nodes, space: SearchSpace, plan: Plan) -> Singles:
 
 
 def narrow_graph(
-    plan: Plan, graph: Graph, space: SearchSpace, scenario: Scenario
+    plan: Plan, graph: Graph, space: SearchSpace, scenario: Scenario, legs: int = WORKING_LEGS
 ) -> tuple[Plan, Network, Nodes]:
     """Route any unused ships. Return the network to anneal on, and the nodes worth keeping."""
     worth = worth_by_estimate(graph.nodes, space, plan)
     regrets = regrets_for(graph, scenario, worth, plan.chains)
-    regrets = favouring_variety(graph, regrets, _KEPT_LEGS)
-    network = make_network(shortlist_legs(graph, regrets, plan.chains, WORKING_LEGS), scenario)
+    regrets = favouring_variety(graph, regrets, max(legs, _KEPT_LEGS))
+    network = make_network(shortlist_legs(graph, regrets, plan.chains, legs), scenario)
     plan = route_unused_ships(plan, network, worth_by_estimate(network.nodes, space, plan))
     return plan, network, shortlist_legs(graph, regrets, plan.chains, _KEPT_LEGS).nodes
 

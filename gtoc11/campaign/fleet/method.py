@@ -11,7 +11,12 @@ import numpy as np
 
 from gtoc11.campaign.dispatch.annealing import AnnealingEffort
 from gtoc11.campaign.dispatch.windows import Windows
-from gtoc11.campaign.fleet.exploration import fit_in_corridors, narrow_graph, revisit_weakest
+from gtoc11.campaign.fleet.exploration import (
+    WORKING_LEGS,
+    fit_in_corridors,
+    narrow_graph,
+    revisit_weakest,
+)
 from gtoc11.campaign.fleet.first_fleet import enough_ships, first_plan
 from gtoc11.campaign.fleet.graph import Graph, Nodes, merged, nodes_of
 from gtoc11.campaign.fleet.hops import hop
@@ -41,6 +46,7 @@ class ChoiceEffort(NamedTuple):
     variants: int  # for each ship
     corridor: int  # nodes for each flyby
     checks: int = 0
+    legs: int = WORKING_LEGS  # of the network
 
 
 class Effort(NamedTuple):
@@ -94,14 +100,14 @@ def plan_for(problem: Problem, fleet: Fleet) -> Plan:
     return score_or_replan(plan, problem.timetable(nodes_of(plan.chains)))
 
 
-def _narrow(problem: Problem, plan: Plan, legs: Graph) -> tuple[Plan, Network, int]:
+def _narrow(problem: Problem, plan: Plan, legs: Graph, count: int) -> tuple[Plan, Network, int]:
     """Return also the factor on the hops, which is 1 unless some asteroids are worth many km/s.
 
     A giant fills its station alone, so the windows then decide tenths of J, not thousandths.
     """
     space = problem.space(plan)
     scale = space.priced(problem.beam, plan.price_kg).detour_scale
-    plan, network, _ = narrow_graph(plan, legs, space, problem.sampled.scenario)
+    plan, network, _ = narrow_graph(plan, legs, space, problem.sampled.scenario, count)
     return plan, network, min(max(int(scale), 1), _MOST_HOP_FACTOR)
 
 
@@ -120,7 +126,8 @@ def choose_fleet(
     if plan.merit <= 0.0:
         raise too_poor(scenario, "no order of the stations was found that gives each an arrival")
     problem = problem.only(np.append(legs.nodes.asteroid_ids, visited_ids(pool)))
-    ((plan, network, factor),) = runner("routes", [partial(_narrow, problem, plan, legs)])
+    job = partial(_narrow, problem, plan, legs, effort.legs)
+    ((plan, network, factor),) = runner("routes", [job])
     sampled = problem.sampled.only(network.nodes.asteroid_ids)
     hops = factor * effort.hops, effort.ring_hops
     search = partial(hop, plan, network, sampled, problem.grid, *hops)
@@ -130,8 +137,8 @@ def choose_fleet(
     nodes = merged([network.nodes, near])
     problem = problem.with_samples(sampler(ring, np.union1d(nodes.asteroid_ids, visited_ids(pool))))
     if effort.corridor:
-        job = partial(fit_in_corridors, problem, plan, nodes, seed)
-        ((plan, network),) = runner("corridors", [job])
+        fit = partial(fit_in_corridors, problem, plan, nodes, seed)
+        ((plan, network),) = runner("corridors", [fit])
     plan = select_fleet(problem, plan, network, pool, effort.variants, effort.checks, seed, runner)
     return Fleet(plan.chains, problem.grid.windows(plan.layout, plan.prices), ring)
 

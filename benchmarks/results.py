@@ -1,0 +1,214 @@
+"""Measure docs/results.md: python -m benchmarks.results [NAME ...]. `make results` runs it.
+
+A measurement gives rows of the page's tables, each of which replaces the row with the same first
+cell. A benchmark's printed lines replace its block.
+"""
+
+import json
+import os
+import re
+import subprocess
+import sys
+import tempfile
+import time
+from collections.abc import Callable, Iterator
+from contextlib import chdir
+from functools import partial
+from pathlib import Path
+from statistics import mean
+from typing import NamedTuple
+
+import numpy as np
+
+from benchmarks.inputs import require
+from gtoc11 import read_catalogue
+from gtoc11.formats.header import COLUMNS
+from warehouse import Reader
+
+_ROOT = Path(__file__).parent.parent
+_PAGE, _SHARED = _ROOT / "docs/results.md", _ROOT.parent / "shared"
+_PROGRAM = Path(sys.executable).with_name("gtoc11")
+_NAME = "Candidate_Asteroids.txt.xz"
+_CATALOGUE = _ROOT / _NAME if (_ROOT / _NAME).exists() else _SHARED / "data" / _NAME
+_SEEDS = {"quick": range(271, 276), "standard": range(281, 284), "record": range(245, 247)}
+_SEEDS["paper"] = range(11, 12)
+_STEPS = ("search", "epochs", "impulses", "trim", "final")
+Rows = Iterator[tuple[str, list[str]]]  # each with the name of its table
+
+
+class Done(NamedTuple):
+    folder: Path
+    seconds: float
+    gib: float
+    output: str
+
+    @property
+    def reader(self) -> Reader:
+        return Reader(self.folder / "gtoc11.duckdb")
+
+
+def _call(*command: object, folder: Path | None = None) -> Done:
+    """Run a command, in a new folder unless one is given."""
+    folder = folder or Path(tempfile.mkdtemp(dir="."))
+    started_s = time.perf_counter()
+    with subprocess.Popen(list(map(str, command)), cwd=folder, stdout=subprocess.PIPE) as process:
+        output = process.stdout.read().decode() if process.stdout else ""
+        _, status, usage = os.wait4(process.pid, 0)
+    require(status == 0, f"{command} failed: {output[-999:]}")
+    return Done(folder, time.perf_counter() - started_s, usage.ru_maxrss / 2**20, output)
+
+
+def _ask_referee(name: str, *arguments: object, folder: Path) -> None:
+    if (referee := _SHARED / "tools" / name).exists():
+        _call(sys.executable, referee, *arguments, folder=folder)
+    else:
+        print(f"There is no {name}, so only our own verifier has checked this.")
+
+
+def _campaign(*flags: object, catalogue: Path = _CATALOGUE) -> Done:
+    done = _call(_PROGRAM, "run", "--catalogue", catalogue, *flags)
+    print(done.output.splitlines()[0], f"{done.seconds:.1f} s", flush=True)
+    _ask_referee(
+        "referee.py", "out/Solution.txt", catalogue, "out/Solution.toml", folder=done.folder
+    )
+    return done
+
+
+def _span(values: list[float], form: str) -> str:
+    return " to ".join(dict.fromkeys(format(each, form) for each in (min(values), max(values))))
+
+
+def _score_row(title: str, seeds: range, runs: list[Done]) -> tuple[str, list[str]]:
+    last = [each.reader.sql("FROM run_scores ORDER BY run_id").row(-1, named=True) for each in runs]
+    scores = [each["score"] for each in last]
+    average = f", mean {mean(scores):,.0f}" if len(runs) > 2 else ""
+    return "scores", [
+        title,
+        _span(list(seeds), "d"),
+        _span(scores, ",.2f") + average,
+        _span([each["asteroids"] for each in last], "d"),
+        _span([each.seconds for each in runs], ".0f") + " s",
+        f"{max(each.gib for each in runs):.1f} GiB",
+    ]
+
+
+def _cores_row(title: str, *arguments: object) -> tuple[Done, tuple[str, list[str]]]:
+    request = *arguments, "--catalogue", _CATALOGUE, "--threads", 16
+    done = _call(sys.executable, _SHARED / "tools/cores.py", _PROGRAM, *request)
+    seconds = json.loads(done.output)["seconds_on_cores"]
+    return done, ("cores", [title, *(f"{seconds['2'] / seconds[n]:.1f}" for n in ("4", "8", "16"))])
+
+
+def scores(preset: str) -> Rows:
+    runs = [_campaign("--preset", preset, "--seed", seed) for seed in _SEEDS[preset]]
+    yield _score_row(title := f"`{preset}`", _SEEDS[preset], runs)
+    reader = runs[0].reader
+    steps = reader.query("delta_v_by_step").rows_by_key("step", named=True, unique=True)
+    yield "steps", [title, *("{asteroids} / {dv_km_s:.2f}".format(**steps[n]) for n in _STEPS)]
+    yield (
+        "losses",
+        [title, *(f"{n:.2f} %" for n in reader.query("score_losses")["lost_percent"][1:])],
+    )
+    if preset != "paper" and _SHARED.exists():
+        wide, row = _cores_row(title, "run", "--preset", preset, "--seed", _SEEDS[preset][0])
+        files = [(each.folder / "out/Solution.txt").read_bytes() for each in (wide, runs[0])]
+        require(files[0] == files[1], "the solutions on two threads and on sixteen")
+        yield row
+
+
+def sweep() -> Rows:
+    yield _cores_row("A sweep of eight `quick` runs", "sweep", "--seeds", "1,2,3,4,5,6,7,8")[1]
+
+
+def winners() -> Rows:
+    first = _call(_PROGRAM, "ingest", _CATALOGUE, "--solution", _SHARED / "data/winners_ships.txt")
+    done = _call(_PROGRAM, "improve", "--rounds", 1, folder=first.folder)
+    _ask_referee("referee.py", "out/Solution.txt", _CATALOGUE, folder=done.folder)
+    yield _score_row("The winners' ships, after `improve --rounds 1`", range(1, 2), [done])
+
+
+def other_problems() -> Rows:
+    for factor in (1, 2):
+        settings = f"scenario.thrust_m_s2 = {factor}e-4\nring.a_au = 'auto'"
+        (config := Path("thrust.toml").absolute()).write_text(settings)
+        row = _campaign("--config", config).reader.sql("FROM run_scores").row(0, named=True)
+        yield (
+            "others",
+            [f"A thrust of {factor}e-4 m/s²", f"{row['score']:,.0f}", f"{row['ring_au']} AU"],
+        )
+    table = read_catalogue(_CATALOGUE).select(COLUMNS)
+    masses_kg = 1e12 * 10 ** (0.6 * np.random.default_rng(8).exponential(1.25, len(table)))
+    path = Path("uneven.txt").absolute()
+    table.with_columns(mass_kg=masses_kg).write_csv(path, separator="\t", include_header=False)
+    runs = [_campaign("--seed", seed, catalogue=path).reader for seed in (51, 52, 53)]
+    millions = [each.sql("SELECT score / 1e6 FROM run_scores").item() for each in runs]
+    yield "others", ["Uneven masses, seeds 51 to 53", f"{_span(millions, '.2f')} million", ""]
+
+
+def _tour_row(title: str, catalogue: Path, flags: str, counts: tuple[int, int]) -> list[str]:
+    done = _call(_PROGRAM, "tour", "--catalogue", catalogue, *flags.split())
+    _ask_referee("tour_referee.py", "gtoc11.duckdb", folder=done.folder)
+    front = dict(done.reader.query("tour_front").select("flybys", "dv_km_s").rows())
+    levels = (f"{n} for {front[n]:.3f}" if n in front else "" for n in (*counts, max(front)))
+    return [title, *levels, f"{done.seconds:.0f} s", f"{done.gib:.1f} GiB"]
+
+
+def tours() -> Rows:
+    for model, flag in (("two-body", "--no-planets"), ("planets", "")):
+        for year in (2035, 2041):
+            flags = f"--launch {year} --years 7 --dv 2 {flag}"
+            yield "tours", _tour_row(f"{year}, {model}", _CATALOGUE, flags, (12, 22))
+
+
+def gtoc4() -> Rows:
+    flags = (
+        "--launch 2015,2025 --years 10 --dv 22.186 --max-launch 4 --no-planets --preset standard"
+    )
+    yield "tours", _tour_row("GTOC4", _SHARED / "data/GTOC4_asteroids.txt", flags, (24, 48))
+
+
+def benchmark(name: str) -> Rows:
+    request = "-m", "benchmarks", name, "--catalogue", _CATALOGUE
+    lines = _call(sys.executable, *request, folder=_ROOT).output.strip().splitlines()
+    yield name, [line.strip() for line in lines[1:]]
+
+
+MEASUREMENTS: dict[str, Callable[[], Rows]] = {
+    **{preset: partial(scores, preset) for preset in _SEEDS},
+    **{each.__name__: each for each in (sweep, winners, other_problems, tours, gtoc4)},
+    **{name: partial(benchmark, name) for name in ("lambert", "transfers", "planets")},
+}
+
+
+def with_row(page: str, table: str, cells: list[str], commit: str) -> str:
+    """Put a row into the table after `<!-- table -->`, or fill the block of text there."""
+    found = re.search(rf"<!-- {table} -->\n(.*?)(?=\n\n|\n\Z)", page, re.DOTALL)
+    assert found, f"the page has no table {table}"
+    lines = found[1].splitlines()
+    if lines[0].startswith("```"):
+        lines = ["```text", *cells, f"(commit {commit})", "```"]
+    else:
+        keys = [line.split("|")[1].strip() for line in lines]
+        place = keys.index(cells[0]) if cells[0] in keys else len(lines)
+        lines[place : place + 1] = [f"| {' | '.join([*cells, commit])} |"]
+    return page[: found.start(1)] + "\n".join(lines) + page[found.end(1) :]
+
+
+def main(names: list[str]) -> None:
+    if unknown := set(names) - set(MEASUREMENTS):
+        sys.exit(f"There is no measurement {unknown.pop()}; choose from {', '.join(MEASUREMENTS)}")
+    if not _CATALOGUE.exists():
+        sys.exit("This needs the official catalogue: run `gtoc11 fetch-catalogue` in the checkout")
+    commit = _call("git", "rev-parse", "--short=7", "HEAD", folder=_ROOT).output.strip()
+    for name in names or MEASUREMENTS:
+        if name in ("sweep", "winners", "gtoc4") and not _SHARED.exists():
+            print(f"{name} is passed over, as it needs ../shared.")
+            continue
+        with tempfile.TemporaryDirectory() as folder, chdir(folder):
+            for table, cells in MEASUREMENTS[name]():
+                print(table, cells, flush=True)
+                _PAGE.write_text(with_row(_PAGE.read_text("utf-8"), table, cells, commit), "utf-8")
+
+
+if __name__ == "__main__":
+    main(sys.argv[1:])
