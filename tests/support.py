@@ -185,7 +185,7 @@ input()
 
 
 @contextmanager
-def running(arguments, folder, environment):
+def running(arguments, folder, environment=None):
     with background(
         arguments, cwd=folder, env=environment, stderr=subprocess.PIPE, text=True
     ) as process:

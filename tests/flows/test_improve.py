@@ -42,7 +42,7 @@ def test_an_interrupted_improvement_of_anyones_file_keeps_its_best(
 ):
     gtoc11("ingest", "--solution", finished.solution, **options)
     arguments = command("improve", "--run", 2, "--rounds", 50, "--config", "small.toml")
-    with running(arguments, tmp_path, options["env"]) as process:
+    with running(arguments, tmp_path) as process:
         read_until(process, "improve 1")
         process.send_signal(signal.SIGINT)
         assert process.wait() == 130

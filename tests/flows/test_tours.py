@@ -166,7 +166,7 @@ def test_an_interrupted_search_stores_no_tour_and_tours_can_be_checked_and_delet
 ):
     path = tmp_path / "gtoc11.duckdb"
     before = Reader(path).sql("FROM tours ORDER BY ALL")
-    with running(command(*REQUEST, "--preset", "standard"), tmp_path, options["env"]) as process:
+    with running(command(*REQUEST, "--preset", "standard"), tmp_path) as process:
         read_until(process, "orbits")
         process.send_signal(signal.SIGINT)
         assert process.wait() == 130
