@@ -39,7 +39,8 @@ class Planets(NamedTuple):
 
 
 def require_known(dates_mjd: Any, what: str) -> None:
-    for mjd in (np.min(dates_mjd, initial=LAST_MJD), np.max(dates_mjd, initial=FIRST_MJD)):
+    dates_mjd = np.asarray(dates_mjd)
+    for mjd in (dates_mjd.min(initial=LAST_MJD), dates_mjd.max(initial=FIRST_MJD)):
         if not FIRST_MJD <= mjd <= LAST_MJD:
             date = f"{moment_of(mjd):%Y-%m-%d}" if abs(mjd) < 6e5 else f"MJD {mjd:.0f}"
             raise WrongModelError(

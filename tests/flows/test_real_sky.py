@@ -85,7 +85,7 @@ def test_old_orbits_stay_readable_and_are_never_built_on(tmp_path):
     path = tmp_path / "gtoc11.duckdb"
     path.write_bytes(lzma.decompress(shared("released/ea89fe8.duckdb.xz").read_bytes()))
     with duckdb.connect(path, read_only=True) as plain:
-        id_, mjd = plain.sql(
+        id_, mjd = plain.execute(
             "SELECT asteroid_id, epoch_mjd FROM pulled_orbits ORDER BY ALL"
         ).fetchone()
     reader, asked = Reader(path), {"ids": [id_], "dates": [mjd + 50.0]}
