@@ -25,7 +25,8 @@ _log = logging.getLogger("gtoc11")
 
 class Cluster:
     def __init__(self, address: str) -> None:
-        for name in ("distributed", "tornado"):  # They would repeat our message as tracebacks.
+        # They would repeat our message as tracebacks.
+        for name in ("distributed", "distributed.client", "tornado"):
             logging.getLogger(name).handlers = [logging.NullHandler()]
             logging.getLogger(name).propagate = False
         self._address = address

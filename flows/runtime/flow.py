@@ -1,5 +1,6 @@
 """Our flows. Called from Python, they find a server, and print nothing but their progress."""
 
+import json
 import logging
 from collections.abc import Callable
 from contextvars import ContextVar
@@ -11,6 +12,7 @@ from prefect.logging.handlers import PrefectConsoleHandler
 
 from flows.runtime.forms import describe_parameters
 from flows.runtime.server import named_server, own_server, users_server
+from warehouse.file.connection import printable
 
 _quiet = ContextVar("quiet", default=False)
 
@@ -33,6 +35,11 @@ class QuietFlow(Flow[..., Any]):
                 return super().__call__(*arguments, **keywords)
         finally:
             _quiet.reset(token)
+
+    def serialize_parameters(self, parameters: dict[str, Any]) -> dict[str, Any]:
+        """The server's record must be UTF-8, which a file's name need not be."""
+        text = json.dumps(super().serialize_parameters(parameters), ensure_ascii=False)
+        return dict(json.loads(printable(text)))
 
     def with_options(self, **options: Any) -> Flow[..., Any]:
         """Prefect would return a plain flow, which starts a server that answers anyone."""

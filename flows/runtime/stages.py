@@ -31,6 +31,10 @@ def _stopping_as_abort() -> Iterator[None]:
         yield
     except (KeyboardInterrupt, TerminationSignal) as stop:
         raise Abort("the stage was stopped") from stop
+    except RuntimeError as error:
+        if str(error) == "Query interrupted":  # DuckDB's word for any signal during a statement
+            raise Abort("the stage was stopped") from None
+        raise
 
 
 @dataclass

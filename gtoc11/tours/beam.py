@@ -35,6 +35,9 @@ class Job(NamedTuple):
     worth_km_s: float  # of a good target
     paid_km_s: float  # The launch may cost this much without falling behind for it.
     width: int
+    insistent: bool = True  # It seeks required asteroids before all others.
+
+
 
 
 def dearest_draft_km_s(rules: TourRules) -> float:
@@ -119,7 +122,7 @@ def _prepare(problem: TourProblem, scale: Scale, job: Job, seed: list[int]) -> S
         required=np.zeros(nodes, np.int16),
     )
     required = np.isin(problem.targets.ids, rules.required_ids)
-    grid = _grid(problem, scale, required, job.worth_km_s)
+    grid = _grid(problem, scale, required & job.insistent, job.worth_km_s)
     impulse_km_s = min(_LONGEST_IMPULSE * float(grid.values.value_kg.max()), sweep.most_km_s)
     free_km_s = rules.max_launch_km_s + job.paid_km_s
     dates = math.ceil(window_days / slice_days) + 1

@@ -162,6 +162,8 @@ def _search_ladder(beams: _Beams) -> None:
         for k, (window, share) in enumerate(beams.best_windows(worth_km_s)):
             paid_km_s = _PAID_FLYBYS * worth_km_s if (rung + k) % 2 else 0.0
             jobs.append(Job(window, share * worth_km_s, min(paid_km_s, _MOST_PAID_KM_S), width))
+    if beams.problem.rules.required_ids:  # The best tour may meet them late, by itself.
+        jobs += [job._replace(insistent=False) for job in jobs]
     beams.search("wide beams", 2, jobs)
 
 
