@@ -180,6 +180,11 @@ def _read_text(lines: pl.DataFrame, ends_in_a_line: bool) -> tuple[pl.DataFrame,
     columns = _columns_of(layout.titles, layout.width)
     lines = lines.slice(layout.first_row).filter(~pl.col("text").str.contains(r"^\s*#"))
     _refuse_too_many(len(lines))
+    if layout.titles and "mass_kg" in columns:  # Our own export of a survey has it, but empty.
+        mass = field_at(columns["mass_kg"].place, layout.separator).str.len_bytes()
+        cut = lines.lazy().select(fields=fields_of(layout.separator))
+        if not any(part.select(mass.sum()).collect().item() for part in (cut.head(1), cut)):
+            del columns["mass_kg"]
     table = pl.concat(_parse(part, layout, columns) for part in lines.iter_slices(_CHUNK_ROWS))
     last = max(columns, key=lambda name: columns[name].place)
     if ends_in_a_line and "mass_kg" not in columns:

@@ -196,7 +196,7 @@ def test_an_interrupted_search_stores_no_tour_and_tours_can_be_checked_and_delet
         (["--sun-au", "2,3"], "the ship starts"),
         (["--require", "Rock Abb"], "did you mean"),
         (["--targets", "DROP TABLE tours"], "only reads"),
-        (["--targets", "SELECT 1 AS asteroid_id, -1 AS value"], "has the value -1"),
+        (["--targets", "SELECT asteroid_id, -1 AS value FROM asteroids"], "has the value -1"),
         (["--targets", "SELECT 999 AS asteroid_id"], "not in the catalogue"),
     ],
     ids=str,
@@ -221,7 +221,8 @@ def test_the_report_and_the_dashboard_show_a_chosen_tour(toured, page):
         page.goto(f"{address}/tours?tour=2")
         expect(page.get_by_text("Tour 2, seen from")).to_be_visible()
         expect(page).to_have_url(re.compile("search=1"))
-        expect(page.get_by_role("gridcell", name=re.compile(r"^0\.0000$")).first).to_be_attached()
+        page.get_by_test_id("stDataFrame").scroll_into_view_if_needed()
+        expect(page.locator("td", has_text=re.compile(r"^0\.0000$")).first).to_be_attached()
         page.goto(f"{address}/porkchop")
         expect(page.get_by_text("This is the real sky")).to_be_visible()
         expect(page).to_have_url(re.compile("first=2030-03-01"))

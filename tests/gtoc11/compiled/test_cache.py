@@ -106,8 +106,8 @@ def test_the_rehearsal_compiles_the_kernels_of_the_late_stages(finished):
     """A run hides its failure, and would only be slower."""
     script = (
         "from gtoc11.campaign.fleet.rehearsal import rehearse; rehearse();"
-        "from gtoc11.campaign.transfers import off_phase, rendezvous; from gtoc11.verify "
-        "import flight;"
+        "from gtoc11.campaign.transfers import off_phase, rendezvous;"
+        "from gtoc11.campaign.verify import flight;"
         "late = off_phase._walk_asteroid, rendezvous._fill_rows, flight._fly;"
         "assert all(kernel.signatures for kernel in late)"
     )

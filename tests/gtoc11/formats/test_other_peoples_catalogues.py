@@ -99,7 +99,8 @@ def test_uncertain_and_rounded_orbits_are_not_reliable(tmp_path):
     assert table["arc_days"].to_list()[:3] == [9000, 26, None]
     assert table["reliable"].to_list() == [True, False, False, False, False, True]
     # Half a unit of a's last digit is 75,000 km, and Eros goes round 5.7 times.
-    assert table["rounding_km"][4] == pytest.approx(1.5 * 74_800 * 5.68 * 6.283, rel=0.05)
+    (rounding_km,) = read(tmp_path, f"pdes,{HEAD}\n5,{ROUNDED}\n").table["rounding_km"]
+    assert rounding_km == pytest.approx(1.5 * 74_800 * 5.68 * 6.283, rel=0.05)
     assert read(tmp_path, f"id,{HEAD}\n1,{ROUNDED}\n").table["reliable"].all()  # a made-up body
 
 

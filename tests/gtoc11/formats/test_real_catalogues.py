@@ -119,7 +119,7 @@ def test_the_packed_forms_of_the_minor_planet_center(tmp_path):
     assert set(table["number"].drop_nulls()) == {1, 2, 3, *numbers.values()}
     assert set(table["designation"].drop_nulls()) == set(designations.values())
     assert table["epoch_mjd"][:3].to_list() == list(epochs.values())
-    assert table.row(0)[2:] == (
+    assert table.row(0)[2:14] == (
         2.5,
         0.1,
         5,

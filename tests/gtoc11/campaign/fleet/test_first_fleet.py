@@ -93,7 +93,7 @@ def test_revisits_bring_new_asteroids_into_the_graph_and_lose_nothing(problem):
 @pytest.mark.slow
 def test_only_a_belt_with_giants_gets_more_hops(problem):
     even, uneven = (
-        method._narrow(each, *first_graph(each, 0))[2]
+        method._narrow(each, *first_graph(each, 0), method.WORKING_LEGS)[2]
         for each in (problem, with_giants(problem)[0])
     )
     assert even == 1
