@@ -4,8 +4,10 @@ import atexit
 import gc
 import io
 import logging
+import os
 import signal
 import sys
+from pathlib import Path
 from typing import Any, TextIO
 
 import typer
@@ -62,11 +64,19 @@ def _outlasting_its_reader(stream: TextIO) -> TextIO:
     return io.TextIOWrapper(pipe, stream.encoding, stream.errors, line_buffering=True)
 
 
+def _hang_up(*_: object) -> None:
+    """The terminal has gone, and a farewell that is written to it would fail."""
+    with Path(os.devnull).open("w") as nowhere:
+        for descriptor in (1, 2):
+            os.dup2(nowhere.fileno(), descriptor)
+    signal.raise_signal(signal.SIGTERM)
+
+
 def _unwind_on_signals() -> None:
     """End as after an error, so that drafts and temporary copies are removed."""
     signal.signal(signal.SIGTERM, lambda number, _: sys.exit(128 + number))
     if signal.getsignal(signal.SIGHUP) != signal.SIG_IGN:  # as under nohup
-        signal.signal(signal.SIGHUP, lambda *_: signal.raise_signal(signal.SIGTERM))
+        signal.signal(signal.SIGHUP, _hang_up)
 
 
 def run_command() -> None:

@@ -38,8 +38,6 @@ class Job(NamedTuple):
     insistent: bool = True  # It seeks required asteroids before all others.
 
 
-
-
 def dearest_draft_km_s(rules: TourRules) -> float:
     return _OVERSPEND * rules.dv_km_s + _SPARE_KM_S
 

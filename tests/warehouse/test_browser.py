@@ -199,7 +199,7 @@ def test_numbers_sort_as_numbers_while_another_tab_waits_for_its_statement(finis
             if kind == "DOUBLE":
                 expect(slow.get_by_text("was stopped")).to_have_count(0)
             wait_for_rerun(page)
-            cells = page.get_by_test_id("stDataFrame").first.get_by_role("gridcell")
+            cells = page.get_by_test_id("stDataFrame").first.locator("td")
             expect(cells.first).to_have_text("10.5")
             page.get_by_test_id("stDataFrame").first.click(position={"x": 40, "y": 15})
             expect(cells.first).to_have_text("9.5")

@@ -20,6 +20,7 @@ def test_each_figure_of_a_run_is_drawn(finished):
     asteroid = {"asteroid": reader.sql("SELECT min(asteroid_id) FROM transfers").item()}
     given = dict.fromkeys(("asteroid_orbit", "phasing_curve", "phase_matching"), asteroid) | {
         "ship_legs": {"ship": 2},
+        "standings": {"official": False},
         "porkchop": {"origin": "earth", "target": 1, "depart": (2121, 2121), "days": (200, 400)},
         "sql_chart": {"sql": "FROM fleet()", "x": "ship", "y": "dv_km_s", "kind": "bar"},
     }
@@ -57,6 +58,7 @@ def test_every_figure_has_a_name_in_the_manual():
         if "Figure" in str(inspect.signature(function).return_annotation) and name[0] != "_"
     }
     unnamed = {each.__name__ for each in drawing - set(FIGURES.values())}
-    assert unnamed <= {"blank", "plan_view", "draw", "porkchop", "result_chart", "make_subplots"}
+    parts = {"blank", "plan_view", "add_line", "add_points", "make_subplots"}
+    assert unnamed <= parts | {"draw", "porkchop", "result_chart"}
     manual = (ROOT / "docs/python.md").read_text(encoding="utf-8")
     assert [name for name in FIGURES if f"`{name}`" not in manual] == []

@@ -40,11 +40,13 @@ def test_states_in_plain_sql_and_in_python_are_pykeps_at_any_eccentricity(catalo
     expected = np.array([pykep_state(row, mjd) for row in orbits.rows() for mjd in dates])
     with duckdb.connect(tmp_path / "gtoc11.duckdb", read_only=True) as plain:
         by_sql = plain.execute(
-            "SELECT s.* FROM asteroids, unnest(?) AS t(mjd), "
-            "LATERAL body_state(asteroid_id, mjd) AS s ORDER BY asteroid_id, mjd",
+            "SELECT s.* EXCLUDE (reliable) FROM asteroids, unnest(?) AS t(mjd), "
+            "LATERAL two_body_state(asteroid_id, mjd) AS s ORDER BY asteroid_id, mjd",
             [dates],
         ).fetchall()
-    by_python = Reader(tmp_path / "gtoc11.duckdb").states(None, dates).select(STATE).to_numpy()
+    by_python = (
+        Reader(tmp_path / "gtoc11.duckdb").states(None, dates, False).select(STATE).to_numpy()
+    )
     for states in (np.array(by_sql), by_python):
         assert abs(states - expected)[:, :3].max() < 1.0
         assert abs(states - expected)[:, 3:].max() < 1e-5

@@ -40,6 +40,7 @@ def test_a_plain_client_reads_every_table_and_view_and_all_have_comments(finishe
     assert empty == {
         "exclusions",
         "first_allocations",
+        "planet_states",
         "pulled_orbits",
         "rebalancing",
         "sweep_runs",

@@ -18,7 +18,7 @@ _FIRST_FORMAT = {
     "compare_runs coverage deliveries delta_v_by_step diameter_from_h_km edelbaum_error "
     "failed_solves find_asteroid fleet heaviest_arrivals interpolation_error leg_alternatives "
     "pulled_state run_labels runs schedule schedule_losses score_losses searches ship_itinerary "
-    "station_balance tour_front tour_itinerary trade_study unused_asteroids why",
+    "stage_times station_balance tour_front tour_itinerary trade_study unused_asteroids why",
     13: "two_body_state",
 }
 _DEFINED = re.compile(r"COMMENT ON (VIEW|MACRO TABLE|MACRO) (\w+) IS")
