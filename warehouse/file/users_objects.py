@@ -141,7 +141,8 @@ def upgrading(
     index_scripts, remarks = [sql for _, _, sql in indexes], []
     for kind, old in clashes:
         objects = connection.execute(statement("pipeline/objects")).fetchall()
-        new = _spare_name(old, {name.lower() for _, name, _ in objects})
+        rivals = (name for own, name, _ in objects if ("macro" in own) == ("macro" in kind))
+        new = _spare_name(old, set(map(str.lower, rivals)))
         if kind == "table":
             _rename_table(connection, old, new)
             index_scripts = [_renamed(sql, "ON", old, new) for sql in index_scripts]
