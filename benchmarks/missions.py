@@ -14,8 +14,9 @@ from gtoc11.orbits.ephemeris import unchanging
 from gtoc11.orbits.kepler import states_at
 from gtoc11.orbits.planets import planets_for
 from gtoc11.orbits.pull import TOLERANCE_KM, pulled_states
+from gtoc11.tours.effort import EFFORTS
 from gtoc11.tours.problem import Targets, TourProblem
-from gtoc11.tours.search import EFFORTS, search_front
+from gtoc11.tours.search import search_front
 from gtoc11.tours.targets import reachable
 from gtoc11.tours.tour import TourRules
 

@@ -25,6 +25,7 @@ from gtoc11.orbits.pull import KNOT_DAYS
 from gtoc11.seeds import check_seed
 from gtoc11.tours.request import TourPreset, TourRequest
 from gtoc11.tours.resolving import effort_of, make_problem, resolve
+from gtoc11.tours.rules import check_request, rules_of
 from gtoc11.tours.search import search_front
 from gtoc11.tours.targets import targets_of
 from warehouse.file.connection import printable
@@ -52,25 +53,28 @@ def tour(
     threads: int | None = None,
     dask: str | None = None,
 ) -> int:
-    """Find the front of flyby tours of one ship, store it, and return the search's id."""
+    """Find and store the tours of one ship, or of a given sequence, and return the search's id."""
     started_s = time.monotonic()
     check_seed(seed)
-    request.rules()
-    require_apart([request.start, catalogue], [out / name for name in FILE_NAMES])
+    check_request(request)
+    require_apart([request.start, request.sequence, catalogue], [out / name for name in FILE_NAMES])
     ensure_writable(out)
     store = open_with_catalogue(warehouse, catalogue)
     with cancellable(), store.claimed():
-        required_ids = list(map(store.asteroid_id, request.require))
-        listed = listed_asteroids(store.path, request.targets or None, required_ids)
-        resolved = resolve(
-            listed, request, required_ids, store.catalogue_kind().earliest_mjd, preset
-        )
+        rules = rules_of(request, store.asteroid_id, store.catalogue_kind().earliest_mjd)
+        listed = listed_asteroids(store.path, request.targets or None, rules.required_ids)
+        resolved = resolve(listed, request, rules, preset)
         say(f"Tours in {store.title()}")
         tasks = StageTasks(store.path, Compute(threads, dask))
         problem = tasks.run(
             _stage("orbits"), partial(make_problem, resolved), ["asteroids"], ["problem"]
         )
-        about = {"label": printable(label), "preset": preset, "seed": seed, "targets": len(listed)}
+        about = {
+            "label": printable(label),
+            "preset": preset,
+            "seed": seed,
+            "targets": resolved.listed,
+        }
         about |= described(request, problem)
 
         def search(runner: Runner, notes: list[str]) -> int:

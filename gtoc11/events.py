@@ -14,12 +14,16 @@ class Kind(IntEnum):
     START = 2  # from a given path
     MANOEUVRE = 3
     FLYBY = 4
+    ASSIST = 5  # A planet turns the ship.
+    ARRIVAL = 6  # onto a body's velocity
+    DEPARTURE = 7
+    RETURN = 8  # to Earth's atmosphere
 
 
 EVENT = np.dtype(
     [
         ("kind", np.int8),
-        ("body", np.int64),  # the asteroid of a flyby
+        ("body", np.int64),  # an asteroid's id or a planet's; 0 in deep space too
         ("mjd", float),
         ("r_km", float, 3),
         ("v_km_s", float, 3),

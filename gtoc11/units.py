@@ -8,6 +8,7 @@ from gtoc11.errors import InputError
 # The units that our names end in, as those libraries spell them. Longer endings come first.
 _ENDINGS = {
     "km3_s2": "km**3/s**2",
+    "km2_s2": "km**2/s**2",
     "km_s": "km/s",
     "m_s2": "m/s**2",
     "kg_m3": "kg/m**3",

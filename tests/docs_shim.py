@@ -32,7 +32,7 @@ if __name__ == "__main__":
         shrunk = tomllib.loads(SHRUNK_PAPER if name == "paper" else SHRUNK)
         settings.PRESETS[name] = overlaid(preset, shrunk)
     if "tour" in sys.argv:
-        from gtoc11.tours.search import EFFORTS, TourEffort
+        from gtoc11.tours.effort import EFFORTS, TourEffort
 
         EFFORTS["quick"] = TourEffort(3000, 400.0, 48, 48, 1, 20, 1, 5)
     main()

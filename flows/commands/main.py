@@ -12,7 +12,7 @@ from typing import Any, TextIO
 
 import typer
 
-from flows.commands import data, missions, solve, tools, upkeep
+from flows.commands import data, missions, solve, tools, tours, upkeep
 from gtoc11 import __version__
 from gtoc11.errors import InputError, NoSolutionError
 
@@ -25,7 +25,7 @@ app = typer.Typer(
 
 for _command in (
     solve.run, solve.improve, solve.sweep, solve.stage, solve.tune, solve.serve,
-    missions.tour, missions.encounters, missions.propagate,
+    tours.tour, missions.encounters, missions.propagate,
     data.ingest, data.sql, data.query, data.check, data.export, data.dashboard,
     upkeep.sizes, upkeep.delete, upkeep.compact, upkeep.mirror,
     tools.verify, tools.transfer, tools.legs, tools.fetch_catalogue,

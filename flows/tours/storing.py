@@ -5,6 +5,7 @@ import time
 import numpy as np
 
 from gtoc11.compiled.parallel import Runner
+from gtoc11.constants import YEAR_DAYS
 from gtoc11.orbits.ephemeris import knots_mjd
 from gtoc11.orbits.pull import KNOT_DAYS
 from gtoc11.tours.frames import front_of
@@ -17,20 +18,29 @@ from warehouse.tables.store import Store
 from warehouse.tables.tours import store_search
 
 _AS_REQUESTED = {
-    "years", "max_flyby_km_s", "min_gap_days", "least_sun_au", "most_sun_au", "planets",
-    "max_uncertainty",
+    "max_flyby_km_s", "min_gap_days", "least_sun_au", "most_sun_au", "planets", "max_uncertainty",
+    "rendezvous", "stay_days", "max_entry_km_s", "day_price_km_s", "max_c3_km2_s2",
+    "max_declination_deg", "max_phase_deg", "min_elongation_deg", "max_earth_au", "quiet_days",
+    "launch_period_days",
 }  # fmt: skip
 
 
 def described(request: TourRequest, problem: TourProblem) -> dict[str, object]:
     """Return the columns of `tour_searches` that come from the request."""
+    rules = problem.rules
     return request.model_dump(include=_AS_REQUESTED) | {
-        "first_launch_mjd": problem.rules.first_launch_mjd,
-        "last_launch_mjd": problem.rules.last_launch_mjd,
-        "max_dv_km_s": request.dv_km_s,
-        "max_launch_km_s": problem.rules.max_launch_km_s,
+        "first_launch_mjd": rules.first_launch_mjd,
+        "last_launch_mjd": rules.last_launch_mjd,
+        "years": request.years or rules.days / YEAR_DAYS,
+        "max_dv_km_s": rules.dv_km_s,
+        "max_launch_km_s": rules.max_launch_km_s,
+        "assist_ids": list(rules.assist_ids),
+        "max_assists": rules.max_assists,
+        "min_altitudes_km": list(map(rules.least_altitude_km, rules.assist_ids)),
+        "revolutions": rules.revolutions,
+        "sequence_file": printable(request.sequence.name) if request.sequence else None,
         "targets_sql": printable(request.targets) if request.targets else None,
-        "required_ids": list(problem.rules.required_ids),
+        "required_ids": list(rules.required_ids),
         "start_file": printable(request.start.name) if request.start else None,
         "ephemeris": EPHEMERIS if request.planets else None,
         "searched_targets": len(problem.targets.ids),

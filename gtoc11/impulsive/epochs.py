@@ -115,13 +115,6 @@ def _worthless(bodies: Floats) -> tuple[Ints, Values, float]:
     return np.zeros(len(bodies) - 1, np.int64), _NO_VALUES, 1.0
 
 
-def best_among(bodies: Floats, dates_mjd: Floats, rules: FlightRules) -> tuple[Floats, float]:
-    """Choose a date from each body's row. Return them and their delta-v; infinite if none fly."""
-    grid, epochs_mjd = _empty_grid(rules, *dates_mjd.shape), dates_mjd[:, 0].copy()
-    grid.dates_mjd[:] = dates_mjd
-    return epochs_mjd, _best_path(grid, bodies, *_worthless(bodies), epochs_mjd)
-
-
 def best_epochs(
     bodies: Floats,
     epochs_mjd: Floats,

@@ -15,7 +15,7 @@ def excess_km_s(velocity: Vector, limit_km_s: float) -> float:
 @kernel
 def clipped(velocity: Vector, limit_km_s: float) -> Vector:
     """Return the nearest velocity within the limit."""
-    return scale(min(1.0, limit_km_s / norm(velocity)), velocity)
+    return scale(min(1.0, limit_km_s / (norm(velocity) + 1e-300)), velocity)
 
 
 @helper

@@ -22,15 +22,9 @@ from gtoc11.orbits.vectors import norm, read, sub, write
 EPOCH = KICK_SIZE
 _NUDGE = 1e-7
 _UNFLYABLE_KM_S = 1e3
-
-
-class Descent(NamedTuple):
-    """How to optimise, for impulses of a given size. The defaults suit a campaign."""
-
-    scales: tuple[float, ...] = (1.0, 1.0, 1.0, 3.0, 200.0)  # of like effect on delta-v
-    roundings_km_s: tuple[float, ...] = (0.01, 0.001, 1e-4)
-    idle_km_s: float = 0.003  # Before the last pass, a smaller kick is dropped.
-    steps: int = 150  # of each pass
+_SCALES = np.array([1.0, 1.0, 1.0, 3.0, 200.0])  # of like effect on delta-v
+_ROUNDINGS_KM_S, _STEPS = (0.01, 0.001, 1e-4), 150
+_IDLE_KM_S = 0.003  # Before the last pass, a smaller kick is dropped.
 
 
 class _Flight(NamedTuple):
@@ -145,7 +139,6 @@ def best_variables(
     variables: Floats,
     spans_mjd: tuple[Floats, Floats],
     rules: FlightRules,
-    descent: Descent,
 ) -> Floats:
     """Return the kicks and epochs of least delta-v, with each epoch within its span."""
     low, high = (
@@ -154,10 +147,10 @@ def best_variables(
     )
     variables = np.clip(variables, low, high)
     scratch = np.empty((len(bodies), 6)), np.empty((len(bodies) - 1, 7))
-    for rounding_km_s in descent.roundings_km_s:
-        if rounding_km_s == descent.roundings_km_s[-1]:
-            idle = np.linalg.norm(variables[:, :SHARE], axis=1) < descent.idle_km_s
+    for rounding_km_s in _ROUNDINGS_KM_S:
+        if rounding_km_s == _ROUNDINGS_KM_S[-1]:
+            idle = np.linalg.norm(variables[:, :SHARE], axis=1) < _IDLE_KM_S
             variables[idle, :SHARE] = low[idle, :SHARE] = high[idle, :SHARE] = 0.0
         flight = _Flight(rules, bodies, variables, *scratch, rounding_km_s)
-        variables = _descend(flight, np.array(descent.scales), (low, high), descent.steps)
+        variables = _descend(flight, _SCALES, (low, high), _STEPS)
     return variables

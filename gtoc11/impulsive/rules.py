@@ -8,6 +8,7 @@ from gtoc11.compiled.jit import helper
 from gtoc11.constants import DAY_S, MU_KM3_S2
 from gtoc11.orbits.kepler import perihelion_km
 from gtoc11.orbits.lambert import solve_lambert
+from gtoc11.orbits.revolutions import revolutions_in
 from gtoc11.orbits.vectors import NAN, dot, norm
 
 
@@ -22,6 +23,23 @@ class FlightRules(NamedTuple):
 
 
 @helper
+def distances_km(
+    start: tuple[Vector, Vector], end: tuple[Vector, Vector], days: float
+) -> tuple[float, float]:
+    """Return the least and the most distance from the Sun on a coast between two states."""
+    first_km, last_km, nearest_km = norm(start[0]), norm(end[0]), perihelion_km(*start)
+    over_a = 2.0 / first_km - dot(start[1], start[1]) / MU_KM3_S2
+    rising, ends_rising = dot(*start) > 0.0, dot(*end) > 0.0
+    round_trip = revolutions_in(*start, days) > (0.5 if rising == ends_rising else 1.0)
+    at_perihelion = round_trip or (ends_rising and not rising) or not math.isfinite(over_a)
+    at_aphelion = round_trip or (rising and not ends_rising)
+    return (
+        nearest_km if at_perihelion else min(first_km, last_km),
+        2.0 / over_a - nearest_km if at_aphelion else max(first_km, last_km),
+    )
+
+
+@helper
 def keeps_distance(
     start: tuple[Vector, Vector],
     end: tuple[Vector, Vector],
@@ -29,19 +47,10 @@ def keeps_distance(
     sun_km: tuple[float, float],
 ) -> bool:
     """Say whether a coast between two states stays within the distances from the Sun."""
-    nearest_km = perihelion_km(*start)
-    if nearest_km > sun_km[0] and sun_km[1] == math.inf:
+    if perihelion_km(*start) > sun_km[0] and sun_km[1] == math.inf:
         return True
-    first_km, last_km = norm(start[0]), norm(end[0])
-    over_a = 2.0 / first_km - dot(start[1], start[1]) / MU_KM3_S2
-    turns = days * DAY_S * math.sqrt(MU_KM3_S2 * max(over_a, 0.0) ** 3) / math.tau
-    rising, ends_rising = dot(*start) > 0.0, dot(*end) > 0.0
-    round_trip = turns > (0.5 if rising == ends_rising else 1.0)
-    if not (round_trip or (ends_rising and not rising)):
-        nearest_km = min(first_km, last_km)
-    at_aphelion = round_trip or (rising and not ends_rising)
-    farthest_km = 2.0 / over_a - perihelion_km(*start) if at_aphelion else max(first_km, last_km)
-    return sun_km[0] < nearest_km and farthest_km < sun_km[1] and math.isfinite(over_a)
+    nearest_km, farthest_km = distances_km(start, end, days)
+    return sun_km[0] < nearest_km and farthest_km < sun_km[1]
 
 
 @helper

@@ -11,12 +11,11 @@ from gtoc11.compiled.parallel import Runner, batches
 from gtoc11.orbits.belt import orbit_rows
 from gtoc11.orbits.ephemeris import Ephemeris, ephemeris_of, knots_mjd, unchanging
 from gtoc11.orbits.kepler import states_along
-from gtoc11.orbits.planets import NAMES, planet_states
+from gtoc11.orbits.planets import BODY_IDS, NAMES, planet_states
 from gtoc11.orbits.pull import KNOT_DAYS, Pulled, pulled_states
 
 EARTH_ID = 0
-# The others count outward from -1, and the Moon comes last.
-PLANET_IDS = dict(zip(NAMES, (-1, -2, EARTH_ID, -9, -4, -5, -6, -7, -8), strict=True))
+PLANET_IDS = dict(zip(NAMES, BODY_IDS, strict=True))
 _ORBITS_PER_GROUP, _BODIES_PER_JOB = 1_000_000, 2000
 _FINE_KNOT_DAYS, _COARSE_KNOT_DAYS = 0.5, 32.0
 

@@ -11,6 +11,9 @@ _COS, _SIN = math.cos(_OBLIQUITY_RAD), math.sin(_OBLIQUITY_RAD)
 _TO_EQUATOR = np.array([[1.0, 0.0, 0.0], [0.0, _COS, -_SIN], [0.0, _SIN, _COS]])
 
 
+POLE = (0.0, _SIN, _COS)  # of Earth's equator, in the ecliptic frame
+
+
 def to_equator(states: Floats) -> Floats:
     return np.asarray(states.reshape(-1, 3) @ _TO_EQUATOR.T).reshape(states.shape)
 

@@ -2,6 +2,7 @@
 
 import functools
 import math
+from collections.abc import Iterable
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -18,10 +19,13 @@ EARTH_INDEX, MOON_INDEX, FIRST_GIANT, BODIES = 2, 3, 5, 9
 NAIF_IDS = (1, 2, 399, 301, 4, 5, 6, 7, 8)  # From Mars on, DE440 has only the barycentres.
 FIRST_MJD, LAST_MJD = parse_mjd(f"{FIRST_YEAR}-01-01"), parse_mjd(f"{LAST_YEAR + 1}-01-01")
 # From JPL's DE440. Mars and the giants include their moons.
-_GM_KM3_S2 = (
+GM_KM3_S2 = (
     22031.868551, 324858.592, 398600.435507, 4902.800118, 42828.375816,
     126712764.1, 37940584.8418, 5794556.4, 6836527.10058,
 )  # fmt: skip
+# Equatorial, from the IAU's working group on cartographic coordinates.
+RADII_KM = (2440.53, 6051.8, 6378.1366, 1737.4, 3396.19, 71492.0, 60268.0, 25559.0, 24764.0)
+BODY_IDS = (-1, -2, 0, -9, -4, -5, -6, -7, -8)  # outward from -1, but for Earth and the Moon
 _BLOCK_DAYS = 512
 
 
@@ -32,9 +36,11 @@ class Planets(NamedTuple):
     states: Floats  # [day, body, 6], about the Sun
     gm_km3_s2: Floats
 
-    def without_earth(self) -> "Planets":
+    def without(self, body_ids: Iterable[int]) -> "Planets":
+        """The Moon goes with Earth."""
         gm_km3_s2 = self.gm_km3_s2.copy()
-        gm_km3_s2[[EARTH_INDEX, MOON_INDEX]] = 0.0
+        gm_km3_s2[list(map(BODY_IDS.index, body_ids))] = 0.0
+        gm_km3_s2[MOON_INDEX] *= gm_km3_s2[EARTH_INDEX] > 0.0
         return self._replace(gm_km3_s2=gm_km3_s2)
 
 
@@ -77,7 +83,7 @@ def _block(number: int) -> Floats:
 @functools.lru_cache(4)
 def _table(first: int, last: int) -> Planets:
     states = np.concatenate([_block(number) for number in range(first, last + 1)])
-    return Planets(float(first * _BLOCK_DAYS), states, np.array(_GM_KM3_S2))
+    return Planets(float(first * _BLOCK_DAYS), states, np.array(GM_KM3_S2))
 
 
 def planets_for(*dates_mjd: Any) -> Planets:

@@ -4,11 +4,13 @@ import math
 
 from gtoc11.compiled.arrays import Bools, Floats, Vector
 from gtoc11.compiled.jit import helper, inline, kernel
+from gtoc11.constants import DAY_S, MU_KM3_S2
 from gtoc11.orbits.kepler import BAD_INPUT, MAX_STEPS, NOT_CONVERGED, OK
 from gtoc11.orbits.lambert import end_velocities, find_x, flight_time, geometry
-from gtoc11.orbits.vectors import NAN, dot, read, write
+from gtoc11.orbits.vectors import NAN, dot, norm, read, sub, write
 
 TOO_SHORT = 3  # a status: the time does not allow so many revolutions
+_TURNS_DOUBT = 0.3  # An impulse may change a coast's revolutions by this much.
 
 
 @helper
@@ -107,3 +109,37 @@ def solve_many(
         write(v1[n], 0, first)
         write(v2[n], 0, last)
         solved[n] = status == OK
+
+
+@inline
+def revolutions_in(r_km: Vector, v_km_s: Vector, days: float) -> float:
+    """Return a coast's time in its own periods; 0 if it is not bound to the Sun."""
+    over_a = max(2.0 / norm(r_km) - dot(v_km_s, v_km_s) / MU_KM3_S2, 0.0)
+    return days * DAY_S * math.sqrt(MU_KM3_S2 * over_a**3) / math.tau
+
+
+@kernel
+def numbered_arc(r1_km: Vector, r2_km: Vector, days: float, number: int) -> tuple[Vector, Vector]:
+    """Arc 0 makes no revolution about the Sun; 2n - 1 and 2n are the branches that make n."""
+    turns, right = (number + 1) // 2, number % 2 == 0
+    first, last, _ = solve_arc(r1_km, r2_km, days * DAY_S, MU_KM3_S2, turns, right, False)
+    return first, last
+
+
+@kernel
+def nearest_arc(
+    r1_km: Vector, r2_km: Vector, days: float, v_km_s: Vector, most_turns: int
+) -> tuple[Vector, Vector]:
+    """Return the velocities of the arc that needs the least impulse from a ship with this one."""
+    turns = revolutions_in(r1_km, v_km_s, days) if most_turns else 0.0
+    leaving, arriving, least_km_s = NAN, NAN, math.inf
+    for number in range(2 * int(min(most_turns, turns + _TURNS_DOUBT)), -1, -1):
+        if least_km_s < math.inf and (number + 1) // 2 + 1 < turns - _TURNS_DOUBT:
+            break
+        first, last = numbered_arc(r1_km, r2_km, days, number)
+        km_s = norm(sub(first, v_km_s))
+        if km_s < least_km_s:
+            leaving = first
+            arriving = last
+            least_km_s = km_s
+    return leaving, arriving

@@ -45,6 +45,11 @@ def norm(a: Vector) -> float:
 
 
 @inline
+def angle_rad(a: Vector, b: Vector) -> float:
+    return math.atan2(norm(cross(a, b)), dot(a, b))
+
+
+@inline
 def read(row: Floats, start: int) -> Vector:
     return row[start], row[start + 1], row[start + 2]
 

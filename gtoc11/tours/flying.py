@@ -1,84 +1,112 @@
-"""From a plan to a tour's events, shot leg by leg if the planets pull, and verified."""
+"""From a plan to a tour's events, and from a level's drafts to its best verified tour."""
 
 import logging
 import math
+from typing import NamedTuple
 
 import numpy as np
 
 from gtoc11.compiled.arrays import Floats
-from gtoc11.constants import DAY_S
-from gtoc11.events import Kind, Ship
-from gtoc11.impulsive.legs import SHARE, fly_legs, ship_along
-from gtoc11.orbits.lambert import solve_lambert
-from gtoc11.orbits.planets import Planets, planets_for
-from gtoc11.orbits.pull import pulled_coast
-from gtoc11.tours.beam import flight_rules
-from gtoc11.tours.front import Draft
-from gtoc11.tours.polish import Steered, unsteered, with_manoeuvres
+from gtoc11.events import EVENT, Kind
+from gtoc11.impulsive.impulses import best_flyby_velocity, clipped
+from gtoc11.orbits.vectors import as_vector
+from gtoc11.tours.cones import turned
+from gtoc11.tours.limits import UNLIMITED, limits_of, lowest_escape_km_s
+from gtoc11.tours.plan import Draft, Plan
+from gtoc11.tours.polish import with_manoeuvres
 from gtoc11.tours.problem import TourProblem, home_states
-from gtoc11.tours.tour import Tour
-from gtoc11.tours.verify import tour_faults
+from gtoc11.tours.shooting import Arc, arcs_of, under_the_planets
+from gtoc11.tours.steering.steer import aimed
+from gtoc11.tours.tour import Tour, TourRules
+from gtoc11.tours.verify.faults import tour_faults
 
-_MISS_KM, _MOST_SHOTS = 0.2, 12
+_IDLE_KM_S, _LEAST_IMPULSE_KM_S = 2e-4, 1e-12
 _log = logging.getLogger("gtoc11")
+Row = tuple[object, ...]
 
 
-def _shoot(
-    planets: Planets, start_km: Floats, end_km: Floats, first_mjd: float, last_mjd: float
-) -> Floats:
-    """Aim Lambert's arc beside the target until the pulled one hits. Return both velocities."""
-    aim_km = end_km.copy()
-    for _ in range(_MOST_SHOTS):
-        (a, b, c), (x, y, z) = start_km, aim_km
-        leaving = solve_lambert((a, b, c), (x, y, z), (last_mjd - first_mjd) * DAY_S)[0]
-        end = pulled_coast(planets, np.append(start_km, leaving), first_mjd, last_mjd)
-        if math.dist(end[:3], end_km) < _MISS_KM:
-            return np.array([leaving, end[3:]])
-        aim_km += end_km - end[:3]
-    return np.full((2, 3), np.nan)
+class Flown(NamedTuple):
+    draft: Draft
+    tour: Tour
 
 
-def _pulled_legs(problem: TourProblem, plan: Steered, states: Floats, legs: Floats) -> Floats:
-    """A leg with a manoeuvre keeps its place, and is shot in two parts."""
-    mjd = plan.chain.epochs_mjd
-    planets = planets_for(mjd)
-    for n, leg in enumerate(legs):
-        first = planets.without_earth() if n == 0 and problem.path is None else planets
-        start_km, end_km = states[n, :3], states[n + 1, :3]
-        if not plan.kicks[n, :SHARE].any():
-            leg[:2] = _shoot(first, start_km, end_km, mjd[n], mjd[n + 1])
-            leg[3:] = leg[0]
-            continue
-        turn_mjd = mjd[n] + plan.kicks[n, SHARE] * (mjd[n + 1] - mjd[n])
-        leg[[0, 3]] = _shoot(first, start_km, leg[2], mjd[n], turn_mjd)
-        leg[[4, 1]] = _shoot(planets, leg[2], end_km, turn_mjd, mjd[n + 1])
-    return legs
+class _Leg(NamedTuple):
+    start: Floats
+    manoeuvres: list[Row]
+    end: Floats
 
 
-def _as_tour(ship: Ship, from_earth: bool) -> Tour:
-    """An impulse that follows an event at once belongs to that event."""
-    first, *others = ship.events.copy()
-    first["v_km_s"] -= first["dv_km_s"]
-    first["kind"] = Kind.LAUNCH if from_earth else Kind.START
-    events = [first]
-    for event in others:
-        if event["kind"] == Kind.MANOEUVRE and event["mjd"] == events[-1]["mjd"]:
-            events[-1]["dv_km_s"] += event["dv_km_s"]
-        else:
-            events.append(event)
-    return Tour(np.array(events))
+def _impulse(mjd: float, state: Floats, dv_km_s: Floats) -> list[Row]:
+    if np.linalg.norm(dv_km_s) < _LEAST_IMPULSE_KM_S:
+        return []
+    return [(Kind.MANOEUVRE, 0, mjd, state[:3], state[3:], dv_km_s)]
 
 
-def fly_tour(problem: TourProblem, plan: Steered) -> Tour:
-    mjd = plan.chain.epochs_mjd
-    rules = flight_rules(problem.rules, mjd[0], mjd[0], mjd[-1])
-    states = problem.states(plan.chain)
-    legs = fly_legs(states, mjd, plan.kicks, rules.sun_km)
-    if problem.rules.planets:
-        legs = _pulled_legs(problem, plan, states, legs)
-    return _as_tour(
-        ship_along(plan.chain, states, legs, plan.kicks[:, SHARE], rules), problem.path is None
-    )
+def _fly_leg(
+    arcs: tuple[Arc, Arc], start: Floats, end_km: Floats, revolutions: int, movable: bool
+) -> _Leg:
+    """A tiny manoeuvre is left out, if the impulse at the start can as well do its work."""
+    first, second = arcs
+    after, end = second.shoot(before := first.flown(start), end_km, revolutions)
+    dv_km_s = (after - before)[3:]
+    if movable and np.linalg.norm(dv_km_s) < _IDLE_KM_S:
+        direct, last = first._replace(last_mjd=second.last_mjd).shoot(start, end_km, revolutions)
+        if math.dist(direct, start) < 2.0 * _IDLE_KM_S:
+            return _Leg(direct, [], last)
+    return _Leg(start, _impulse(first.last_mjd, before, dv_km_s), end)
+
+
+def _free_leaving(rules: TourRules, plan: Plan, n: int, arriving: Floats) -> Floats | None:
+    """Return the velocity with which an event must be left, if it is to have no impulse."""
+    wanted = plan.leaving_km_s[n]
+    if plan.kinds[n] == Kind.ASSIST:
+        escape_km_s = lowest_escape_km_s(rules, int(plan.body_ids[n]))
+        free = np.array(turned(as_vector(arriving), as_vector(wanted), escape_km_s))
+        return free if math.dist(free, wanted) < _IDLE_KM_S else None
+    return arriving if plan.kinds[n] == Kind.FLYBY and rules.quiet_days else None
+
+
+def _events_at(
+    rules: TourRules, plan: Plan, n: int, body: Floats, arriving: Floats, leaving: Floats | None
+) -> list[Row]:
+    """Both velocities are relative to the body. The last event is not left."""
+    kind, id_, mjd, limits = plan.kinds[n], int(plan.body_ids[n]), plan.mjd[n], limits_of(rules)
+    coming = as_vector(arriving)
+
+    def event(before: Floats, after: Floats) -> list[Row]:
+        return [(kind, id_, mjd, body[:3], body[3:] + before, after - before)]
+
+    def impulse(before: Floats, after: Floats) -> list[Row]:
+        return _impulse(mjd, body + np.append(np.zeros(3), before), after - before)
+
+    if kind == Kind.FLYBY:
+        most_km_s = limits.flyby_km_s if id_ > 0 and not rules.quiet_days else UNLIMITED
+        going = clipped(coming, most_km_s) if leaving is None else as_vector(leaving)
+        passing = np.array(best_flyby_velocity(coming, going, most_km_s))
+        return impulse(arriving, passing) + event(passing, np.array(going))
+    if leaving is None or kind == Kind.ARRIVAL:
+        kept_km_s = limits.entry_km_s if kind == Kind.RETURN else 0.0
+        return event(arriving, np.array(clipped(coming, kept_km_s)))
+    if kind == Kind.ASSIST:
+        free = np.array(turned(coming, as_vector(leaving), lowest_escape_km_s(rules, id_)))
+        return event(arriving, free) + impulse(free, leaving)
+    return event(np.zeros(3), leaving)
+
+
+def fly_tour(problem: TourProblem, plan: Plan) -> Tour:
+    rules, states = problem.rules, problem.states(plan.body_ids, plan.mjd)
+    rows, arriving = list[Row](), np.zeros(3)
+    for n, arcs in enumerate(arcs_of(problem, plan)):
+        body, following = states[n : n + 2]
+        leg = _Leg(body, [], following)
+        if plan.kinds[n] != Kind.ARRIVAL:
+            free = _free_leaving(rules, plan, n, arriving)
+            start = body + np.append(np.zeros(3), plan.leaving_km_s[n] if free is None else free)
+            leg = _fly_leg(arcs, start, following[:3], rules.revolutions, free is None)
+        rows += _events_at(rules, plan, n, body, arriving, (leg.start - body)[3:]) + leg.manoeuvres
+        arriving = (leg.end - following)[3:]
+    rows += _events_at(rules, plan, len(states) - 1, states[-1], arriving, None)
+    return Tour(np.array(rows, EVENT))
 
 
 def faults_of(problem: TourProblem, tour: Tour) -> list[str]:
@@ -93,17 +121,16 @@ def faults_of(problem: TourProblem, tour: Tour) -> list[str]:
 
 def best_tour(
     problem: TourProblem, drafts: list[Draft], steered: int, steps: int, budget_km_s: float
-) -> Tour | None:
+) -> Flown | None:
     """Return the cheapest of a level's tours that passes the verifier."""
-    plans = [unsteered(draft.chain) for draft in drafts]
-    plans += [
-        with_manoeuvres(problem, draft, steps) for draft in drafts[:steered] if draft.dv_km_s > 0.0
-    ]
-    tours = [fly_tour(problem, plan) for plan in plans]
-    costs_km_s = np.array([tour.costs_km_s(problem.rules.max_launch_km_s).sum() for tour in tours])
-    for n in np.argsort(costs_km_s, kind="stable"):
-        if costs_km_s[n] <= budget_km_s:
-            if not (faults := faults_of(problem, tours[n])):
-                return tours[n]
+    drafts = [draft._replace(plan=aimed(problem, draft.plan)) for draft in drafts]
+    drafts += [with_manoeuvres(problem, d, steps) for d in drafts[:steered] if d.cost_km_s > 0.0]
+    for draft in sorted(drafts, key=lambda d: d.cost_km_s):
+        if not draft.dv_km_s <= 1.05 * budget_km_s + 0.01:  # The planets may help a little.
+            continue
+        tour = fly_tour(problem, under_the_planets(problem, draft, steps).plan)
+        if tour.costs_km_s(problem.rules.max_launch_km_s).sum() <= budget_km_s:
+            if not (faults := faults_of(problem, tour)):
+                return Flown(draft, tour)
             _log.debug("A tour was left out: %s.", faults[0])
     return None

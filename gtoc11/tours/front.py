@@ -8,16 +8,10 @@ from typing import NamedTuple
 import numpy as np
 
 from gtoc11.compiled.arrays import Floats, Ints
-from gtoc11.impulsive.chains import Chain
+from gtoc11.tours.plan import Draft
 
 SEASON_DAYS = 60.0  # The same asteroids on dates further apart make another tour.
 _STEP = 1.03  # between two levels, if the values differ
-
-
-class Draft(NamedTuple):
-    chain: Chain
-    value: float
-    dv_km_s: float
 
 
 class Scale(NamedTuple):
@@ -42,21 +36,23 @@ def best_by_level(
     drafts: Iterable[Draft], scale: Scale, count: int, most_km_s: float
 ) -> list[list[Draft]]:
     """Return for each level, from the lowest, its cheapest drafts that differ."""
-    levels: dict[int, dict[tuple[bytes, float], Draft]] = defaultdict(dict)
+    levels: dict[int, dict[bytes, Draft]] = defaultdict(dict)
     for draft in sorted(
-        (d for d in drafts if d.dv_km_s <= most_km_s), key=lambda d: (d.dv_km_s, -d.value)
+        (d for d in drafts if d.dv_km_s <= most_km_s), key=lambda d: (d.cost_km_s, -d.value)
     ):
         own = levels[int(scale.levels(np.array(draft.value)))]
         if len(own) < count:
-            ids, mjd = draft.chain
-            own.setdefault((ids.tobytes(), mjd[-1] // SEASON_DAYS), draft)
+            plan = draft.plan
+            dates_mjd = plan.mjd[np.append(False, plan.body_ids[1:] <= 0)], plan.mjd[-1:]
+            seasons = np.concatenate(dates_mjd) // SEASON_DAYS
+            own.setdefault(plan.route + seasons.tobytes(), draft)
     ranked = [list(levels[level].values()) for level in sorted(levels)]
     if scale.even or not ranked:
         return ranked
     # A level far dearer than a higher one cannot reach the front.
-    bars = 1.3 * np.minimum.accumulate([own[0].dv_km_s for own in ranked[::-1]])[::-1]
+    bars = 1.3 * np.minimum.accumulate([own[0].cost_km_s for own in ranked[::-1]])[::-1]
     beaten = np.append(bars[1:], math.inf)
-    return [own for own, bar in zip(ranked, beaten, strict=True) if own[0].dv_km_s < bar]
+    return [own for own, bar in zip(ranked, beaten, strict=True) if own[0].cost_km_s < bar]
 
 
 def undominated(values: list[float], dvs_km_s: list[float], scale: Scale) -> list[int]:

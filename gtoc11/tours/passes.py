@@ -9,9 +9,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gtoc11.compiled.arrays import Ints, Singles, Vector
+from gtoc11.compiled.arrays import Floats, Ints, Singles, Vector
 from gtoc11.compiled.jit import helper, inline, int64, uint32
 from gtoc11.compiled.lanes import WIDTH, Lanes, load, lowest_bit, positive_bits, store
+from gtoc11.constants import AU_KM
 from gtoc11.impulsive.beam.belt_grid import APPEAL, MARGIN, BeltGrid
 from gtoc11.impulsive.beam.coasting import (
     AU_PER_KM_S_DAY,
@@ -38,7 +39,9 @@ from gtoc11.impulsive.beam.scanning import (
     mending_impulse,
     row3,
 )
-from gtoc11.orbits.vectors import add, dot, mix, norm, scale, sub
+from gtoc11.orbits.vectors import add, dot, mix, norm, read, scale, sub
+from gtoc11.tours.cones import Cone, read_cone
+from gtoc11.tours.limits import Limits, is_in_view, is_lit
 
 _GAIN = 3  # the row of the scanner's scratch after the arrival's
 _TIE_BREAK = 0.01  # Of launches that cost the same, the nearest to its trial is estimated best.
@@ -50,7 +53,9 @@ class Scan(NamedTuple):
     ships: Singles
     scanner: Scanner
     half_slice_days: float
-    free_km_s: float  # of trial launches; negative for ships that have left an asteroid
+    cones: Floats  # of the free velocities of trials; empty for ships that have left an asteroid
+    limits: Limits
+    earth_km: Floats  # in the slice
     node: Ints  # each ship's last flyby, or -1
     rows: Ints  # of the tree
     parents: Ints
@@ -95,6 +100,16 @@ def _keep_close(scan: Scan, grid: BeltGrid, count: int) -> int:
 
 
 @inline
+def _outside(cone: Cone, leaving: Vector) -> Lanes:
+    """Like `outside_km_s`, in lanes and for velocities that are near the cone."""
+    km_s, on_axis = norm(leaving), dot(leaving, cone.axis)
+    off_axis = math.sqrt(max(km_s * km_s - on_axis * on_axis, 0.0))
+    across = max(off_axis * cone.cos - on_axis * cone.sin, 0.0)
+    along = max(max(km_s - cone.most_km_s, cone.least_km_s - km_s), 0.0)
+    return math.sqrt(across * across + along * along)
+
+
+@inline
 def _affordable(scan: Scan, grid: BeltGrid, ship: int, first: int) -> int:
     """Return a bit for each flyby that stays above the floor; its gain is left in scratch."""
     scanner, ships = scan.scanner, scan.ships
@@ -104,8 +119,8 @@ def _affordable(scan: Scan, grid: BeltGrid, ship: int, first: int) -> int:
     if bits == 0:
         return 0
     gain = leg_gain(scanner, grid, ships, ship, first, impulse)
-    if scan.free_km_s >= 0.0:  # The impulse only turns the launch into another.
-        excess = max(norm(add(impulse, row3(ships, FLYBY, ship))) - scan.free_km_s, 0.0)
+    if len(scan.cones):  # The impulse only turns the trial into another.
+        excess = _outside(read_cone(scan.cones[ship]), add(impulse, row3(ships, FLYBY, ship)))
         passing = sub(load3(scanner.scratch, 0, 0), load3(grid.table, VELOCITY, first))
         braking = max(norm(passing) - scanner.flyby_km_s, 0.0)
         gain = ships[SLACK, ship] - scanner.max_impulse_km_s - excess - braking - _TIE_BREAK * size
@@ -119,6 +134,13 @@ def _has_passed(scan: Scan, ship: int, row: int) -> bool:
     while node >= 0 and scan.rows[node] != row:
         node = int64(scan.parents[node])
     return node >= 0
+
+
+@inline
+def _can_be_seen(scan: Scan, grid: BeltGrid, column: int, velocity: Vector) -> bool:
+    r_km = scale(AU_KM, row3(grid.table, POSITION, column))
+    lit = is_lit(scan.limits, r_km, sub(velocity, row3(grid.table, VELOCITY, column)))
+    return lit and is_in_view(scan.limits, r_km, read(scan.earth_km, 0))
 
 
 @helper
@@ -135,8 +157,10 @@ def _offer_all(scan: Scan, offers: Offers, grid: BeltGrid, count: int) -> None:
             x, y, z = row3(scratch, 0, lane)
             velocity = np.float64(x), np.float64(y), np.float64(z)
             beaten = beaten_slots(offers, column, rank, velocity)
-            if beaten != NEEDLESS and not _has_passed(scan, ship, grid.row_of[column]):
-                source = -1 - int64(ship) if scan.free_km_s >= 0.0 else int64(ship)
+            if beaten == NEEDLESS or not _can_be_seen(scan, grid, column, velocity):
+                continue
+            if not _has_passed(scan, ship, grid.row_of[column]):
+                source = -1 - int64(ship) if len(scan.cones) else int64(ship)
                 enter_offer(offers, grid, column, beaten, rank, velocity, source)
 
 

@@ -1,45 +1,38 @@
 """What a user asks of a search for tours, checked before any work."""
 
-import math
+import re
 from pathlib import Path
 from typing import Any, Literal
 
-from pydantic import BaseModel, ConfigDict, Field, ValidationError
+from pydantic import BaseModel, ConfigDict, Field, ValidationError, field_validator
 
-from gtoc11.constants import YEAR_DAYS
-from gtoc11.dates import EARLIEST_REAL_MJD, FIRST_YEAR, LAST_YEAR, moment_of, span_mjd
 from gtoc11.errors import InputError
-from gtoc11.tours.tour import TourRules
 
 TourPreset = Literal["quick", "standard"]
-_FREE_LAUNCH_KM_S = 6.0
-_MOST_LAUNCH_YEARS, _MOST_REQUIRED = 30, 20
+
+
+def _ranged(least: float, most: float, description: str, default: float | None = None) -> Any:
+    return Field(default=default, ge=least, le=most, description=description)
 
 
 class TourRequest(BaseModel):
     model_config = ConfigDict(extra="forbid", allow_inf_nan=False, coerce_numbers_to_str=True)
 
-    first_launch: str = Field(
-        description="The first date of launch: a year, an ISO date or an MJD."
+    first_launch: str | None = Field(
+        default=None, description="The first date of launch: a year, an ISO date or an MJD."
     )
-    last_launch: str = Field(description="The last, at most 30 years later.")
-    years: float = Field(ge=0.05, le=30, description="From the launch to the last flyby.")
-    dv_km_s: float = Field(ge=0, le=100, description="The most delta-v.")
-    max_launch_km_s: float | None = Field(
-        default=None, ge=0, le=15, description="Free excess speed at Earth; 6 if left empty."
+    last_launch: str | None = Field(default=None, description="The last, at most 30 years later.")
+    years: float | None = _ranged(0.05, 30, "From the launch to the last event.")
+    dv_km_s: float | None = _ranged(0, 1000, "The most delta-v.")
+    sequence: Path | None = Field(
+        default=None, description="A CSV file of kind, body, first, last; instead of all the above."
     )
-    max_flyby_km_s: float | None = Field(
-        default=None, ge=0.1, le=100, description="Limit on the speed of a flyby."
-    )
-    min_gap_days: float = Field(
-        default=0, ge=0, le=2000, description="Least time between two flybys."
-    )
-    least_sun_au: float = Field(
-        default=0.4, ge=0.1, le=10, description="Least distance from the Sun."
-    )
-    most_sun_au: float | None = Field(
-        default=None, ge=0.2, le=100, description="Most distance from the Sun."
-    )
+    launch_period_days: int | None = _ranged(1, 120, "With a sequence: a tour for so many days.")
+    max_launch_km_s: float | None = _ranged(0, 15, "Free excess speed at Earth; 6 if left empty.")
+    max_flyby_km_s: float | None = _ranged(0.1, 100, "Limit on the speed of a flyby.")
+    min_gap_days: float = _ranged(0, 2000, "Least time between two asteroids.", 0.0)
+    least_sun_au: float = _ranged(0.1, 10, "Least distance from the Sun.", 0.4)
+    most_sun_au: float | None = _ranged(0.2, 100, "Most distance from the Sun.")
     targets: str | None = Field(
         default=None, description="A query that gives asteroid_id, and perhaps value."
     )
@@ -52,49 +45,46 @@ class TourRequest(BaseModel):
     planets: bool = Field(
         default=True, description="Let the planets pull, and start from the real Earth."
     )
-
-    max_uncertainty: int = Field(
-        default=4,
-        ge=0,
-        le=9,
-        description="The least known orbits that may be visited; 9 takes all.",
+    max_uncertainty: int = _ranged(0, 9, "The least known orbits to visit; 9 takes all.", 4)
+    assists: list[str] = Field(default=[], description="The planets that may turn the ship.")
+    max_assists: int | None = _ranged(0, 8, "How many assists in all; 3 if left empty.")
+    min_altitude_km: float | None = _ranged(
+        0, 10_000_000, "Of an assist; if left empty 300, and more at the giants."
     )
+    revolutions: int | None = _ranged(
+        0, 10, "Of a coast; if left empty 2 with assists, stops, a return or a sequence, else 0."
+    )
+    rendezvous: Literal["last", "all"] | None = Field(
+        default=None, description="The asteroids at which the ship stops."
+    )
+    stay_days: float = _ranged(0, 3650, "Least time at an asteroid before the ship goes on.", 0.0)
+    max_entry_km_s: float | None = _ranged(11.1, 100, "End at Earth, entering at most so fast.")
+    day_price_km_s: float = _ranged(0, 1, "What a day is worth, in ranking the tours.", 0.0)
+    max_c3_km2_s2: float | None = _ranged(0.1, 400, "The launcher's limit, which no delta-v lifts.")
+    max_declination_deg: float | None = _ranged(1, 90, "Of the launch's asymptote, either way.")
+    max_phase_deg: float | None = _ranged(1, 180, "The phase angle on the approach to a flyby.")
+    min_elongation_deg: float | None = _ranged(0, 179, "Of a flyby from the Sun, seen from Earth.")
+    max_earth_au: float | None = _ranged(0.01, 100, "The distance of a flyby from Earth.")
+    quiet_days: float = _ranged(0, 365, "No impulse lies this near a flyby.", 0.0)
 
-    def rules(
-        self, required_ids: tuple[int, ...] = (), earliest_mjd: float = EARLIEST_REAL_MJD
-    ) -> TourRules:
-        first_mjd, last_mjd = span_mjd(self.first_launch, self.last_launch, earliest_mjd)
-        if not FIRST_YEAR <= moment_of(first_mjd).year <= moment_of(last_mjd).year <= LAST_YEAR:
-            raise InputError(
-                f"the launch dates must lie within the years {FIRST_YEAR} to {LAST_YEAR}"
-            )
-        if last_mjd - first_mjd > _MOST_LAUNCH_YEARS * YEAR_DAYS + 1.0:
-            raise InputError(
-                f"the launch dates, {moment_of(first_mjd):%Y-%m-%d} to "
-                f"{moment_of(last_mjd):%Y-%m-%d}, "
-                f"span more than {_MOST_LAUNCH_YEARS} years"
-            )
-        if len(self.require) > _MOST_REQUIRED:
-            raise InputError(f"at most {_MOST_REQUIRED} asteroids can be required")
-        if self.start and self.max_launch_km_s:
-            raise InputError(
-                "a ship leaves the path of --start at its own cost, so --max-launch does not apply"
-            )
-        if self.least_sun_au >= (most_au := self.most_sun_au or math.inf):
-            raise InputError("the least distance from the Sun must be less than the most")
-        free_km_s = _FREE_LAUNCH_KM_S if self.max_launch_km_s is None else self.max_launch_km_s
-        return TourRules(
-            first_launch_mjd=first_mjd,
-            last_launch_mjd=last_mjd,
-            days=self.years * YEAR_DAYS,
-            dv_km_s=self.dv_km_s,
-            max_launch_km_s=0.0 if self.start else free_km_s,
-            max_flyby_km_s=self.max_flyby_km_s or math.inf,
-            gap_days=float(self.min_gap_days),
-            sun_au=(self.least_sun_au, most_au),
-            required_ids=required_ids,
-            planets=self.planets,
-        )
+    @field_validator("assists", "require", mode="before")
+    @classmethod
+    def _listed(cls, given: Any) -> Any:
+        return given.split(",") if isinstance(given, str) else given
+
+
+FLAGS = {
+    name: "--" + re.sub(r"_(km2?_s2?|km|deg)$", "", name).replace("_", "-")
+    for name in TourRequest.model_fields
+} | {
+    "first_launch": "--launch",
+    "last_launch": "--launch",
+    "launch_period_days": "--launch-period",
+    "min_gap_days": "--min-gap",
+    "stay_days": "--stay",
+    "least_sun_au": "the first of --sun-au",
+    "most_sun_au": "the second of --sun-au",
+}
 
 
 def make_request(flags: dict[str, str], **given: Any) -> TourRequest:
@@ -112,5 +102,8 @@ def make_request(flags: dict[str, str], **given: Any) -> TourRequest:
         limits = schema.get("anyOf", [schema])[0]
         if "minimum" not in limits:
             raise InputError(f"{flags.get(name, name)}: {first['msg']}") from None
-        allowed = f"a number from {limits['minimum']} to {limits['maximum']}"
+        allowed = (
+            f"a {'whole ' * (limits['type'] == 'integer')}number from "
+            f"{limits['minimum']} to {limits['maximum']}"
+        )
         raise InputError(f"{flags.get(name, name)} must be {allowed}, not {given[name]}") from None

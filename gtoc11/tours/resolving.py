@@ -1,6 +1,5 @@
 """From a request and a catalogue to the problem that is searched."""
 
-from collections.abc import Iterable
 from pathlib import Path
 from typing import NamedTuple
 
@@ -18,9 +17,9 @@ from gtoc11.orbits.ephemeris import knots_mjd, unchanging
 from gtoc11.orbits.flown_path import Stretch
 from gtoc11.orbits.planets import require_known
 from gtoc11.orbits.pull import KNOT_DAYS
+from gtoc11.tours.effort import EFFORTS, TourEffort, searched_rules
 from gtoc11.tours.problem import Targets, TourProblem
 from gtoc11.tours.request import TourRequest
-from gtoc11.tours.search import EFFORTS, TourEffort, searched_rules
 from gtoc11.tours.targets import reachable, targets_of
 from gtoc11.tours.tour import TourRules
 
@@ -56,18 +55,14 @@ def _stretch_for(file: Path, rules: TourRules) -> Stretch:
 
 
 def resolve(
-    listed: pl.DataFrame,
-    request: TourRequest,
-    required_ids: Iterable[int],
-    earliest_mjd: float,
-    preset: str,
+    listed: pl.DataFrame, request: TourRequest, rules: TourRules, preset: str
 ) -> ResolvedRequest:
     """Choose among the listed asteroids, and refuse what cannot be met before any long work."""
-    rules = request.rules(tuple(sorted(set(required_ids))), earliest_mjd)
     most = effort_of(preset).targets
     required = pl.col("asteroid_id").is_in(list(rules.required_ids))
+    listed = listed.filter(required) if rules.sequence else listed
     known = targets_of(listed.filter(known_within(request.max_uncertainty) | required))
-    if not len(known.ids):
+    if not (len(known.ids) or rules.sequence):
         raise InputError(
             "each target's orbit is rounded, or has an uncertainty above "
             f"{request.max_uncertainty}; --max-uncertainty 9 or --require takes such orbits"
@@ -89,7 +84,7 @@ def make_problem(resolved: ResolvedRequest, runner: Runner, notes: list[str]) ->
     notes.append(f"{len(targets.ids):,} of {listed:,} targets")
     if doubtful:
         notes.append(f"{doubtful:,} left out as uncertain or rounded")
-    if not rules.planets:
+    if not (rules.planets and len(targets.ids)):
         return TourProblem(rules, targets, unchanging(orbit_rows(targets.elements)), path)
     knots = knots_mjd(rules.first_launch_mjd, rules.end_mjd, KNOT_DAYS)
     ephemeris, reliable = pulled_ephemeris(targets.elements, knots, runner)

@@ -24,26 +24,38 @@ from gtoc11.impulsive.beam.coasting import (
 from gtoc11.impulsive.beam.offers import EMPTY, Offers, best_slots, clear_offers, next_floor
 from gtoc11.impulsive.beam.scanning import mending_impulse, row3
 from gtoc11.impulsive.impulses import clipped, excess_km_s, flyby_km_s
-from gtoc11.impulsive.rules import FlightRules, arc_within
+from gtoc11.impulsive.rules import FlightRules, keeps_distance
 from gtoc11.orbits.ephemeris import Ephemeris, state_on
 from gtoc11.orbits.kepler import coast
-from gtoc11.orbits.vectors import add, dot, norm, read, scale, sub, write
+from gtoc11.orbits.revolutions import nearest_arc
+from gtoc11.orbits.vectors import NAN, ZERO, add, dot, norm, read, scale, sub, write
+from gtoc11.tours.cones import outside_km_s, read_cone
+from gtoc11.tours.launches import (
+    BODY_VELOCITY,
+    DV,
+    LEG_END,
+    MJD,
+    POSITION,
+    RELATIVE,
+    REQUIRED,
+    SCORE,
+    TOUR_END,
+    VALUE,
+)
 from gtoc11.tours.passes import Scan, best_offset_days, offer_passes
 
-# A ship's exact record begins like a launch: the date, its body's state, and the velocity relative
-# to that. Then come its score, its delta-v, and the last dates of this leg and of the tour.
-_MJD, _POSITION, _BODY_VELOCITY, _RELATIVE = 0, 1, 4, 7
-_SCORE, _DV, _LEG_END, _TOUR_END, RECORD_SIZE = range(10, 15)
 _EXACT_EVERY, _EXACT_WITHIN_AU = 16, 1.3
 _SHIP_STEP_DAYS, _ASTEROID_STEP_DAYS = 2.0, 4.0
-_MOST_TURNS = 0.97  # Lambert's arcs make no full revolution.
+_MOST_TURNS = 0.97  # beyond the full revolutions that are allowed
 _FLOOR_STEP, _MAX_LAG = 0.03, 3.0  # in flybys
 
 
 class Sweep(NamedTuple):
     rules: FlightRules
-    days: float
     most_km_s: float
+    paid_km_s: float  # The launch may cost this much without falling behind for it.
+    quiet_days: float
+    stay_days: float  # at every asteroid; negative if the ships do not stop
     slice_days: float
     slices: int
     width: int
@@ -57,6 +69,8 @@ class Tree(NamedTuple):
     parent: Ints  # a flyby, or -1 - the index of a launch
     mjd: Floats
     dv_km_s: Singles  # infinite if the place is empty
+    arriving_km_s: Singles  # relative to the asteroid
+    last_mjd: Floats  # of its tour
     value: Floats
     required: Ints  # how many such asteroids it has passed
 
@@ -71,6 +85,7 @@ class CoastingShips(NamedTuple):
 class Search(NamedTuple):
     sweep: Sweep
     ephemeris: Ephemeris
+    earth_km: Floats  # by slice
     values: Floats
     required: Bools
     grid: BeltGrid
@@ -99,10 +114,10 @@ def _advance_belt(search: Search, index: int, mjd: float) -> None:
 def _start_coast(group: CoastingShips, ship: int, limit_km_s: float, middle_mjd: float) -> None:
     """Put a ship where it is in the middle of the slice, which may be before it starts."""
     record, ships = group.records[ship], group.scan.ships
-    r_km, body_km_s = read(record, _POSITION), read(record, _BODY_VELOCITY)
-    place_ship(ships, ship, r_km, body_km_s, read(record, _RELATIVE), limit_km_s)
-    v_km_s = add(body_km_s, clipped(read(record, _RELATIVE), limit_km_s))
-    days = middle_mjd - record[_MJD]
+    r_km, body_km_s = read(record, POSITION), read(record, BODY_VELOCITY)
+    place_ship(ships, ship, r_km, body_km_s, read(record, RELATIVE), limit_km_s)
+    v_km_s = add(body_km_s, clipped(read(record, RELATIVE), limit_km_s))
+    days = middle_mjd - record[MJD]
     way = math.copysign(1.0, days)
     then_km, then_km_s, _ = coast(r_km, scale(way, v_km_s), abs(days) * DAY_S)
     place(ships, ship, then_km, scale(way, then_km_s))
@@ -110,7 +125,8 @@ def _start_coast(group: CoastingShips, ship: int, limit_km_s: float, middle_mjd:
         ships[RESPONSE + 7 * axis, ship] = days * AU_PER_KM_S_DAY
     over_a = max(2.0 / norm(r_km) - dot(v_km_s, v_km_s) / MU_KM3_S2, 1e-12)
     period_days = math.tau / math.sqrt(MU_KM3_S2 * over_a**3) / DAY_S
-    record[_LEG_END] = min(record[_MJD] + _MOST_TURNS * period_days, record[_TOUR_END])
+    turns = group.scan.limits.revolutions + _MOST_TURNS
+    record[LEG_END] = min(record[MJD] + turns * period_days, record[TOUR_END])
 
 
 @helper
@@ -122,11 +138,11 @@ def _scan_slice(
     last = first
     for ship in range(first, stop):
         record = group.records[ship]
-        slack = record[_SCORE] - floor if mjd - half_days < record[_LEG_END] else EMPTY
+        slack = record[SCORE] - floor if mjd - half_days < record[LEG_END] else EMPTY
         last = ship + 1 if slack + search.grid.tier_km_s[0] > 0.0 else last
-        if group.scan.free_km_s >= 0.0:  # A trial looks as far as the next one.
+        if len(group.scan.cones):  # A trial looks as far as the next one.
             slack += group.scan.scanner.max_impulse_km_s
-        elif mjd + half_days < record[_MJD] + search.sweep.rules.gap_days:
+        elif mjd + half_days < record[MJD] + search.sweep.rules.gap_days:
             slack = EMPTY
         ships[SLACK, ship] = slack
     steps = math.ceil(search.sweep.slice_days / _SHIP_STEP_DAYS)
@@ -142,10 +158,13 @@ def _solve_leg(
 ) -> tuple[Vector, Vector, Vector, Vector]:
     """Return the asteroid's state, and the velocities relative to the bodies at both ends."""
     r_km, v_km_s = state_on(search.ephemeris, row, mjd)
-    leaving, arriving = arc_within(
-        read(record, _POSITION), r_km, mjd - record[_MJD], search.sweep.rules.sun_km
-    )
-    return r_km, v_km_s, sub(leaving, read(record, _BODY_VELOCITY)), sub(arriving, v_km_s)
+    start_km, days, rules = read(record, POSITION), mjd - record[MJD], search.sweep.rules
+    coasting = add(read(record, BODY_VELOCITY), clipped(read(record, RELATIVE), rules.flyby_km_s))
+    turns = search.flying.scan.limits.revolutions
+    leaving, arriving = nearest_arc(start_km, r_km, days, coasting, turns)
+    if not keeps_distance((start_km, leaving), (r_km, arriving), days, rules.sun_km):
+        leaving = arriving = NAN
+    return r_km, v_km_s, sub(leaving, read(record, BODY_VELOCITY)), sub(arriving, v_km_s)
 
 
 @helper
@@ -159,30 +178,34 @@ def _flyby_date(
         group.scan.half_slice_days,
     )
     mjd = middle_mjd + best_offset_days(group.scan, search.grid, ship, column)
-    if group.scan.free_km_s > 0.0:
-        return min(mjd, record[_TOUR_END])
+    is_trial = len(group.scan.cones) > 0
+    if is_trial and read_cone(group.scan.cones[ship]).most_km_s > 0.0:
+        return min(mjd, record[TOUR_END])
     _, _, leaving, arrival = _solve_leg(search, record, int64(search.grid.row_of[column]), mjd)
     turn = sub(sub(leaving, row3(ships, FLYBY, ship)), row3(ships, BRAKED, ship))
     rate = mending_impulse(ships, ship, scale(-AU_PER_KM_S_DAY, arrival))
     mjd -= dot(turn, rate) / (dot(rate, rate) + 1e-20)
-    mjd = min(max(mjd, middle_mjd - half_days), middle_mjd + half_days, record[_TOUR_END])
-    return max(mjd, record[_MJD] + search.sweep.rules.gap_days * (group.scan.free_km_s < 0.0))
+    mjd = min(max(mjd, middle_mjd - half_days), middle_mjd + half_days, record[TOUR_END])
+    return max(mjd, record[MJD] + search.sweep.rules.gap_days * (not is_trial))
 
 
 @helper
 def _leg_km_s(
-    search: Search, group: CoastingShips, ship: int, leaving: Vector, arrival: Vector
+    search: Search, group: CoastingShips, ship: int, leaving: Vector, arrival: Vector, days: float
 ) -> tuple[float, float]:
     """Return what a leg costs, and what it counts as. Braking is charged on arrival."""
     rules = search.sweep.rules
     braking = excess_km_s(arrival, rules.flyby_km_s)
-    if group.scan.free_km_s >= 0.0:
-        counted = braking + excess_km_s(leaving, group.scan.free_km_s)
-        return braking + excess_km_s(leaving, rules.launch_km_s), counted
-    before = read(group.records[ship], _RELATIVE)
+    if len(group.scan.cones):
+        cone = read_cone(group.scan.cones[ship])
+        counted = outside_km_s(cone, leaving)
+        paid = min(max(norm(leaving) - rules.launch_km_s, 0.0), search.sweep.paid_km_s)
+        return braking + counted + paid, braking + counted
+    before = read(group.records[ship], RELATIVE)
     turn = flyby_km_s(before, leaving, rules.flyby_km_s, True) - excess_km_s(
         before, rules.flyby_km_s
     )
+    turn *= days / (days - search.sweep.quiet_days)  # An impulse that waits must be larger.
     return braking + turn, braking + turn
 
 
@@ -195,9 +218,9 @@ def _keep(
     row = int64(search.grid.row_of[column])
     mjd = _flyby_date(search, group, source, column, middle_mjd)
     r_km, v_km_s, leaving, arrival = _solve_leg(search, before, row, mjd)
-    cost_km_s, counted_km_s = _leg_km_s(search, group, source, leaving, arrival)
+    cost_km_s, counted_km_s = _leg_km_s(search, group, source, leaving, arrival, mjd - before[MJD])
     if math.isnan(arrival[0]) or not (
-        before[_DV] + cost_km_s <= sweep.most_km_s and mjd <= before[_TOUR_END]
+        before[DV] + cost_km_s <= sweep.most_km_s and mjd <= before[TOUR_END]
     ):
         return
     ring_place = index % len(search.alive)
@@ -207,15 +230,20 @@ def _keep(
     parent = group.scan.node[source]
     tree.row[node], tree.mjd[node] = row, mjd
     tree.parent[node] = parent if parent >= 0 else -1 - source
-    tree.value[node] = search.values[row] + (tree.value[parent] if parent >= 0 else 0.0)
-    tree.required[node] = search.required[row] + (tree.required[parent] if parent >= 0 else 0)
+    write(tree.arriving_km_s[node], 0, arrival)
+    if sweep.stay_days >= 0.0:
+        mjd, arrival = mjd + sweep.stay_days, ZERO
+        r_km, v_km_s = state_on(search.ephemeris, row, mjd)
     record = search.flying.records[ship]
-    record[_MJD], record[_TOUR_END] = mjd, before[_TOUR_END]
-    record[_SCORE] = before[_SCORE] + search.grid.value_km_s[row] - counted_km_s
-    tree.dv_km_s[node] = record[_DV] = before[_DV] + cost_km_s
-    write(record, _POSITION, r_km)
-    write(record, _BODY_VELOCITY, v_km_s)
-    write(record, _RELATIVE, arrival)
+    record[MJD] = mjd
+    tree.value[node] = record[VALUE] = before[VALUE] + search.values[row]
+    tree.required[node] = record[REQUIRED] = before[REQUIRED] + search.required[row]
+    tree.last_mjd[node] = record[TOUR_END] = before[TOUR_END]
+    record[SCORE] = before[SCORE] + search.grid.value_km_s[row] - counted_km_s
+    tree.dv_km_s[node] = record[DV] = before[DV] + cost_km_s
+    write(record, POSITION, r_km)
+    write(record, BODY_VELOCITY, v_km_s)
+    write(record, RELATIVE, arrival)
     search.flying.scan.node[ship] = node
     _start_coast(search.flying, ship, sweep.rules.flyby_km_s, middle_mjd)
 
@@ -236,8 +264,7 @@ def _keep_best(search: Search, chosen: Ints, index: int, mjd: float) -> int:
 def _launch(search: Search, first: int, mjd: float) -> int:
     """Start the trials of a slice, and return the first of the next."""
     records = search.trials.records
-    while first < len(records) and records[first, _MJD] < mjd + 0.5 * search.sweep.slice_days:
-        records[first, _TOUR_END] = records[first, _MJD] + search.sweep.days
+    while first < len(records) and records[first, MJD] < mjd + 0.5 * search.sweep.slice_days:
         _start_coast(search.trials, first, math.inf, mjd)
         first += 1
     return first
@@ -251,6 +278,7 @@ def grow_tree(search: Search, chosen: Ints) -> None:
     for index in range(sweep.slices):
         mjd = sweep.rules.first_launch_mjd + index * sweep.slice_days
         _advance_belt(search, index, mjd)
+        write(search.flying.scan.earth_km, 0, read(search.earth_km[index], 0))
         clear_offers(search.offers)
         for age in range(1, ring):
             first = (index - age) % ring * sweep.width

@@ -8,8 +8,11 @@ import polars as pl
 from gtoc11.compiled.arrays import Floats
 from gtoc11.constants import AU_KM, DAY_S, MU_KM3_S2
 from gtoc11.errors import InputError
+from gtoc11.events import Kind
 from gtoc11.formats.header import COLUMNS
 from gtoc11.orbits.flown_path import Stretch
+from gtoc11.orbits.planets import BODY_IDS, NAMES, planet_states
+from gtoc11.tours.limits import lowest_escape_km_s
 from gtoc11.tours.problem import Targets, home_states
 from gtoc11.tours.tour import TourRules
 
@@ -34,6 +37,50 @@ def targets_of(asteroids: pl.DataFrame) -> Targets:
     return Targets(np.array(rows["asteroid_id"]), elements, np.array(values))
 
 
+def _budget_km_s(rules: TourRules) -> float:
+    """An assist gives at most the speed of a circular orbit at its lowest periapsis."""
+    gains_km_s = [lowest_escape_km_s(rules, id_) / math.sqrt(2.0) for id_ in rules.assist_ids]
+    free_km_s = min(rules.max_launch_km_s, math.sqrt(rules.max_c3_km2_s2))
+    return free_km_s + rules.dv_km_s + rules.max_assists * max(gains_km_s, default=0.0)
+
+
+def _require_time(rules: TourRules) -> None:
+    count = max(len(rules.required_ids), 1)
+    stops = {"all": count, "last": 1, None: 0}[rules.rendezvous]
+    stays = max(stops - (rules.max_entry_km_s is None), 0)
+    gap_days = max(rules.gap_days, 2.0 * rules.quiet_days * (stops == 0))
+    if (count - 1) * gap_days + stays * rules.stay_days + rules.quiet_days >= rules.days:
+        what = [
+            f"{count} {'required ' * bool(rules.required_ids)}visits",
+            f"{gap_days:g} days apart" * bool(gap_days),
+            f"with stays of {rules.stay_days:g} days" * bool(stays and rules.stay_days),
+            f"with {rules.quiet_days:g} quiet days around each" * bool(rules.quiet_days),
+        ]
+        raise InputError(f"{', '.join(filter(None, what))}, do not fit into {rules.days:g} days")
+
+
+def _require_planets(rules: TourRules) -> None:
+    met = [(f"row {n} of the sequence: ", step.body_id) for n, step in enumerate(rules.sequence, 1)]
+    for place, id_ in met[1:] or [("", id_) for id_ in rules.assist_ids]:
+        if id_ <= 0 and rules.planets:
+            index, mjd = (
+                BODY_IDS.index(id_),
+                np.linspace(rules.first_launch_mjd, rules.end_mjd, 200),
+            )
+            au = np.linalg.norm(planet_states(index, mjd)[:, :3], axis=1) / AU_KM
+            if au.max() < rules.sun_au[0] or au.min() > rules.sun_au[1]:
+                raise InputError(
+                    f"{place}{NAMES[index]} stays {au.min():.2f} to {au.max():.2f} AU from the "
+                    "Sun, outside the distances that --sun-au allows"
+                )
+
+
+def _seen_au(rules: TourRules) -> tuple[float, float]:
+    """Bound the distances from the Sun at which Earth could follow a flyby."""
+    nearest_au = math.sin(math.radians(min(rules.min_elongation_deg, 90.0))) / _MARGIN
+    return max(nearest_au, 1.0 / _MARGIN - rules.max_earth_au), _MARGIN + rules.max_earth_au
+
+
 def _reach_au(rules: TourRules, homes: Floats) -> tuple[float, float]:
     """Bound the distances from the Sun, by spending all where it changes the orbit most."""
     r_km, v_km_s = np.linalg.norm(homes.reshape(-1, 2, 3), axis=2).T
@@ -41,7 +88,7 @@ def _reach_au(rules: TourRules, homes: Floats) -> tuple[float, float]:
     over_a = 2.0 / r_km - v_km_s**2 / MU_KM3_S2
     e = np.sqrt(np.maximum(1.0 - momentum**2 * over_a / MU_KM3_S2, 0.0))
     near_km, far_km = (1.0 - e) / over_a, (1.0 + e) / over_a
-    budget_km_s = rules.max_launch_km_s + rules.dv_km_s
+    budget_km_s = _budget_km_s(rules)
 
     def other_apsis_au(apsis_km: Floats, change_km_s: float) -> Floats:
         speed_km_s = np.maximum(momentum / apsis_km + change_km_s, 0.0)
@@ -79,20 +126,29 @@ def reachable(targets: Targets, rules: TourRules, path: Stretch | None, most: in
     """Return the best targets within reach, or explain why there can be no tour."""
     if missing := sorted(set(rules.required_ids) - set(targets.ids.tolist())):
         raise InputError(f"the required asteroid {missing[0]} is not among the targets")
-    if (len(rules.required_ids) - 1) * rules.gap_days >= rules.days:
-        raise InputError(
-            f"{len(rules.required_ids)} required flybys, {rules.gap_days:g} days apart, do not fit "
-            f"into {rules.days:g} days"
-        )
+    _require_time(rules._replace(required_ids=()) if rules.sequence else rules)
+    _require_planets(rules)
     homes = _checked_homes(rules, path)
     least_au, most_au = _reach_au(rules, homes)
     radius_km = float(np.linalg.norm(homes[:, :3], axis=1).max())
-    outward_km_s = math.sqrt(2.0 * MU_KM3_S2 / radius_km) + rules.max_launch_km_s + rules.dv_km_s
+    outward_km_s = math.sqrt(2.0 * MU_KM3_S2 / radius_km) + _budget_km_s(rules)
     most_au = min(most_au, (radius_km + outward_km_s * rules.days * DAY_S) / AU_KM)
     _, a_au, e = targets.elements[:, :3].T
     near_au, far_au = a_au * (1.0 - e), a_au * (1.0 + e)
     within = (near_au <= most_au) & (far_au >= least_au)
     required = np.isin(targets.ids, rules.required_ids)
+    stops = [step.body_id for step in rules.sequence if step.kind == Kind.ARRIVAL]
+    seen = (near_au <= _seen_au(rules)[1]) & (far_au >= _seen_au(rules)[0])
+    seen |= np.isin(targets.ids, stops) | bool(rules.rendezvous)
+    if (required & ~seen).any() or (len(seen) and not seen.any()):
+        what = (
+            f"asteroid {targets.ids[np.argmax(required & ~seen)]}"
+            if required.any()
+            else "any target"
+        )
+        raise InputError(
+            f"Earth never sees {what} within --max-earth-au and beyond --min-elongation"
+        )
     reach = (
         f"under these rules the ship stays between {least_au:.2f} and {most_au:.2f} AU from the Sun"
     )
@@ -102,7 +158,8 @@ def reachable(targets: Targets, rules: TourRules, path: Stretch | None, most: in
             f"the required asteroid {targets.ids[row]} lies between {near_au[row]:.2f} and "
             f"{far_au[row]:.2f} AU, but {reach}"
         )
-    if not len(rows := np.flatnonzero(within & (required | (targets.values > 0.0)))):
+    rows = np.flatnonzero(within & seen & (required | (targets.values > 0.0)))
+    if not (len(rows) or rules.sequence):
         raise InputError(f"no target with a value can be reached: {reach}")
     promise = np.where(required, np.inf, targets.values * _ease(targets.elements))[rows]
     return targets.take(np.sort(rows[np.argsort(-promise, kind="stable")[:most]]))

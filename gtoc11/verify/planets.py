@@ -5,6 +5,7 @@ Only DE440's positions are common to this and the solver's integrator.
 
 import functools
 import math
+from collections.abc import Collection
 from typing import NamedTuple
 
 import numpy as np
@@ -16,7 +17,9 @@ from gtoc11.constants import DAY_S, MU_KM3_S2
 from gtoc11.de440 import SUN, barycentric_states
 
 NAMES = ("Mercury", "Venus", "Earth", "Mars", "Jupiter", "Saturn", "Uranus", "Neptune", "Moon")
+BODY_IDS = (-1, -2, 0, -4, -5, -6, -7, -8, -9)
 EARTH, MOON = 2, 8
+_RADII_KM = (2440.53, 6051.8, 6378.1366, 3396.19, 71492.0, 60268.0, 25559.0, 24764.0)
 _NAIF_IDS = (1, 2, 399, 4, 5, 6, 7, 8, 301)
 # The Sun's mass over each body's, from JPL's DE440.
 _RATIOS = np.array([
@@ -24,6 +27,7 @@ _RATIOS = np.array([
     19412.25978, 27068702.95,
 ])  # fmt: skip
 _TILT_RAD = math.radians(84381.448 / 3600.0)
+NORTH = np.array([0.0, math.sin(_TILT_RAD), math.cos(_TILT_RAD)])
 _BLOCK_DAYS, _POINTS = 500, 6
 _STEP_SHARE, _LONGEST_STEP_DAYS, _MOST_STEPS = 0.08, 10.0, 1_000_000
 _PASSING_KM_S = 25.0
@@ -41,6 +45,7 @@ class _Model(NamedTuple):
     gm_km3_s2: Floats
     sphere_shares: Floats  # of the distance from the Sun
     now_km: Floats  # [body, axis]
+    passing: Floats  # the least of `spheres` since it was last outside each; NaN until it has been
     stages: Floats  # the method's matrix, with its weights as a last row
     times: Floats
 
@@ -53,8 +58,13 @@ def _states(body: int, mjd: Floats) -> Floats:
     return np.stack([x, cos * y + sin * z, cos * z - sin * y], axis=-1)
 
 
-def earth_state(mjd: float) -> Floats:
-    return _states(EARTH, np.array([mjd])).ravel()
+def planet_state(body_id: int, mjd: float) -> Floats:
+    return _states(BODY_IDS.index(body_id), np.array([mjd])).ravel()
+
+
+def gm_and_radius(body_id: int) -> tuple[float, float]:
+    """Return them in km^3/s^2 and km."""
+    return MU_KM3_S2 / _RATIOS[BODY_IDS.index(body_id)], _RADII_KM[BODY_IDS.index(body_id)]
 
 
 @functools.cache
@@ -102,8 +112,11 @@ def _rates(model: _Model, mjd: float, state: Floats, rates: Floats) -> None:
 
 
 @helper
-def _look_around(model: _Model, flight: Flight, leaving: bool) -> tuple[float, bool]:
-    """Note the distances. Return the step that they allow, and if a launch is still near Earth."""
+def _look_around(model: _Model, flight: Flight) -> float:
+    """Note the distances, and return the step that they allow.
+
+    A coast may begin and end at a planet that is absent, so there only whole passes count.
+    """
     r_km = _size(flight.end)
     flight.sun_km[0], flight.sun_km[1] = min(flight.sun_km[0], r_km), max(flight.sun_km[1], r_km)
     seconds = _STEP_SHARE * math.sqrt(r_km**3 / MU_KM3_S2)
@@ -112,20 +125,24 @@ def _look_around(model: _Model, flight: Flight, leaving: bool) -> tuple[float, b
         seconds = min(seconds, 2.0 * _STEP_SHARE * max(apart_km, 5000.0) / _PASSING_KM_S)
         if body != MOON:
             spheres = apart_km / (model.sphere_shares[body] * _size(place))
-            leaving = leaving and not (body == EARTH and spheres > 1.0)
-            if not (body == EARTH and leaving):
+            if spheres < model.passing[body]:
+                model.passing[body] = spheres
+            if model.gm_km3_s2[body] > 0.0:
                 flight.spheres[body] = min(flight.spheres[body], spheres)
-    return seconds / DAY_S, leaving
+            elif spheres > 1.0:
+                if model.passing[body] < flight.spheres[body]:
+                    flight.spheres[body] = model.passing[body]
+                model.passing[body] = spheres
+    return seconds / DAY_S
 
 
 @kernel
 def _fly(model: _Model, flight: Flight, mjd: float, last_mjd: float, longest_days: float) -> None:
     count = len(model.times)
     rates, trial = np.empty((count, 6)), np.empty(6)
-    leaving = model.gm_km3_s2[EARTH] == 0.0
     for _ in range(_MOST_STEPS):
         _place_bodies(model, mjd)
-        days, leaving = _look_around(model, flight, leaving)
+        days = _look_around(model, flight)
         if mjd == last_mjd or not math.isfinite(flight.end[0]):
             return
         days = min(days, longest_days)
@@ -148,20 +165,22 @@ def fly_pulled(
     state: Floats,
     first_mjd: float,
     last_mjd: float,
-    from_earth: bool = False,
+    absent_ids: Collection[int] = (),
     longest_step_days: float = _LONGEST_STEP_DAYS,
 ) -> Flight:
-    """Fly forward or back. A launch starts at Earth's centre, so Earth and Moon do not pull it."""
+    """Fly forward or back. The absent planets do not pull, nor does the Moon without Earth."""
     low, high = sorted((first_mjd, last_mjd))
     blocks = range(int(low - _POINTS) // _BLOCK_DAYS, int(high + _POINTS) // _BLOCK_DAYS + 1)
     gm_km3_s2 = MU_KM3_S2 / _RATIOS
-    gm_km3_s2[[EARTH, MOON]] *= not from_earth
+    gm_km3_s2[[BODY_IDS.index(id_) for id_ in absent_ids]] = 0.0
+    gm_km3_s2[MOON] *= gm_km3_s2[EARTH] > 0.0
     model = _Model(
         first_mjd=float(blocks[0] * _BLOCK_DAYS),
         places_km=np.concatenate(list(map(_block, blocks))),
         gm_km3_s2=gm_km3_s2,
         sphere_shares=_RATIOS**-0.4,
         now_km=np.empty((len(NAMES), 3)),
+        passing=np.full(MOON, math.nan),
         stages=np.vstack([DOP853.A, DOP853.B]),
         times=np.array(DOP853.C),
     )

@@ -11,7 +11,7 @@ from warehouse import Reader, figures
 from warehouse.figures.named import FIGURES
 
 # These need a sweep, a tour, or the paper's method.
-ELSEWHERE = {"trade_study", "tour_front", "tour_path", "tour_timeline"}
+ELSEWHERE = {"trade_study", "tour_front", "launch_period", "tour_path", "tour_timeline"}
 EMPTY = {"convergence", "radius_sweep", "rebalancing"}
 
 

@@ -6,6 +6,7 @@ from warehouse.dashboard.address import choose, chosen, kept
 from warehouse.dashboard.view import View, chart, table
 from warehouse.figures import tours as figures
 from warehouse.figures.style import TOOLBAR
+from warehouse.figures.tour_words import doubts_in_words, rules_in_words
 
 
 def _pick_clicked(key: str) -> None:
@@ -44,25 +45,32 @@ def tours(view: View) -> None:
         id_: f"Tour {id_}: {flybys} flybys, {dv_km_s:.3f} km/s"
         for id_, flybys, dv_km_s in front.select("tour_id", "flybys", "dv_km_s").rows()[::-1]
     }
+    best, period = max(names, default=0), view.reader.query("launch_period", search=search)
+    names |= {
+        id_: f"Tour {id_}: launch on {date}, {dv_km_s:.3f} km/s"
+        for id_, date, dv_km_s in period.select("tour_id", "launch_date", "dv_km_s").rows()
+    }
     label = "Tour (or click the front)"
     tour = kept(
         right.selectbox,
         label,
         "tour",
-        max(names),
+        best or max(names),
         pinned=True,
         options=names,
         format_func=names.__getitem__,
     )
-    st.text(figures.rules_in_words(searches[search]))
+    st.text(rules_in_words(searches[search]))
     itinerary = view.reader.query("tour_itinerary", tour=tour)
-    if doubts := figures.doubts_in_words(itinerary):
+    if doubts := doubts_in_words(itinerary):
         st.text(doubts)
     left, right = st.columns(2)
     with left:
         key = f"front {tour}"
+        choices = figures.launch_period(view.reader, search, tour)
+        choices = choices or figures.front(view.reader, search, tour)
         st.plotly_chart(
-            figures.front(view.reader, search, tour).update_layout(height=280),
+            choices.update_layout(height=280),
             theme=None,
             config=TOOLBAR,
             key=key,
@@ -72,4 +80,4 @@ def tours(view: View) -> None:
         chart(figures.timeline(view.reader, tour).update_layout(height=280))
     with right:
         chart(figures.path(view.reader, tour))
-    table(itinerary.drop("tour_id", "mjd"))
+    table(itinerary.drop("tour_id", "mjd", "body_id"))

@@ -46,6 +46,7 @@ FIGURES: dict[str, Callable[..., Any]] = {
     "porkchop": legs.porkchop_between,
     "trade_study": studies.trade_study,
     "tour_front": tours.front,
+    "launch_period": tours.launch_period,
     "tour_path": tours.path,
     "tour_timeline": tours.timeline,
     "sql_chart": answers.sql_chart,

@@ -8,6 +8,7 @@ import polars as pl
 from gtoc11.dates import moment_of
 
 _UNITS = {
+    "km2_s2": "km²/s²",
     "km_s": "km/s",
     "m_s2": "m/s²",
     "kg_m3": "kg/m³",

@@ -1,4 +1,4 @@
-"""Figures of flyby tours, and their report."""
+"""Figures of tours, and their report."""
 
 from pathlib import Path
 from typing import Any
@@ -13,12 +13,17 @@ from gtoc11.tours.geometry import segments_of
 from warehouse.figures.report import Part, write_page
 from warehouse.figures.space import plan_view
 from warehouse.figures.style import BLUE, GREY, INK, ORANGE, blank, plain
+from warehouse.figures.tour_words import doubts_in_words, event_in_words, rules_in_words
 from warehouse.questions.paths import read_tour
 from warehouse.questions.reader import BaseReader
 
 _MARKS = {
     "launch": {"color": "#0ea5e9", "size": 13},
     "start": {"color": "#0ea5e9", "size": 13},
+    "assist": {"color": "#16a34a", "size": 13, "symbol": "star"},
+    "arrival": {"color": ORANGE, "size": 11, "symbol": "square"},
+    "departure": {"color": ORANGE, "size": 11, "symbol": "square-open"},
+    "return": {"color": "#0ea5e9", "size": 13, "symbol": "diamond"},
     "flyby": {"color": ORANGE, "size": 8},
     "manoeuvre": {"color": INK, "size": 9, "symbol": "triangle-up-open"},
 }
@@ -28,10 +33,7 @@ def _mark_events(figure: go.Figure, itinerary: pl.DataFrame, x: Any, y: Any) -> 
     events = itinerary.with_columns(x=pl.Series(x), y=pl.Series(y))
     for kind, marker in _MARKS.items():
         if len(own := events.filter(kind=kind)):
-            texts = [
-                plain(f"{date}: {name or (f'asteroid {id_}' if id_ else kind)}")
-                for date, name, id_ in own.select("date", "name", "asteroid_id").rows()
-            ]
+            texts = [plain(f"{row['date']}: {event_in_words(row)}") for row in own.to_dicts()]
             style = {"mode": "markers", "marker": marker, "name": kind}
             figure.add_scatter(x=own["x"], y=own["y"], text=texts, **style)
     return figure
@@ -56,6 +58,23 @@ def front(reader: BaseReader, search: int, tour: int | None = None) -> go.Figure
     return figure.update_yaxes(rangemode="tozero")
 
 
+def launch_period(reader: BaseReader, search: int, tour: int | None = None) -> go.Figure | None:
+    if (days := reader.query("launch_period", search=search)).is_empty():
+        return None
+    figure = blank("The launch period", "", "delta-v (km/s)", 360)
+    picked = (days["tour_id"] == (tour or 0)).to_numpy()
+    return figure.add_scatter(
+        x=days["launch_date"],
+        y=days["dv_km_s"],
+        customdata=days.select("tour_id", "c3_km2_s2").rows(),
+        mode="lines+markers",
+        line_color=GREY,
+        marker={"color": np.where(picked, ORANGE, BLUE), "size": np.where(picked, 14, 9)},
+        hovertemplate="tour %{customdata[0]}: %{y:.3f} km/s, C3 "
+        "%{customdata[1]:.1f}<extra></extra>",
+    )
+
+
 def path(reader: BaseReader, tour: int) -> go.Figure:
     flown, planets = read_tour(reader, tour)
     figure = plan_view(reader, None, f"Tour {tour}, seen from ecliptic north")
@@ -78,37 +97,6 @@ def timeline(reader: BaseReader, tour: int) -> go.Figure:
     return _mark_events(figure, itinerary, dates, spent)
 
 
-def doubts_in_words(itinerary: pl.DataFrame) -> str:
-    """Name the asteroids that the user has taken although their orbits are poorly known."""
-    rows = itinerary.filter(reliable=False).select("name", "asteroid_id").rows()
-    names = ", ".join(name or f"asteroid {id_}" for name, id_ in rows)
-    return f"These orbits are not reliable, so the ship may not find them: {names}." if rows else ""
-
-
-def rules_in_words(search: dict[str, object]) -> str:
-    first, last = (
-        f"{moment_of(float(str(search[f'{end}_launch_mjd']))):%Y-%m-%d}"
-        for end in ("first", "last")
-    )
-    parts = [
-        f"Leaves {search['start_file'] or 'Earth'} from {first} to {last}",
-        f"{search['years']:g} years",
-        f"{search['max_dv_km_s']:g} km/s",
-        f"{search['max_launch_km_s']:g} km/s free at launch" * (not search["start_file"]),
-        f"flybys at {search['max_flyby_km_s']} km/s at most" * bool(search["max_flyby_km_s"]),
-        f"{search['min_gap_days']:g} days between flybys" * bool(search["min_gap_days"]),
-        f"{search['least_sun_au']:g} "
-        f"{f'to {far:g} AU' if (far := search['most_sun_au']) else 'AU or more'} from the Sun",
-        f"must pass {search['required_ids']}" * bool(search["required_ids"]),
-        f"under the pull of {search['ephemeris']}'s planets"
-        if search["planets"]
-        else "in two-body motion",
-        f"orbits with an uncertainty of up to {search['max_uncertainty']}",
-        f"{search['searched_targets']:,} of {search['targets']:,} targets searched",
-    ]
-    return "; ".join(filter(None, parts)) + "."
-
-
 def write_tour_report(reader: BaseReader, search_id: int, file: Path) -> None:
     search = reader.sql("FROM tour_searches WHERE search_id = $id", id=search_id).row(0, named=True)
     tours = reader.query("tour_front", search=search_id)
@@ -123,9 +111,11 @@ def write_tour_report(reader: BaseReader, search_id: int, file: Path) -> None:
         front(reader, search_id),
         path(reader, best["tour_id"]),
         timeline(reader, best["tour_id"]),
-        itinerary.drop("tour_id", "mjd"),
+        itinerary.drop("tour_id", "mjd", "body_id"),
         tours,
     ]
+    if period := launch_period(reader, search_id):
+        parts += [period, reader.query("launch_period", search=search_id)]
     title = (
         f"Tour search {search_id}: {best['flybys']} flybys for {best['dv_km_s']:.3f} "
         f"km/s{synthetic}"

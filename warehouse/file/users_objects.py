@@ -19,7 +19,7 @@ _FIRST_FORMAT = {
     "failed_solves find_asteroid fleet heaviest_arrivals interpolation_error leg_alternatives "
     "pulled_state run_labels runs schedule schedule_losses score_losses searches ship_itinerary "
     "stage_times station_balance tour_front tour_itinerary trade_study unused_asteroids why",
-    13: "two_body_state",
+    14: "launch_period two_body_state",
 }
 _DEFINED = re.compile(r"COMMENT ON (VIEW|MACRO TABLE|MACRO) (\w+) IS")
 _NAME = r'(?:"(?:[^"]|"")*"|\w+)'

@@ -10,7 +10,10 @@ from warehouse.tables.store import Store
 
 def store_search(store: Store, about: dict[str, object], front: Front) -> int:
     """Store a search with its front, all at once, and return its id."""
-    row = pl.DataFrame([about], schema_overrides={"required_ids": pl.List(pl.Int64)})
+    lists = {"required_ids": pl.Int64, "assist_ids": pl.Int64, "min_altitudes_km": pl.Float64}
+    row = pl.DataFrame(
+        [about], schema_overrides={name: pl.List(own) for name, own in lists.items()}
+    )
     with store.change() as change:
         search_id = change.new_id("tour_searches", "search_id")
         tour_id = pl.col("tour_id") - 1 + change.new_id("tours", "tour_id", len(front.tours))

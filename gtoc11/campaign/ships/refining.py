@@ -11,7 +11,7 @@ from gtoc11.compiled.arrays import Floats, Ints
 from gtoc11.events import Kind, Ship
 from gtoc11.impulsive.chains import Chain, chain_of
 from gtoc11.impulsive.epochs import best_epochs
-from gtoc11.impulsive.manoeuvres import EPOCH, Descent, best_variables
+from gtoc11.impulsive.manoeuvres import EPOCH, best_variables
 from gtoc11.impulsive.values import Values
 from gtoc11.orbits.belt import Belt
 
@@ -59,9 +59,7 @@ def _optimise(
             np.full(len(variables), scenario.start_mjd),
             np.append(latest_mjd[0], latest_mjd),
         )
-    variables = best_variables(
-        chain.bodies(belt), variables, spans_mjd, rules_of(scenario), Descent()
-    )
+    variables = best_variables(chain.bodies(belt), variables, spans_mjd, rules_of(scenario))
     return build_ship(
         Chain(chain.asteroid_ids, variables[:, EPOCH].copy()), belt, scenario, variables[:-1]
     )

@@ -15,9 +15,10 @@ from gtoc11.events import Kind
 from gtoc11.orbits.belt import EARTH, orbit_rows
 from gtoc11.orbits.ephemeris import unchanging
 from gtoc11.orbits.kepler import states_along
+from gtoc11.tours.effort import TourEffort
 from gtoc11.tours.flying import faults_of
 from gtoc11.tours.problem import Targets, TourProblem
-from gtoc11.tours.search import TourEffort, search_front
+from gtoc11.tours.search import search_front
 from gtoc11.tours.targets import reachable
 from gtoc11.tours.tour import Tour, TourRules
 

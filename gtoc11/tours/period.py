@@ -1,0 +1,64 @@
+"""The launch period: a tour for each of so many days in a row, whose dearest is least."""
+
+import logging
+import math
+from functools import partial
+
+import numpy as np
+
+from gtoc11.compiled.parallel import Runner
+from gtoc11.dates import moment_of
+from gtoc11.tours.flying import best_tour
+from gtoc11.tours.plan import Draft
+from gtoc11.tours.polish import with_manoeuvres
+from gtoc11.tours.problem import TourProblem
+from gtoc11.tours.tour import Tour, TourRules
+
+_LAST_MOMENT = 1.0 - 1e-4  # of a day
+
+
+def launch_days(rules: TourRules) -> range:
+    return range(math.floor(rules.first_launch_mjd), math.floor(rules.last_launch_mjd) + 1)
+
+
+def _on_day(problem: TourProblem, day: int) -> TourProblem:
+    rules = problem.rules
+    first_mjd = max(day, rules.first_launch_mjd)
+    last_mjd = max(min(day + _LAST_MOMENT, rules.last_launch_mjd), first_mjd)
+    return problem._replace(
+        rules=rules._replace(first_launch_mjd=float(first_mjd), last_launch_mjd=float(last_mjd))
+    )
+
+
+def _follow(problem: TourProblem, draft: Draft, days: list[int], steps: int) -> dict[int, Draft]:
+    """Start each day's descent from the day before."""
+    found = {}
+    for day in days:
+        draft = with_manoeuvres(_on_day(problem, day), draft, steps)
+        found[day] = problem.draft(draft.plan, draft.dv_km_s)
+    return found
+
+
+def launch_period(problem: TourProblem, best: Draft, steps: int, runner: Runner) -> list[Tour]:
+    count, centre = problem.rules.period_days, math.floor(best.plan.mjd[0])
+    days = [day for day in launch_days(problem.rules) if abs(day - centre) < count]
+    sides = [day for day in days if day >= centre], [day for day in days[::-1] if day < centre]
+    jobs = [partial(_follow, problem, best, side, steps) for side in sides]
+    drafts = {day: draft for part in runner("launch days", jobs) for day, draft in part.items()}
+    costs_km_s = np.array([drafts[day].cost_km_s for day in days])
+    first = np.lib.stride_tricks.sliding_window_view(costs_km_s, count).max(axis=1).argmin()
+    days = days[first : first + count]
+    flights = [
+        partial(best_tour, _on_day(problem, day), [drafts[day]], 1, steps, problem.rules.dv_km_s)
+        for day in days
+    ]
+    tours = []
+    for number, (day, flown) in enumerate(zip(days, runner("the period", flights), strict=True), 1):
+        if flown:
+            tours.append(flown.tour._replace(period_day=number))
+        else:
+            logging.getLogger("gtoc11").warning(
+                "No tour that keeps the rules was found for a launch on %s.",
+                moment_of(day).date(),
+            )
+    return tours

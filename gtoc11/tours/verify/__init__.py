@@ -1,0 +1,1 @@
+"""Flying a tour again, and checking it against each of its rules."""
