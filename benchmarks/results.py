@@ -33,6 +33,13 @@ _CATALOGUE = _ROOT / _NAME if (_ROOT / _NAME).exists() else _SHARED / "data" / _
 _SEEDS = {"quick": range(271, 276), "standard": range(281, 284), "record": range(245, 247)}
 _SEEDS["paper"] = range(11, 12)
 _STEPS = ("search", "epochs", "impulses", "trim", "final")
+_GTOC4 = "--launch 2015,2025 --years 10 --max-launch 4 --no-planets --preset standard"
+_BEST_TOUR = """
+SELECT *, dv_km_s + day_price_km_s * (end_mjd - first_launch_mjd) AS cost_km_s,
+    (SELECT count(*) FROM tour_events AS e WHERE e.tour_id = t.tour_id AND kind = 'manoeuvre'
+        AND e.cost_km_s > 0.001) AS manoeuvres
+FROM tours AS t JOIN tour_searches USING (search_id) ORDER BY tour_id DESC LIMIT 1
+"""
 Rows = Iterator[tuple[str, list[str]]]  # each with the name of its table
 
 
@@ -161,10 +168,51 @@ def tours() -> Rows:
 
 
 def gtoc4() -> Rows:
-    flags = (
-        "--launch 2015,2025 --years 10 --dv 22.186 --max-launch 4 --no-planets --preset standard"
-    )
+    flags = f"{_GTOC4} --dv 22.186"
     yield "tours", _tour_row("GTOC4", _SHARED / "data/GTOC4_asteroids.txt", flags, (24, 48))
+
+
+def _mission_row(title: str, catalogue: Path, *flags: object) -> tuple[str, list[str]]:
+    done = _call(_PROGRAM, "tour", "--catalogue", catalogue, *flags)
+    _ask_referee("tour_referee.py", "gtoc11.duckdb", folder=done.folder)
+    best = done.reader.sql(_BEST_TOUR).row(0, named=True)
+    print(done.reader.query("tour_front").select("flybys", "dv_km_s").rows(), flush=True)
+    found = "{flybys} for {dv_km_s:.3f}".format(**best)
+    if best["day_price_km_s"]:
+        found += "; with its days {cost_km_s:.2f}".format(**best)
+    counts = (str(best[name]) for name in ("assists", "manoeuvres"))
+    return "missions", [title, found, *counts, f"{done.seconds:.0f} s", f"{done.gib:.1f} GiB"]
+
+
+def lucy() -> Rows:
+    targets, sequence = _SHARED / "data/lucy_targets.csv", _SHARED / "cases/lucy_sequence.csv"
+    yield _mission_row("Lucy's sequence", targets, "--sequence", sequence, "--max-launch", 5.4)
+    flags = "--launch 2021,2022 --years 12 --dv 3 --max-launch 5.4 --assists earth"
+    yield _mission_row("Lucy's asteroids in no order", targets, *flags.split())
+
+
+def routing() -> Rows:
+    flags = (
+        "--rendezvous all --launch 95739,96469 --years 20 --dv 1000 --max-launch 0 "
+        "--day-price 0.0666667 --sun-au 0.1, --no-planets"
+    )
+    for count in (10, 15, 20):
+        ids = ",".join(map(str, np.random.default_rng(42).integers(1, 83454, size=count)))
+        chosen = "--targets", f"SELECT unnest([{ids}]) AS asteroid_id", "--require", ids
+        yield _mission_row(f"Routing, {count} asteroids", _CATALOGUE, *chosen, *flags.split())
+
+
+def belt_missions() -> Rows:
+    for title, flags in {
+        "The belt by assists": "--years 10 --max-launch 3.5 --assists venus,earth,mars",
+        "The belt with a camera": "--years 7 --max-declination 28.5 --max-phase 90 --quiet-days 10",
+    }.items():
+        yield _mission_row(title, _CATALOGUE, "--launch", 2038, "--dv", 2, *flags.split())
+
+
+def gtoc4_stop() -> Rows:
+    flags = f"{_GTOC4} --dv 26.167 --rendezvous last".split()
+    yield _mission_row("GTOC4 with its rendezvous", _SHARED / "data/GTOC4_asteroids.txt", *flags)
 
 
 def benchmark(name: str) -> Rows:
@@ -176,6 +224,7 @@ def benchmark(name: str) -> Rows:
 MEASUREMENTS: dict[str, Callable[[], Rows]] = {
     **{preset: partial(scores, preset) for preset in _SEEDS},
     **{each.__name__: each for each in (sweep, winners, other_problems, tours, gtoc4)},
+    **{each.__name__: each for each in (lucy, routing, belt_missions, gtoc4_stop)},
     **{name: partial(benchmark, name) for name in ("lambert", "transfers", "planets")},
 }
 
@@ -201,7 +250,7 @@ def main(names: list[str]) -> None:
         sys.exit("This needs the official catalogue: run `gtoc11 fetch-catalogue` in the checkout")
     commit = _call("git", "rev-parse", "--short=7", "HEAD", folder=_ROOT).output.strip()
     for name in names or MEASUREMENTS:
-        if name in ("sweep", "winners", "gtoc4") and not _SHARED.exists():
+        if name in ("sweep", "winners", "gtoc4", "gtoc4_stop", "lucy") and not _SHARED.exists():
             print(f"{name} is passed over, as it needs ../shared.")
             continue
         with tempfile.TemporaryDirectory() as folder, chdir(folder):
