@@ -10,11 +10,12 @@ from gtoc11.compiled.parallel import Runner
 from gtoc11.dates import moment_of
 from gtoc11.tours.flying import best_tour
 from gtoc11.tours.plan import Draft
-from gtoc11.tours.polish import with_manoeuvres
+from gtoc11.tours.polish import hop, with_manoeuvres
 from gtoc11.tours.problem import TourProblem
 from gtoc11.tours.tour import Tour, TourRules
 
 _LAST_MOMENT = 1.0 - 1e-4  # of a day
+_HOPS = 4
 
 
 def launch_days(rules: TourRules) -> range:
@@ -30,20 +31,31 @@ def _on_day(problem: TourProblem, day: int) -> TourProblem:
     )
 
 
-def _follow(problem: TourProblem, draft: Draft, days: list[int], steps: int) -> dict[int, Draft]:
+def _follow(
+    problem: TourProblem, draft: Draft, days: list[int], steps: int, seed: int
+) -> dict[int, Draft]:
     """Start each day's descent from the day before."""
     found = {}
     for day in days:
-        draft = with_manoeuvres(_on_day(problem, day), draft, steps)
+        own, plan = _on_day(problem, day), draft.plan
+        # A resonant return to Earth must move with the launch, which a descent finds slowly.
+        resonant = np.cumprod(plan.body_ids == 0)
+        moved = plan._replace(mjd=plan.mjd + resonant * (day + 0.5 - plan.mjd[0]))
+        tried = [with_manoeuvres(own, draft._replace(plan=each), steps) for each in (plan, moved)]
+        (draft,) = hop(
+            own, min(tried, key=lambda d: d.cost_km_s), _HOPS, steps, [seed, day % 2**31]
+        )
         found[day] = problem.draft(draft.plan, draft.dv_km_s)
     return found
 
 
-def launch_period(problem: TourProblem, best: Draft, steps: int, runner: Runner) -> list[Tour]:
+def launch_period(
+    problem: TourProblem, best: Draft, steps: int, seed: int, runner: Runner
+) -> list[Tour]:
     count, centre = problem.rules.period_days, math.floor(best.plan.mjd[0])
     days = [day for day in launch_days(problem.rules) if abs(day - centre) < count]
     sides = [day for day in days if day >= centre], [day for day in days[::-1] if day < centre]
-    jobs = [partial(_follow, problem, best, side, steps) for side in sides]
+    jobs = [partial(_follow, problem, best, side, steps, seed) for side in sides]
     drafts = {day: draft for part in runner("launch days", jobs) for day, draft in part.items()}
     costs_km_s = np.array([drafts[day].cost_km_s for day in days])
     first = np.lib.stride_tricks.sliding_window_view(costs_km_s, count).max(axis=1).argmin()
