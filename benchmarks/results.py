@@ -38,7 +38,8 @@ _BEST_TOUR = """
 SELECT *, dv_km_s + day_price_km_s * (end_mjd - first_launch_mjd) AS cost_km_s,
     (SELECT count(*) FROM tour_events AS e WHERE e.tour_id = t.tour_id AND kind = 'manoeuvre'
         AND e.cost_km_s > 0.001) AS manoeuvres
-FROM tours AS t JOIN tour_searches USING (search_id) ORDER BY tour_id DESC LIMIT 1
+FROM tours AS t JOIN tour_searches USING (search_id)
+WHERE flybys <= $most ORDER BY tour_id DESC LIMIT 1
 """
 Rows = Iterator[tuple[str, list[str]]]  # each with the name of its table
 
@@ -154,8 +155,10 @@ def other_problems() -> Rows:
 
 def _tour_row(title: str, catalogue: Path, flags: str, counts: tuple[int, int]) -> list[str]:
     done = _call(_PROGRAM, "tour", "--catalogue", catalogue, *flags.split())
-    _ask_referee("tour_referee.py", "gtoc11.duckdb", folder=done.folder)
-    front = dict(done.reader.query("tour_front").select("flybys", "dv_km_s").rows())
+    tours = done.reader.query("tour_front")
+    front = dict(tours.select("flybys", "dv_km_s").rows())
+    shown = tours.filter(tours["flybys"].is_in([*counts, max(front)]))["tour_id"]
+    _ask_referee("tour_referee.py", "gtoc11.duckdb", *shown, folder=done.folder)
     levels = (f"{n} for {front[n]:.3f}" if n in front else "" for n in (*counts, max(front)))
     return [title, *levels, f"{done.seconds:.0f} s", f"{done.gib:.1f} GiB"]
 
@@ -172,11 +175,14 @@ def gtoc4() -> Rows:
     yield "tours", _tour_row("GTOC4", _SHARED / "data/GTOC4_asteroids.txt", flags, (24, 48))
 
 
-def _mission_row(title: str, catalogue: Path, *flags: object) -> tuple[str, list[str]]:
+def _mission_row(
+    title: str, catalogue: Path, *flags: object, flybys: int = 1000
+) -> tuple[str, list[str]]:
+    """Report the best tour with at most so many flybys."""
     done = _call(_PROGRAM, "tour", "--catalogue", catalogue, *flags)
-    _ask_referee("tour_referee.py", "gtoc11.duckdb", folder=done.folder)
-    best = done.reader.sql(_BEST_TOUR).row(0, named=True)
-    print(done.reader.query("tour_front").select("flybys", "dv_km_s").rows(), flush=True)
+    best = done.reader.sql(_BEST_TOUR, most=flybys).row(0, named=True)
+    _ask_referee("tour_referee.py", "gtoc11.duckdb", best["tour_id"], folder=done.folder)
+    print(done.reader.query("tour_front").select("flybys", "dv_km_s").rows()[-8:], flush=True)
     found = "{flybys} for {dv_km_s:.3f}".format(**best)
     if best["day_price_km_s"]:
         found += "; with its days {cost_km_s:.2f}".format(**best)
@@ -212,7 +218,8 @@ def belt_missions() -> Rows:
 
 def gtoc4_stop() -> Rows:
     flags = f"{_GTOC4} --dv 26.167 --rendezvous last".split()
-    yield _mission_row("GTOC4 with its rendezvous", _SHARED / "data/GTOC4_asteroids.txt", *flags)
+    catalogue = _SHARED / "data/GTOC4_asteroids.txt"
+    yield _mission_row("GTOC4 with its rendezvous", catalogue, *flags, flybys=49)
 
 
 def benchmark(name: str) -> Rows:

@@ -100,8 +100,6 @@ def search_front(problem: TourProblem, effort: TourEffort, seed: int, runner: Ru
     ]
     front = undominated([each.draft.value for each in flown], costs_km_s, scale)
     period = (
-        launch_period(problem, flown[-1].draft, effort.steps, seed, runner)
-        if rules.period_days
-        else []
+        launch_period(problem, flown[-1].draft, effort, seed, runner) if rules.period_days else []
     )
     return period + [flown[n].tour for n in front]
