@@ -99,6 +99,7 @@ EMPTY_OR_TESTED_ELSEWHERE = (
     "unused_asteroids",
     "trade_study",
     "searches",
+    "launch_period",
     "tour_front",
     "tour_itinerary",
 )
