@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from gtoc11.compiled.arrays import Floats, Ints, Singles
-from gtoc11.compiled.jit import helper, kernel
+from gtoc11.compiled.jit import helper, int64, kernel
 from gtoc11.events import Kind
 from gtoc11.impulsive.rules import keeps_distance
 from gtoc11.orbits.revolutions import numbered_arc
@@ -22,7 +22,7 @@ from gtoc11.tours.problem import TourProblem, home_states
 
 _DATES, _LONGEST_LEGS = 220, 3.5  # A leg may take so many times the mean of the first order's.
 _SLACK_DAYS = 1.3  # as a share of the first order's
-_HOT, _COLD, _LAG = 0.25, 0.01, 1.5  # in mean legs
+_HOT, _COLD, _LAG = 0.25, 0.03, 1.0  # in mean legs
 
 
 class _Legs(NamedTuple):
@@ -30,7 +30,8 @@ class _Legs(NamedTuple):
     stay: int  # in dates
     date_km_s: float
     lag_km_s: float
-    ready_km_s: Floats  # [stop, date]: the least cost of having arrived there
+    # [stop, date]: the least cost of having arrived there; last, the least with the days' price
+    ready_km_s: Floats
 
 
 @kernel
@@ -53,31 +54,43 @@ def _fill(limits: Limits, states: Floats, step_days: float, least: int, costs: S
 
 
 @helper
-def _date_order(legs: _Legs, order: Ints) -> float:
-    """Return the least cost with its time. Dates that lag far behind the best are dropped."""
-    dates, flights = legs.costs_km_s.shape[2:]
-    best = 0.0
-    for n in range(1, len(order)):
-        before, own, stay = legs.ready_km_s[n - 1], legs.ready_km_s[n], legs.stay * (n > 1)
-        own.fill(math.inf)
-        km_s, bar = math.inf, best + legs.lag_km_s if n > 1 else math.inf
-        for date in range(stay, dates):
-            km_s = min(km_s, before[date - stay])
-            if km_s + legs.date_km_s * (date - stay) < bar:
-                costs, later = legs.costs_km_s[order[n - 1], order[n], date], own[date:]
-                for flight in range(min(flights, dates - date)):
-                    later[flight] = min(later[flight], km_s + costs[flight])
-        best = math.inf
-        for date in range(dates):
-            best = min(best, own[date] + legs.date_km_s * date)
-    return best
+def _date_leg(legs: _Legs, costs: Singles, before: Floats, own: Floats, is_first: bool) -> None:
+    """Dates that lag far behind the best are dropped."""
+    dates, flights = costs.shape
+    stay, bar = (0, math.inf) if is_first else (legs.stay, before[-1] + legs.lag_km_s)
+    own.fill(math.inf)
+    km_s = math.inf
+    for date in range(stay, dates):
+        km_s = min(km_s, before[date - stay])
+        if km_s + legs.date_km_s * (date - stay) < bar:
+            for flight in range(min(flights, dates - date)):
+                own[date + flight] = min(own[date + flight], km_s + costs[date, flight])
+    for date in range(dates):
+        own[-1] = min(own[-1], own[date] + legs.date_km_s * date)
+
+
+@helper
+def _try_order(legs: _Legs, order: Ints, tried: Floats, first: int, loss_km_s: float) -> bool:
+    """Date an order from its first change on, and take it if it loses no more than is allowed."""
+    ready = legs.ready_km_s
+    for n in range(first, len(order)):
+        before = ready[n - 1] if n == first else tried[n - 1]
+        _date_leg(legs, legs.costs_km_s[order[n - 1], order[n]], before, tried[n], n == 1)
+        may_regain_km_s = legs.lag_km_s * (n + 1 < len(order))
+        if tried[n, -1] > ready[n, -1] + loss_km_s + may_regain_km_s:
+            return False
+    for n in range(first, len(order)):
+        for date in range(ready.shape[1]):
+            ready[n, date] = tried[n, date]
+    return True
 
 
 @kernel
 def _anneal(legs: _Legs, order: Ints, leg_km_s: float, chances: Floats) -> None:
-    """Each move takes a few stops in a row elsewhere, perhaps reversed, or swaps two."""
-    now, stops = order.copy(), len(order) - 1
-    best = cost = _date_order(legs, now)
+    """Each move takes a few stops in a row elsewhere, reverses some, or swaps two."""
+    now, stops, rows = order.copy(), len(order) - 1, legs.ready_km_s.copy()
+    _try_order(legs, now, rows, int64(1), math.inf)
+    best = legs.ready_km_s[-1, -1]
     for move, (first, length, place, how, luck) in enumerate(chances):
         tried, a, b = now.copy(), 1 + int(first * stops), 1 + int(place * stops)
         a, b = min(a, b), max(a, b) + 1
@@ -88,18 +101,17 @@ def _anneal(legs: _Legs, order: Ints, leg_km_s: float, chances: Floats) -> None:
             elif how < 0.8 or k == 0 or k == b - a - 1:
                 tried[a + k] = now[b - 1 - k]
         heat = leg_km_s * _HOT * (_COLD / _HOT) ** (move / len(chances))
-        km_s = _date_order(legs, tried)
-        if km_s < cost - heat * math.log(luck):
-            now, cost = tried, km_s
-            for n in range(len(order) if cost < best else 0):
+        if b - a > 1 and _try_order(legs, tried, rows, a, -heat * math.log(luck)):
+            now = tried
+            for n in range(len(order) if legs.ready_km_s[-1, -1] < best else 0):
                 order[n] = now[n]
-            best = min(best, cost)
-    _date_order(legs, order)
+            best = min(best, legs.ready_km_s[-1, -1])
+    _try_order(legs, order, rows, int64(1), math.inf)
 
 
 def _dates_of(legs: _Legs, order: Ints) -> list[int]:
     """Return the dates of the start, and of each arrival and departure."""
-    ready = legs.ready_km_s
+    ready = legs.ready_km_s[:, :-1]
     dates = [int(np.argmin(ready[-1] + legs.date_km_s * np.arange(ready.shape[1])))]
     for n in range(len(order) - 1, 0, -1):
         stay = legs.stay * (n > 1)
@@ -126,7 +138,7 @@ def reordered(problem: TourProblem, draft: Draft, moves: int, seed: list[int]) -
     costs_km_s[0, :, mjd > rules.last_launch_mjd] = math.inf
     leg_km_s, stay = draft.cost_km_s / count, math.ceil(rules.stay_days / step_days)
     price = float(rules.day_price_km_s * step_days)
-    legs = _Legs(costs_km_s, stay, price, _LAG * leg_km_s, np.zeros((count + 1, _DATES)))
+    legs = _Legs(costs_km_s, stay, price, _LAG * leg_km_s, np.zeros((count + 1, _DATES + 1)))
     order = np.append(0, 1 + problem.targets.rows_of(plan.asteroid_ids))
     _anneal(legs, order, leg_km_s, np.random.default_rng(seed).random((moves, 5)))
     if not np.isfinite(legs.ready_km_s[-1]).any():
