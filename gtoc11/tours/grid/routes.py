@@ -29,6 +29,7 @@ _MOST_DATES, _MOST_NODES, _MOST_LABELS = 150, 4_000_000, 3_000_000
 _SCREENED, _SCREENED_AT_ONCE, _SHORTLIST = 240, 20, 14
 _TWIN_KM_S, _LAG_LEGS = 0.1, 1.2
 _DATES_PER_ORBIT = 60
+_SHORTLIST_SHARE, _SHORTLIST_LEVELS = 0.2, 3
 _LONG_ORDER, _ANNEALED, _LEGS_PER_MOVE = 8, 4, 60
 
 
@@ -199,12 +200,14 @@ def grid_drafts(
     if rules.sequence:
         job = partial(search_grid, problem, in_sequence(list(rules.sequence)), reach)
         return next(iter(runner("dates of the sequence", [job])))
+    levels = len(problem.targets.ids)
     if not has_few_targets(problem):
         if not (rules.rendezvous or (rules.required_ids and not rules.is_plain)):
             return []
-        reach = reach._replace(legs=0.5 * legs)
+        reach = reach._replace(legs=_SHORTLIST_SHARE * legs, width=max(width // 3, 4))
         problem = problem.among(_shortlist(problem, reach, runner))
-    reach = reach._replace(levels=len(problem.targets.ids))
+        levels = len(rules.required_ids) + _SHORTLIST_LEVELS  # The beam finds the longer tours.
+    reach = reach._replace(levels=min(levels, len(problem.targets.ids)))
     drafts = _search_windows("orders", [problem], reach, runner) if reach.levels else []
     only_stops = rules.rendezvous == "all" and not (rules.assist_ids or rules.max_entry_km_s)
     if drafts and only_stops and len(rules.required_ids) == reach.levels >= _LONG_ORDER:
