@@ -37,6 +37,7 @@ from tests.support import (
 )
 from tests.warehouse.test_clients import assert_mirrored
 from warehouse import Reader
+from warehouse.figures.tables import number_format
 from warehouse.file.mirror import renew_mirror
 
 REQUEST = ["tour", "--launch", "2030-03-01,2030-04-01", "--years", 1.5, "--dv", 1]
@@ -222,7 +223,9 @@ def test_the_report_and_the_dashboard_show_a_chosen_tour(toured, page):
         expect(page.get_by_text("Tour 2, seen from")).to_be_visible()
         expect(page).to_have_url(re.compile("search=1"))
         page.get_by_test_id("stDataFrame").scroll_into_view_if_needed()
-        expect(page.locator("td", has_text=re.compile(r"^0\.0000$")).first).to_be_attached()
+        # The grid is a canvas, whose hidden cells hold the numbers without their format.
+        expect(page.locator("td", has_text="launch").first).to_be_attached()
+        assert number_format(pl.Series("Impulse (km/s)", [6.0, 0.003]))(0.003) == "0.0030"
         page.goto(f"{address}/porkchop")
         expect(page.get_by_text("This is the real sky")).to_be_visible()
         expect(page).to_have_url(re.compile("first=2030-03-01"))
