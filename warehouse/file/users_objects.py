@@ -21,6 +21,7 @@ _FIRST_FORMAT = {
     "stage_times station_balance tour_front tour_itinerary trade_study unused_asteroids why",
     14: "launch_period two_body_state",
 }
+_OLDER_THAN_ITS_MACRO = ("view", "stage_times")
 _DEFINED = re.compile(r"COMMENT ON (VIEW|MACRO TABLE|MACRO) (\w+) IS")
 _NAME = r'(?:"(?:[^"]|"")*"|\w+)'
 _INDEXES = (
@@ -38,7 +39,8 @@ def _clashes(
     later = " ".join(names for first, names in _FIRST_FORMAT.items() if first > version).split()
     found = []
     for kind, name, comment in connection.execute(statement("pipeline/objects")).fetchall():
-        own_name = name.lower() in later or comment is None  # All of ours have a comment.
+        is_later = name.lower() in later and (kind, name) != _OLDER_THAN_ITS_MACRO
+        own_name = is_later or comment is None  # All of ours have a comment.
         if (
             (kind in ("table", "view") and name.lower() in relations)
             or (kind == "table" and ("view", name.lower()) in defined)
