@@ -78,9 +78,9 @@ def tour(
         about |= described(request, problem)
 
         def search(runner: Runner, notes: list[str]) -> int:
-            tours = search_front(problem, effort_of(preset), seed, runner)
-            notes.append(f"{len(tours)} tours, all verified")
-            return store_front(store, problem, tours, about, started_s, runner)
+            found = search_front(problem, effort_of(preset), seed, runner)
+            notes.append(found.in_words())
+            return store_front(store, problem, found, about, started_s, runner)
 
         search_id = tasks.run(_stage("tours"), search, ["problem"], [*_FRONT, *_ORBITS])
         name_flow_run(f"tour search {search_id}: {label[:80] or preset}")

@@ -12,6 +12,14 @@ from numpy.typing import NDArray
 from gtoc11.dates import JD_OFFSET_DAYS
 
 SUN = 10
+BODY_IDS = (-1, -2, 0, -9, -4, -5, -6, -7, -8)  # outward from -1, but for Earth and the Moon
+# In that order. Mars and the giants include their moons.
+GM_KM3_S2 = (
+    22031.868551, 324858.592, 398600.435507, 4902.800118, 42828.375816,
+    126712764.1, 37940584.8418, 5794556.4, 6836527.10058,
+)  # fmt: skip
+# Equatorial, from the IAU's working group on cartographic coordinates.
+RADII_KM = (2440.53, 6051.8, 6378.1366, 1737.4, 3396.19, 71492.0, 60268.0, 25559.0, 24764.0)
 _FIRST_MJD, _LAST_MJD = -112816.0, 288976.0
 _DAY_S = 86400.0
 _opening = threading.Lock()

@@ -10,6 +10,7 @@ from typer import Argument, Exit, Option
 
 from flows.commands.options import AsFormat, Format, Params, Planets, Rules, RunId, Warehouse, ends
 from gtoc11.errors import InputError
+from gtoc11.formats.outputs import SPK_ENDINGS
 
 _CAVEATS = (
     "SELECT 'Scores here are on the synthetic belt.' FROM catalogue WHERE synthetic UNION ALL "
@@ -174,8 +175,15 @@ def check(warehouse: Warehouse = None) -> None:
     raise Exit(int(any(result.failures for result in results)))
 
 
-def _export_path(path: Path, out: Path, run: int | None, ship: int | None, **asteroid: Any) -> None:
-    from gtoc11.formats.oem import write_oem
+def _export_path(
+    path: Path,
+    out: Path,
+    spacecraft: int | None,
+    run: int | None,
+    ship: int | None,
+    **asteroid: Any,
+) -> None:
+    from gtoc11.formats.paths import write_path
     from warehouse.questions import paths
     from warehouse.tables.store import Store
 
@@ -183,7 +191,13 @@ def _export_path(path: Path, out: Path, run: int | None, ship: int | None, **ast
     found = (
         paths.ship_path(store, run, ship) if ship else paths.asteroid_path(store, run, **asteroid)
     )
-    write_oem(found.name, found.segments, out, found.about)
+    write_path(
+        found.name,
+        found.segments,
+        out,
+        found.about,
+        found.naif_id if spacecraft is None and out.suffix.lower() in SPK_ENDINGS else spacecraft,
+    )
     _remark(*found.about)
 
 
@@ -200,7 +214,7 @@ def _export_solution(path: Path, run: int, out: Path) -> None:
 def export(
     out: Annotated[
         Path,
-        Option(help="The file to write: .parquet or .csv, .oem for a path, .txt for a solution."),
+        Option(help="The file: .parquet or .csv, .oem or .bsp for a path, .txt for a solution."),
     ],
     source: Annotated[str | None, Argument(help="A table, a view, a named query, or SQL.")] = None,
     solution: Annotated[
@@ -209,8 +223,10 @@ def export(
     ] = None,
     params: Params = None,
     warehouse: Warehouse = None,
-    ship: Annotated[int | None, Option(min=1, help="Write this ship's path as CCSDS OEM.")] = None,
-    asteroid: Annotated[str | None, Option(help="Write this asteroid's path as CCSDS OEM.")] = None,
+    ship: Annotated[
+        int | None, Option(min=1, help="Write this ship's path, as OEM or SPK.")
+    ] = None,
+    asteroid: Annotated[str | None, Option(help="Write this asteroid's path, likewise.")] = None,
     run: RunId = None,
     tour: Annotated[
         int | None,
@@ -225,6 +241,12 @@ def export(
         Option(metavar="FIRST,LAST", help="Of --asteroid. [default: those of its run or tour]"),
     ] = None,
     planets: Planets = None,
+    spacecraft: Annotated[
+        int | None, Option(metavar="ID", help="The body's id in an SPK file. [default: -999]")
+    ] = None,
+    with_asteroids: Annotated[
+        bool, Option("--with-asteroids", help="Add a tour's asteroids to its SPK file.")
+    ] = False,
 ) -> None:
     """Write a table or a query as Parquet or CSV, a run's solution file, a path or a tour.
 
@@ -238,6 +260,9 @@ def export(
         raise InputError("--param applies to a query, and --run to --ship and --asteroid")
     if (dates is not None or planets is not None) and asteroid is None:
         raise InputError("--dates, --planets and --no-planets apply to --asteroid")
+    is_spk = out.suffix.lower() in SPK_ENDINGS and source is None and solution is None
+    if (spacecraft is not None and not is_spk) or (with_asteroids and not (tour and is_spk)):
+        raise InputError("--spacecraft applies to a .bsp file, and --with-asteroids to a tour's")
     path = _checked(warehouse)
     if out.exists() and out.samefile(path):
         raise InputError(f"{out} is the warehouse itself")
@@ -256,13 +281,16 @@ def export(
             output.export(result, out)
         _remark(*(each.text for each in result.remarks))
     elif tour:
-        from flows.tours.files import write_tour_path
         from warehouse import Reader
+        from warehouse.questions.fronts import read_tour
 
-        write_tour_path(Reader(path), tour, out)
+        front = read_tour(Reader(path).sql, tour)
+        _remark(*front.export(out, spacecraft=spacecraft, with_asteroids=with_asteroids))
     else:
         span = None if dates is None else ends(dates, "--dates")
-        _export_path(path, out, run, ship, asteroid=asteroid, dates=span, planets=planets)
+        _export_path(
+            path, out, spacecraft, run, ship, asteroid=asteroid, dates=span, planets=planets
+        )
     print(f"Wrote {out}")
 
 

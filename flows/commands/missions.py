@@ -27,6 +27,9 @@ TargetsSql = Annotated[
     str | None,
     Option(metavar="SQL", help="A query that gives asteroid_id. [default: all asteroids]"),
 ]
+Spacecraft = Annotated[
+    int | None, Option(metavar="ID", help="The ship's id in an SPK file. [default: its only body]")
+]
 NoPlanets = Annotated[bool, Option("--no-planets", help="Two-body motion about the Sun.")]
 
 
@@ -75,9 +78,10 @@ def propagate(
 
 
 def encounters(
-    path: Annotated[Path, Argument(metavar="F.oem", help="A path, as a CCSDS OEM file.")],
+    path: Annotated[Path, Argument(metavar="FILE", help="A path, as a CCSDS OEM or SPK file.")],
     within: Annotated[float, Option(metavar="AU", help="The most distance: above 0, up to 10.")],
     targets: TargetsSql = None,
+    spacecraft: Spacecraft = None,
     no_planets: NoPlanets = False,
     style: AsFormat = Format.table,
     catalogue: Catalogue = None,
@@ -93,7 +97,9 @@ def encounters(
     from warehouse.tables.catalogues import any_catalogue
 
     with any_catalogue(catalogue, warehouse) as store:
-        rows = Reader(store.path).encounters(path, within, targets=targets, planets=not no_planets)
+        rows = Reader(store.path).encounters(
+            path, within, targets=targets, planets=not no_planets, spacecraft=spacecraft
+        )
     print(f"This is {MODELS[not no_planets]}.", file=sys.stderr)
     if style == Format.table:
         print_rounded(rows.drop("mjd", "planets"))

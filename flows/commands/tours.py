@@ -6,7 +6,7 @@ from typing import Annotated
 
 from typer import Option
 
-from flows.commands.missions import NoPlanets, print_rounded, require_query
+from flows.commands.missions import NoPlanets, Spacecraft, print_rounded, require_query
 from flows.commands.options import Dask, OptionalCatalogue, Threads, Warehouse, ends, prepare_flow
 from gtoc11.errors import InputError
 from gtoc11.seeds import check_seed
@@ -31,7 +31,9 @@ def _show_front(warehouse: Path, search_id: int) -> None:
         print()
     print(f"The front of search {search_id}:")
     print_rounded(
-        front.with_columns(value).drop(*needless, *["assists"] * (not front["assists"].sum()))
+        front.with_columns(value).drop(
+            "patched", *needless, *["assists"] * (not front["assists"].sum())
+        )
     )
     print(f"\nTour {best['tour_id']}: {best['flybys']} flybys for {best['dv_km_s']:.3f} km/s")
     print_rounded(
@@ -71,8 +73,9 @@ def tour(
         Option(metavar="ID,...", help="Up to 20 asteroids that every tour passes."),
     ] = None,
     start: Annotated[
-        Path | None, Option(metavar="F.oem", help="Leave this path instead of Earth.")
+        Path | None, Option(metavar="FILE", help="Leave this OEM or SPK path instead of Earth.")
     ] = None,
+    spacecraft: Spacecraft = None,
     max_uncertainty: Annotated[
         int, Option(metavar="U", help="The least known orbits to visit: 0 to 9, which takes all.")
     ] = 4,
@@ -182,6 +185,7 @@ def tour(
         targets=targets,
         require=[each for given in require or [] for each in given.split(",")],
         start=start,
+        spacecraft=spacecraft,
         planets=not no_planets,
         max_uncertainty=max_uncertainty,
         sequence=sequence,

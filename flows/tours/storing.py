@@ -11,7 +11,7 @@ from gtoc11.orbits.pull import KNOT_DAYS
 from gtoc11.tours.frames import front_of
 from gtoc11.tours.problem import TourProblem
 from gtoc11.tours.request import TourRequest
-from gtoc11.tours.tour import Tour
+from gtoc11.tours.search import Found
 from warehouse.file.connection import printable
 from warehouse.tables.pulled import EPHEMERIS, ensure_pulled
 from warehouse.tables.store import Store
@@ -41,6 +41,7 @@ def described(request: TourRequest, problem: TourProblem) -> dict[str, object]:
         "sequence_file": printable(request.sequence.name) if request.sequence else None,
         "targets_sql": printable(request.targets) if request.targets else None,
         "required_ids": list(rules.required_ids),
+        "spacecraft_id": request.spacecraft,
         "start_file": printable(request.start.name) if request.start else None,
         "ephemeris": EPHEMERIS if request.planets else None,
         "searched_targets": len(problem.targets.ids),
@@ -50,16 +51,17 @@ def described(request: TourRequest, problem: TourProblem) -> dict[str, object]:
 def store_front(
     store: Store,
     problem: TourProblem,
-    tours: list[Tour],
+    found: Found,
     about: dict[str, object],
     started_s: float,
     runner: Runner,
 ) -> int:
     """Store also the orbits of the asteroids that the tours pass, for `pulled_state`."""
     rules, targets = problem.rules, problem.targets
+    ids = np.unique(np.concatenate([each.asteroid_ids for each in found.tours]))
     if rules.planets:
-        visited = targets.rows_of(np.unique(np.concatenate([each.asteroid_ids for each in tours])))
         knots = knots_mjd(rules.first_launch_mjd, rules.end_mjd, KNOT_DAYS)
-        ensure_pulled(store, targets.take(visited), knots, runner)
-    about = about | {"seconds": time.monotonic() - started_s}
-    return store_search(store, about, front_of(problem, tours))
+        ensure_pulled(store, targets.take(targets.rows_of(ids)), knots, runner)
+    counts = {"unclosed_tours": found.unclosed_tours, "lost_levels": found.lost_levels}
+    about = about | counts | {"seconds": time.monotonic() - started_s}
+    return store_search(store, about, front_of(problem, found.tours, store.asteroids(ids)))

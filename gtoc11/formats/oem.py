@@ -1,7 +1,5 @@
 """A path as a CCSDS Orbit Ephemeris Message (version 2.0, in keywords and values)."""
 
-import re
-import textwrap
 from collections.abc import Sequence
 from datetime import UTC, datetime
 from pathlib import Path
@@ -9,19 +7,14 @@ from pathlib import Path
 from gtoc11.atomic import replacing
 from gtoc11.compiled.arrays import Floats
 from gtoc11.dates import moment_of
-from gtoc11.formats.outputs import require_ending
+from gtoc11.formats.outputs import ascii_lines, require_ending
 from gtoc11.orbits.frames import to_equator
 
 _DEGREE = 7
 
 
-def _epoch(mjd: float) -> str:
+def epoch_of(mjd: float) -> str:
     return f"{moment_of(mjd):%Y-%m-%dT%H:%M:%S.%f}"
-
-
-def _comment_lines(text: str) -> list[str]:
-    """The format is printable ASCII, in lines of limited length."""
-    return textwrap.wrap(re.sub(r"[^ -~]", "?", text), 200)
 
 
 def _segment(name: str, rows: Floats) -> list[str]:
@@ -31,14 +24,14 @@ def _segment(name: str, rows: Floats) -> list[str]:
         "CENTER_NAME": "SUN",
         "REF_FRAME": "EME2000",
         "TIME_SYSTEM": "TDB",
-        "START_TIME": _epoch(rows[0, 0]),
-        "STOP_TIME": _epoch(rows[-1, 0]),
+        "START_TIME": epoch_of(rows[0, 0]),
+        "STOP_TIME": epoch_of(rows[-1, 0]),
         "INTERPOLATION": "LAGRANGE",
         "INTERPOLATION_DEGREE": min(_DEGREE, len(rows) - 1),
     }
     states = to_equator(rows[:, 1:7])
     lines = [
-        "{} {:.6f} {:.6f} {:.6f} {:.12f} {:.12f} {:.12f}".format(_epoch(mjd), *state)
+        "{} {:.6f} {:.6f} {:.6f} {:.12f} {:.12f} {:.12f}".format(epoch_of(mjd), *state)
         for mjd, state in zip(rows[:, 0], states, strict=True)
     ]
     return [
@@ -56,7 +49,7 @@ def write_oem(name: str, segments: list[Floats], path: Path, comments: Sequence[
     require_ending(path, "a CCSDS OEM")
     head = [
         "CCSDS_OEM_VERS = 2.0",
-        *(f"COMMENT {line}" for comment in comments for line in _comment_lines(comment)),
+        *(f"COMMENT {line}" for line in ascii_lines(comments)),
         f"CREATION_DATE = {datetime.now(UTC):%Y-%m-%dT%H:%M:%S}",
         "ORIGINATOR = gtoc11",
     ]

@@ -1,18 +1,18 @@
 """An OEM file as a path about the Sun, in the ecliptic frame and TDB."""
 
 import re
+from itertools import pairwise
 from pathlib import Path
 
 import numpy as np
 
 from gtoc11.compiled.arrays import Floats
-from gtoc11.constants import DAY_S
 from gtoc11.dates import SCALES, tdb_mjd
 from gtoc11.de440 import SUN
 from gtoc11.errors import InputError
 from gtoc11.formats.oem_segments import Moment, Segment, read_moment, read_segments
 from gtoc11.orbits.bridging import bridged
-from gtoc11.orbits.flown_path import Stretch, states_on
+from gtoc11.orbits.flown_path import MOST_DAYS, SAME_DAYS, Stretch, states_on
 from gtoc11.orbits.frames import to_ecliptic
 from gtoc11.orbits.planets import NAIF_IDS, NAMES, are_known, heliocentric_states
 
@@ -30,8 +30,6 @@ _ALLOWED = {
     "TIME_SYSTEM": SCALES,
     "INTERPOLATION": ("HERMITE", "LAGRANGE", "LINEAR"),
 }
-_MOST_DAYS = 200 * 365.25
-_SAME_DAYS = 1.0 / DAY_S
 _SUN_RADIUS_KM, _FARTHEST_KM, _FASTEST_KM_S = 7e5, 3e10, 700.0
 
 
@@ -59,13 +57,13 @@ def _span_mjd(segment: Segment, mjd: Floats) -> tuple[float, float]:
     ]
     moments = [read_moment(segment.about[key], segment.place) for key in keys]
     first_mjd, last_mjd = _as_tdb_mjd(moments, _choice(segment, "TIME_SYSTEM"))
-    if first_mjd < mjd[0] - _SAME_DAYS or last_mjd > mjd[-1] + _SAME_DAYS:
+    if first_mjd < mjd[0] - SAME_DAYS or last_mjd > mjd[-1] + SAME_DAYS:
         raise InputError(
             f"{segment.place}: the rows do not reach from {keys[0]} to {keys[1]}; is the "
             f"file cut off?"
         )
     first_mjd, last_mjd = max(first_mjd, mjd[0]), min(last_mjd, mjd[-1])
-    if not 0.0 < last_mjd - first_mjd <= _MOST_DAYS:
+    if not 0.0 < last_mjd - first_mjd <= MOST_DAYS:
         raise InputError(
             f"{segment.place}: {keys[1]} must be after {keys[0]}, by 200 years at most"
         )
@@ -114,21 +112,16 @@ def _stretch_of(segment: Segment) -> Stretch:
     )
 
 
-def read_path(path: Path) -> list[Stretch]:
-    """Return the path in order of time, in as many stretches as it has gaps."""
-    segments = read_segments(path)
+def read_oem(content: bytes, path: Path) -> list[Stretch]:
+    """Return each segment, in order of time."""
+    segments = read_segments(content, path)
     if len(names := sorted({each.about.get("OBJECT_NAME", "")[:40] for each in segments})) > 1:
         raise InputError(f"{path} holds several objects: {names[0]!r} and {names[1]!r}")
-    groups: list[list[Stretch]] = []
-    for stretch, segment in sorted(
-        ((_stretch_of(s), s) for s in segments), key=lambda p: p[0].mjd[0]
-    ):
-        gap_days = stretch.mjd[0] - groups[-1][-1].mjd[-1] if groups else np.inf
-        if gap_days < -_SAME_DAYS:
+    pairs = sorted(((_stretch_of(each), each) for each in segments), key=lambda p: p[0].mjd[0])
+    for (before, _), (stretch, segment) in pairwise(pairs):
+        if stretch.mjd[0] < before.mjd[-1] - SAME_DAYS:
             raise InputError(
                 f"{segment.place}: this segment overlaps another; USEABLE_START_TIME and "
                 "USEABLE_STOP_TIME can say which holds"
             )
-        groups += [[]] * bool(gap_days > _SAME_DAYS)
-        groups[-1].append(stretch)
-    return [Stretch(*map(np.concatenate, zip(*group, strict=True))) for group in groups]
+    return [stretch for stretch, _ in pairs]

@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from gtoc11.errors import InputError
-from gtoc11.formats.text import decode, read_bytes
+from gtoc11.formats.text import decode
 
 _HEADER = {"CCSDS_OEM_VERS", "CREATION_DATE", "ORIGINATOR", "CLASSIFICATION", "MESSAGE_ID"}
 _NEEDED = ("CENTER_NAME", "REF_FRAME", "TIME_SYSTEM", "START_TIME", "STOP_TIME")
@@ -53,8 +53,8 @@ def read_moment(text: str, place: str) -> Moment:
     return Moment(when.year, when.month, when.day, hour, minute, float(found[7]))
 
 
-def _lines(path: Path) -> Iterator[tuple[str, str]]:
-    text = decode(read_bytes(path), path)
+def _lines(content: bytes, path: Path) -> Iterator[tuple[str, str]]:
+    text = decode(content, path)
     if text.lstrip().startswith("<"):
         raise InputError(f"{path} is XML; only OEM files of keywords and values (KVN) are read")
     for number, line in enumerate(text.split("\n"), 1):
@@ -103,8 +103,8 @@ def _add_row(segment: Segment, place: str, line: str) -> None:
     segment.states.append(numbers[:6])
 
 
-def read_segments(path: Path) -> list[Segment]:
-    lines = _lines(path)
+def read_segments(content: bytes, path: Path) -> list[Segment]:
+    lines = _lines(content, path)
     key, _, version = (part.strip() for part in next(lines, ("", ""))[1].partition("="))
     if key != "CCSDS_OEM_VERS":
         kind = f"a CCSDS {key[6:9]}, not an OEM" if re.fullmatch(r"CCSDS_\w{3}_VERS", key) else ""

@@ -1,5 +1,7 @@
 """Which names an output file may have."""
 
+import re
+import textwrap
 from collections.abc import Iterable
 from pathlib import Path
 
@@ -7,6 +9,7 @@ from gtoc11.errors import InputError
 
 # These endings name no format.
 _PLAIN_TEXT = ("", ".txt", ".text", ".asc", ".dat", ".out")
+SPK_ENDINGS = (".bsp", ".spk")
 _ENDINGS = {
     "a CCSDS OEM": (".oem", ".kvn", ".eph"),
     "a solution": (".txt", ".sol"),
@@ -22,6 +25,11 @@ def require_ending(path: Path, kind: str) -> None:
             f"{path} ends in {ending}, but this is written as {kind} file; "
             f"name it {path.with_suffix(_ENDINGS[kind][0])}"
         )
+
+
+def ascii_lines(comments: Iterable[str]) -> list[str]:
+    """The comments of OEM and SPK files are printable ASCII, in lines of limited length."""
+    return [line for text in comments for line in textwrap.wrap(re.sub("[^ -~]", "?", text), 240)]
 
 
 def require_apart(inputs: Iterable[Path | None], outputs: Iterable[Path]) -> None:

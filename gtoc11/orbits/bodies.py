@@ -8,10 +8,11 @@ import numpy as np
 
 from gtoc11.compiled.arrays import Bools, Floats, Ints
 from gtoc11.compiled.parallel import Runner, batches
+from gtoc11.de440 import BODY_IDS
 from gtoc11.orbits.belt import orbit_rows
 from gtoc11.orbits.ephemeris import Ephemeris, ephemeris_of, knots_mjd, unchanging
 from gtoc11.orbits.kepler import states_along
-from gtoc11.orbits.planets import BODY_IDS, NAMES, planet_states
+from gtoc11.orbits.planets import NAMES, planet_states
 from gtoc11.orbits.pull import KNOT_DAYS, Pulled, pulled_states
 
 EARTH_ID = 0

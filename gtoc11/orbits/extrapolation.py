@@ -14,7 +14,7 @@ from gtoc11.compiled.jit import helper, inline
 from gtoc11.compiled.lanes import Lanes, load, store
 from gtoc11.constants import DAY_S, MU_KM3_S2
 from gtoc11.orbits.hermite import position_between, velocity_between
-from gtoc11.orbits.planets import BODIES, FIRST_GIANT, MOON_INDEX, Planets
+from gtoc11.orbits.planets import BODIES, FIRST_GIANT, MOON_INDEX, Planets, rows_around
 from gtoc11.orbits.vectors import ZERO, add, dot, mix, norm, read, scale, sub, write
 
 _MOST_PARTS = 6
@@ -38,13 +38,6 @@ _ERROR_WEIGHTS = _weights(1) - _weights(2)
 
 
 @inline
-def _days_around(planets: Planets, body: int, mjd: float) -> tuple[Floats, Floats, float, float]:
-    day = int(mjd - planets.first_mjd)
-    share = mjd - planets.first_mjd - day
-    return planets.states[day, body], planets.states[day + 1, body], share, DAY_S
-
-
-@inline
 def _inner_gm_km3_s2(planets: Planets) -> float:
     total = MU_KM3_S2
     for body in range(FIRST_GIANT):
@@ -58,18 +51,18 @@ def frame_origin(planets: Planets, mjd: float) -> tuple[Vector, Vector]:
     r_km = v_km_s = ZERO
     for body in range(FIRST_GIANT):
         weight = planets.gm_km3_s2[body] / _inner_gm_km3_s2(planets)
-        before, after, share, step_s = _days_around(planets, body, mjd)
+        before, after, share, step_s = rows_around(planets, body, mjd, 0.0)
         r_km = mix(1.0, r_km, weight, position_between(before, after, share, step_s))
         v_km_s = mix(1.0, v_km_s, weight, velocity_between(before, after, share, step_s))
     return r_km, v_km_s
 
 
 @helper
-def _fill_node(planets: Planets, node: Floats, mjd: float) -> None:
+def _fill_node(planets: Planets, node: Floats, mjd: float, days: float) -> None:
     sun_km = fall = ZERO
     per_gm = 1.0 / _inner_gm_km3_s2(planets)
     for body in range(BODIES):
-        before, after, share, step_s = _days_around(planets, body, mjd)
+        before, after, share, step_s = rows_around(planets, body, mjd, days)
         r_km = position_between(before, after, share, step_s)
         write(node[body], 0, r_km)
         if body < FIRST_GIANT:
@@ -87,7 +80,7 @@ def fill_nodes(planets: Planets, nodes: Floats, mjd: float, days: float) -> None
     node = 0
     for parts in range(1, _MOST_PARTS + 1):
         for part in range(parts):
-            _fill_node(planets, nodes[node], mjd + days * (part + 0.5) / parts)
+            _fill_node(planets, nodes[node], mjd, days * (part + 0.5) / parts)
             node += 1
     for body in range(BODIES):
         share = (planets.gm_km3_s2[body] / (3.0 * MU_KM3_S2)) ** (1 / 3)

@@ -10,6 +10,8 @@ from gtoc11.constants import DAY_S
 from gtoc11.orbits.hermite import position_between, velocity_between
 from gtoc11.orbits.vectors import write
 
+SAME_DAYS, MOST_DAYS = 1.0 / DAY_S, 200 * 365.25  # the least gap in a path, and its longest span
+
 
 class Stretch(NamedTuple):
     """A part of a path without a gap. The date of an impulse stands twice."""

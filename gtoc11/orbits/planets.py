@@ -7,33 +7,31 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from gtoc11.compiled.arrays import Bools, Floats
+from gtoc11.compiled.arrays import Bools, Floats, Vector
+from gtoc11.compiled.jit import inline, kernel
+from gtoc11.constants import DAY_S
 from gtoc11.dates import FIRST_YEAR, LAST_YEAR, moment_of, parse_mjd
-from gtoc11.de440 import SUN, barycentric_states
+from gtoc11.de440 import BODY_IDS, GM_KM3_S2, SUN, barycentric_states
 from gtoc11.errors import WrongModelError
 from gtoc11.orbits.flown_path import Stretch, states_on
 from gtoc11.orbits.frames import to_ecliptic
+from gtoc11.orbits.hermite import position_between, velocity_between
 
 NAMES = ("Mercury", "Venus", "Earth", "Moon", "Mars", "Jupiter", "Saturn", "Uranus", "Neptune")
 EARTH_INDEX, MOON_INDEX, FIRST_GIANT, BODIES = 2, 3, 5, 9
 NAIF_IDS = (1, 2, 399, 301, 4, 5, 6, 7, 8)  # From Mars on, DE440 has only the barycentres.
 FIRST_MJD, LAST_MJD = parse_mjd(f"{FIRST_YEAR}-01-01"), parse_mjd(f"{LAST_YEAR + 1}-01-01")
-# From JPL's DE440. Mars and the giants include their moons.
-GM_KM3_S2 = (
-    22031.868551, 324858.592, 398600.435507, 4902.800118, 42828.375816,
-    126712764.1, 37940584.8418, 5794556.4, 6836527.10058,
-)  # fmt: skip
-# Equatorial, from the IAU's working group on cartographic coordinates.
-RADII_KM = (2440.53, 6051.8, 6378.1366, 1737.4, 3396.19, 71492.0, 60268.0, 25559.0, 24764.0)
-BODY_IDS = (-1, -2, 0, -9, -4, -5, -6, -7, -8)  # outward from -1, but for Earth and the Moon
 _BLOCK_DAYS = 512
+# A daily table places Earth to 0.1 km, which beside a periapsis grows to thousands within a year.
+CLOSE_ROWS_PER_DAY = 8
 
 
 class Planets(NamedTuple):
     """A table that kernels interpolate."""
 
     first_mjd: float
-    states: Floats  # [day, body, 6], about the Sun
+    rows_per_day: int
+    states: Floats  # [row, body, 6], about the Sun
     gm_km3_s2: Floats
 
     def without(self, body_ids: Iterable[int]) -> "Planets":
@@ -75,18 +73,39 @@ def tabled_states(body: int, mjd: Floats) -> Floats:
 
 
 @functools.cache
-def _block(number: int) -> Floats:
-    mjd = np.arange(number * _BLOCK_DAYS, (number + 1) * _BLOCK_DAYS, dtype=np.float64)
+def _block(number: int, rows_per_day: int) -> Floats:
+    mjd = np.arange(number * _BLOCK_DAYS, (number + 1) * _BLOCK_DAYS, 1.0 / rows_per_day)
     return np.stack([planet_states(body, mjd) for body in range(BODIES)], axis=1)
 
 
-@functools.lru_cache(4)
-def _table(first: int, last: int) -> Planets:
-    states = np.concatenate([_block(number) for number in range(first, last + 1)])
-    return Planets(float(first * _BLOCK_DAYS), states, np.array(GM_KM3_S2))
+@functools.lru_cache(8)
+def _table(first: int, last: int, rows_per_day: int) -> Planets:
+    states = np.concatenate([_block(number, rows_per_day) for number in range(first, last + 1)])
+    return Planets(float(first * _BLOCK_DAYS), rows_per_day, states, np.array(GM_KM3_S2))
 
 
-def planets_for(*dates_mjd: Any) -> Planets:
+def planets_for(*dates_mjd: Any, rows_per_day: int = 1) -> Planets:
     """Return a table that spans all these dates."""
     first_mjd, last_mjd = min(map(np.min, dates_mjd)), max(map(np.max, dates_mjd))
-    return _table(math.floor(first_mjd / _BLOCK_DAYS), math.floor((last_mjd + 2) / _BLOCK_DAYS))
+    blocks = math.floor(first_mjd / _BLOCK_DAYS), math.floor((last_mjd + 2) / _BLOCK_DAYS)
+    return _table(*blocks, rows_per_day)
+
+
+@inline
+def rows_around(
+    planets: Planets, body: int, mjd: float, days: float
+) -> tuple[Floats, Floats, float, float]:
+    """Return what Hermite's cubic needs. The days after the date keep all their digits."""
+    place, later = (mjd - planets.first_mjd) * planets.rows_per_day, days * planets.rows_per_day
+    row = int(place + later)
+    before, after = planets.states[row, body], planets.states[row + 1, body]
+    return before, after, (place - row) + later, DAY_S / planets.rows_per_day
+
+
+@kernel
+def tabled_state(planets: Planets, body: int, mjd: float) -> tuple[Vector, Vector]:
+    before, after, share, step_s = rows_around(planets, body, mjd, 0.0)
+    return (
+        position_between(before, after, share, step_s),
+        velocity_between(before, after, share, step_s),
+    )

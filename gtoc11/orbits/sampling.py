@@ -10,7 +10,7 @@ from gtoc11.compiled.arrays import Floats
 from gtoc11.constants import DAY_S, MU_KM3_S2
 from gtoc11.errors import InputError
 from gtoc11.orbits.planets import Planets
-from gtoc11.orbits.pull import pulled_coast
+from gtoc11.orbits.pull import carry, pulled_coast
 
 _LONGEST_STEP_DAYS = 2.0
 _LEAST_STEPS = 8
@@ -29,9 +29,9 @@ def _step_days(state: Floats) -> float:
 
 def _step_days_among(planets: Planets, mjd: float, state: Floats) -> float:
     """A planet sets the step where it bends the path more sharply than the Sun does."""
-    day = int(mjd - planets.first_mjd)
-    before, after = planets.states[day : day + 2]
-    apart = state - before - (after - before) * (mjd - planets.first_mjd - day)
+    row, share = divmod((mjd - planets.first_mjd) * planets.rows_per_day, 1.0)
+    before, after = planets.states[int(row) : int(row) + 2]
+    apart = state - before - (after - before) * share
     distance_km, speed_km_s = np.linalg.norm(apart.reshape(-1, 2, 3), axis=2).T + 1e-9
     passing_s = distance_km / np.maximum(speed_km_s, np.sqrt(planets.gm_km3_s2 / distance_km))
     bending = planets.gm_km3_s2 * (passing_s / distance_km) ** 2 > _LEAST_BEND_KM
@@ -50,6 +50,15 @@ def pulled_rows(planets: Planets, state: Floats, first_mjd: float, last_mjd: flo
         return latest[1]
 
     return dense_rows(state_at, first_mjd, last_mjd, partial(_step_days_among, planets))
+
+
+def joining_rows(planets: Planets, first: Floats, last: Floats, span_mjd: Floats) -> Floats:
+    """Like `pulled_rows`, between two states. Near each end, the flight away from it counts."""
+    rows = pulled_rows(planets, first, *span_mjd)
+    back = carry(planets, last[None], span_mjd[1], rows[::-1, 0].copy()).states[::-1, 0]
+    share = np.clip(2.0 * (rows[:, :1] - span_mjd[0]) / np.ptp(span_mjd) - 0.5, 0.0, 1.0)
+    rows[:, 1:] += share**2 * (3.0 - 2.0 * share) * (back - rows[:, 1:])
+    return rows
 
 
 def dense_rows(

@@ -59,5 +59,6 @@ def find_tours(
         table, request, rules_of(request, partial(find_in, table), earliest_mjd), preset
     )
     problem = make_problem(resolved, runner, notes)
-    logging.getLogger("gtoc11").info("%s", "; ".join(notes))
-    return front_of(problem, search_front(problem, effort_of(preset), seed, runner))
+    found = search_front(problem, effort_of(preset), seed, runner)
+    logging.getLogger("gtoc11").info("%s", "; ".join([*notes, found.in_words()]))
+    return front_of(problem, found.tours, table)

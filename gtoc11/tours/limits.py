@@ -6,10 +6,11 @@ from typing import NamedTuple
 from gtoc11.compiled.arrays import Vector
 from gtoc11.compiled.jit import inline
 from gtoc11.constants import AU_KM
+from gtoc11.de440 import BODY_IDS
 from gtoc11.impulsive.rules import FlightRules
-from gtoc11.orbits.planets import BODY_IDS, EARTH_INDEX, GM_KM3_S2, RADII_KM
+from gtoc11.orbits.planets import EARTH_INDEX
 from gtoc11.orbits.vectors import angle_rad, norm, scale, sub
-from gtoc11.tours.tour import ENTRY_ALTITUDE_KM, TourRules
+from gtoc11.tours.tour import ENTRY_ALTITUDE_KM, TourRules, escape_km_s
 
 UNLIMITED = 1000.0  # km/s or AU
 _OVERSPEND, _SPARE_KM_S = 1.4, 0.02  # Polishing takes this much off, at best.
@@ -32,11 +33,6 @@ class Limits(NamedTuple):
 
 def dearest_draft_km_s(rules: TourRules) -> float:
     return _OVERSPEND * rules.dv_km_s + _SPARE_KM_S
-
-
-def escape_km_s(planet_id: int, altitude_km: float) -> float:
-    index = BODY_IDS.index(planet_id)
-    return math.sqrt(2.0 * GM_KM3_S2[index] / (RADII_KM[index] + altitude_km))
 
 
 def lowest_escape_km_s(rules: TourRules, planet_id: int) -> float:

@@ -105,9 +105,9 @@ def launch_period(
         for day in days
     ]
     tours = []
-    for number, (day, flown) in enumerate(zip(days, runner("the period", flights), strict=True), 1):
-        if flown:
-            tours.append(flown.tour._replace(period_day=number))
+    for number, (day, level) in enumerate(zip(days, runner("the period", flights), strict=True), 1):
+        if level.best:
+            tours.append(level.best.tour._replace(period_day=number))
         else:
             logging.getLogger("gtoc11").warning(
                 "No tour that keeps the rules was found for a launch on %s.",

@@ -11,9 +11,8 @@ from gtoc11.impulsive.rules import FlightRules
 from gtoc11.tours.limits import flight_rules
 from gtoc11.tours.plan import Draft, Plan
 from gtoc11.tours.problem import TourProblem
-from gtoc11.tours.steering.steer import aimed, spans_mjd, steer, typical_km_s
+from gtoc11.tours.steering.steer import FINEST_KM_S, aimed, spans_mjd, steer, typical_km_s
 
-FINEST_KM_S = 5e-6  # the last rounding
 _STEPS_DAYS = ((3.0, 1.5, 1.0, 0.6, 0.4), (0.6, 0.3, 0.2, 0.12, 0.06, 0.03))
 _TRIAL_STEPS_DAYS, _PROMISING_SHARE, _LEAST_PROMISING = (3.0, 1.2, 0.5, 0.2), 0.15, 8
 _SKIPS_TRIED = 3

@@ -5,12 +5,13 @@ from typing import NamedTuple
 import numpy as np
 
 from gtoc11.compiled.arrays import Floats, Ints
+from gtoc11.de440 import BODY_IDS
 from gtoc11.events import Kind
 from gtoc11.orbits.belt import EARTH
 from gtoc11.orbits.ephemeris import Ephemeris, osculating
 from gtoc11.orbits.flown_path import Stretch, states_on
 from gtoc11.orbits.kepler import states_along
-from gtoc11.orbits.planets import BODY_IDS, EARTH_INDEX, planet_states, planets_for, tabled_states
+from gtoc11.orbits.planets import EARTH_INDEX, planet_states, planets_for, tabled_states
 from gtoc11.orbits.pull import pulled_coast
 from gtoc11.tours.plan import Draft, Plan
 from gtoc11.tours.tour import TourRules

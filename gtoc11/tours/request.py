@@ -40,7 +40,10 @@ class TourRequest(BaseModel):
         default=[], description="Asteroids that every tour must pass, by id or name."
     )
     start: Path | None = Field(
-        default=None, description="An OEM file whose path is left instead of Earth."
+        default=None, description="An OEM or SPK file whose path is left instead of Earth."
+    )
+    spacecraft: int | None = _ranged(
+        -(2**31), 2**31 - 1, "The ship's id in that SPK file; if left empty, its only body."
     )
     planets: bool = Field(
         default=True, description="Let the planets pull, and start from the real Earth."

@@ -9,7 +9,7 @@ import polars as pl
 from gtoc11.compiled.parallel import Runner
 from gtoc11.dates import moment_of
 from gtoc11.errors import InputError
-from gtoc11.formats.oem_path import read_path
+from gtoc11.formats.paths import read_path
 from gtoc11.formats.reliability import known_within
 from gtoc11.orbits.belt import orbit_rows
 from gtoc11.orbits.bodies import pulled_ephemeris
@@ -41,8 +41,8 @@ def effort_of(preset: str) -> TourEffort:
     return EFFORTS[preset]
 
 
-def _stretch_for(file: Path, rules: TourRules) -> Stretch:
-    stretches = read_path(file)
+def _stretch_for(file: Path, spacecraft: int | None, rules: TourRules) -> Stretch:
+    stretches = read_path(file, spacecraft)
     for each in stretches:
         early_days = each.mjd[0] - rules.first_launch_mjd
         if max(early_days, rules.last_launch_mjd - each.mjd[-1]) <= _ROUNDING_DAYS:
@@ -72,7 +72,7 @@ def resolve(
         require_known(listed.filter(required)["epoch_mjd"], "a required asteroid's elements are of")
         knots = knots_mjd(rules.first_launch_mjd, rules.end_mjd, KNOT_DAYS)
         most = min(most, _MOST_PULLED_ORBITS // len(knots))
-    path = _stretch_for(request.start, rules) if request.start else None
+    path = _stretch_for(request.start, request.spacecraft, rules) if request.start else None
     reachable(known, rules, path, most)  # The budget itself decides what is refused.
     targets = reachable(known, searched_rules(rules, len(known.ids)), path, most)
     return ResolvedRequest(rules, path, targets, len(listed), len(listed) - len(known.ids))

@@ -119,6 +119,8 @@ def _refuse_idle_rules(request: TourRequest, rules: TourRules) -> None:
     if request.start:
         paid = ("max_launch_km_s",) * bool(request.max_launch_km_s)
         _refuse(request, paid + _LAUNCHER, "a ship leaves the path of --start at its own cost")
+    elif request.spacecraft is not None:
+        raise InputError("--spacecraft applies to the SPK file of --start")
     if not (request.assists or rules.assist_ids):
         _refuse(request, ("min_altitude_km",), "the tour has no assist")
     if request.rendezvous == "all" or (rules.sequence and Kind.FLYBY not in kinds):

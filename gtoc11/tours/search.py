@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable
 from functools import partial
+from typing import NamedTuple
 
 from gtoc11.compiled.parallel import Runner
 from gtoc11.errors import NoSolutionError
@@ -21,6 +22,18 @@ from gtoc11.tours.tour import Tour, TourRules
 _MOST_DATED = 300
 _STEERED_LEVELS = 10  # Unless tours are plain, all levels share the work of so many.
 _HOPPED = 8
+
+
+class Found(NamedTuple):
+    tours: list[Tour]  # any launch period, then the front from the least value up; all verified
+    unclosed_tours: int  # that gave way to the next best
+    lost_levels: int  # where no other was left
+
+    def in_words(self) -> str:
+        words = f"{len(self.tours)} tours, all verified"
+        if self.unclosed_tours:
+            words += f"; {self.unclosed_tours} could not be closed, and gave way"
+        return words + (f"; {self.lost_levels} levels are left empty" if self.lost_levels else "")
 
 
 def _gathered(runner: Runner, label: str, jobs: list[Callable[[], list[Draft]]]) -> list[Draft]:
@@ -77,8 +90,7 @@ def _none_found(rules: TourRules, budget_km_s: float) -> NoSolutionError:
     )
 
 
-def search_front(problem: TourProblem, effort: TourEffort, seed: int, runner: Runner) -> list[Tour]:
-    """Return any launch period, then the front from the least value up. All are verified."""
+def search_front(problem: TourProblem, effort: TourEffort, seed: int, runner: Runner) -> Found:
     budget_km_s, scale = problem.rules.dv_km_s, Scale.of(problem.targets.values)
     rules, few = searched_rules(problem.rules, len(problem.targets.ids)), has_few_targets(problem)
     problem = problem._replace(rules=rules)
@@ -92,14 +104,19 @@ def search_front(problem: TourProblem, effort: TourEffort, seed: int, runner: Ru
         partial(best_tour, problem.only(own), own, effort.steered, effort.steps, budget_km_s)
         for own in polish_drafts(problem, drafts, effort, seed, runner)[::-1]
     ]
-    if not (flown := [each for each in runner("manoeuvres and verifying", jobs) if each][::-1]):
+    levels = list(runner("flying and verifying", jobs))[::-1]
+    if not (flown := [level.best for level in levels if level.best]):
         raise _none_found(rules, budget_km_s)
     costs_km_s = [
-        float(tour.costs_km_s(rules.max_launch_km_s).sum()) + draft.time_km_s
-        for draft, tour in flown
+        tour.costs_km_s(rules.max_launch_km_s).sum() + rules.time_km_s(tour.events["mjd"][-1])
+        for _, tour in flown
     ]
     front = undominated([each.draft.value for each in flown], costs_km_s, scale)
     period = (
         launch_period(problem, flown[-1].draft, effort, seed, runner) if rules.period_days else []
     )
-    return period + [flown[n].tour for n in front]
+    return Found(
+        tours=period + [flown[n].tour for n in front],
+        unclosed_tours=sum(level.unclosed for level in levels),
+        lost_levels=sum(level.unclosed > 0 for level in levels if not level.best),
+    )

@@ -7,11 +7,12 @@ import polars as pl
 
 from gtoc11.compiled.arrays import Floats
 from gtoc11.constants import AU_KM, DAY_S, MU_KM3_S2
+from gtoc11.de440 import BODY_IDS
 from gtoc11.errors import InputError
 from gtoc11.events import Kind
 from gtoc11.formats.header import COLUMNS
 from gtoc11.orbits.flown_path import Stretch
-from gtoc11.orbits.planets import BODY_IDS, NAMES, planet_states
+from gtoc11.orbits.planets import NAMES, planet_states
 from gtoc11.tours.limits import lowest_escape_km_s
 from gtoc11.tours.problem import Targets, home_states
 from gtoc11.tours.tour import TourRules

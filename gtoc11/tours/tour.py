@@ -6,12 +6,18 @@ from typing import NamedTuple
 import numpy as np
 
 from gtoc11.compiled.arrays import Bools, Floats, Ints
+from gtoc11.de440 import BODY_IDS, GM_KM3_S2, RADII_KM
 from gtoc11.events import Events, Kind
 
 IN_SPACE = (Kind.START, Kind.MANOEUVRE)
 # By planet's id. Those of the giants keep clear of their rings and their worst radiation.
 SAFE_ALTITUDES_KM = {-5: 300_000.0, -6: 120_000.0, -7: 80_000.0, -8: 45_000.0}
-USUAL_ALTITUDE_KM, ENTRY_ALTITUDE_KM = 300.0, 125.0
+USUAL_ALTITUDE_KM, LAUNCH_ALTITUDE_KM, ENTRY_ALTITUDE_KM = 300.0, 300.0, 125.0
+
+
+def escape_km_s(planet_id: int, altitude_km: float) -> float:
+    index = BODY_IDS.index(planet_id)
+    return math.sqrt(2.0 * GM_KM3_S2[index] / (RADII_KM[index] + altitude_km))
 
 
 class Step(NamedTuple):
@@ -75,6 +81,10 @@ def are_visits(kinds: Ints, body_ids: Ints) -> Bools:
     return np.asarray(((kinds == Kind.FLYBY) | (kinds == Kind.ARRIVAL)) & (body_ids > 0))
 
 
+def are_at_planets(kinds: Ints, body_ids: Ints) -> Bools:
+    return np.asarray(~np.isin(kinds, IN_SPACE) & (body_ids <= 0))
+
+
 class Visit(NamedTuple):
     body: int
     kind: Kind
@@ -86,6 +96,7 @@ class Tour(NamedTuple):
     """Each velocity is that before the event's impulse."""
 
     events: Events
+    patched: bool = True  # at the planets' centres. Else it is whole, and passes their periapses.
     period_day: int | None = None  # from 1, if it belongs to a launch period and not the front
 
     @property
@@ -113,21 +124,24 @@ class Tour(NamedTuple):
     def leaving_states(self) -> Floats:
         return np.hstack([self.events["r_km"], self.events["v_km_s"] + self.events["dv_km_s"]])
 
+    @property
+    def launch_km_s(self) -> float:
+        """Return the excess speed at Earth, or the impulse off a path."""
+        km_s = float(np.linalg.norm(self.events["dv_km_s"][0]))
+        if self.patched or self.events["kind"][0] != Kind.LAUNCH:
+            return km_s
+        return math.sqrt(max(km_s**2 - escape_km_s(0, LAUNCH_ALTITUDE_KM) ** 2, 0.0))
+
     def costs_km_s(self, max_launch_km_s: float) -> Floats:
         """Return what each event's impulse costs."""
         kinds = self.events["kind"]
         sizes_km_s = np.linalg.norm(self.events["dv_km_s"], axis=1) * (kinds != Kind.ASSIST)
+        sizes_km_s[0] = self.launch_km_s
         return np.asarray(np.maximum(sizes_km_s - max_launch_km_s * (kinds == Kind.LAUNCH), 0.0))
 
-    def absent_planets(self) -> list[set[int]]:
-        return absent_planets(self.events["kind"], self.events["body"])
-
-
-def absent_planets(kinds: Ints, body_ids: Ints) -> list[set[int]]:
-    """Return the planets that do not pull on each coast.
-
-    Conics are patched, so a planet is absent between a visit to it and the last or the next body.
-    """
-    at_body = np.flatnonzero(~np.isin(kinds, IN_SPACE))
-    ends = ([*at_body[at_body <= n][-1:], *at_body[at_body > n][:1]] for n in range(len(kinds) - 1))
-    return [{id_ for id_ in body_ids[own].tolist() if id_ <= 0} for own in ends]
+    def adjacent_planets(self) -> list[set[int]]:
+        """Return the planets at the ends of each coast's leg. If patched, they do not pull."""
+        kinds, body_ids = self.events["kind"], self.events["body"]
+        met = np.flatnonzero(~np.isin(kinds, IN_SPACE))
+        ends = ([*met[met <= n][-1:], *met[met > n][:1]] for n in range(len(kinds) - 1))
+        return [{id_ for id_ in body_ids[own].tolist() if id_ <= 0} for own in ends]

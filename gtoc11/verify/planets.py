@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.integrate import DOP853
 
-from gtoc11.compiled.arrays import Floats
+from gtoc11.compiled.arrays import Bools, Floats
 from gtoc11.compiled.jit import helper, kernel
 from gtoc11.constants import DAY_S, MU_KM3_S2
 from gtoc11.de440 import SUN, barycentric_states
@@ -19,7 +19,7 @@ from gtoc11.de440 import SUN, barycentric_states
 NAMES = ("Mercury", "Venus", "Earth", "Mars", "Jupiter", "Saturn", "Uranus", "Neptune", "Moon")
 BODY_IDS = (-1, -2, 0, -4, -5, -6, -7, -8, -9)
 EARTH, MOON = 2, 8
-_RADII_KM = (2440.53, 6051.8, 6378.1366, 3396.19, 71492.0, 60268.0, 25559.0, 24764.0)
+_RADII_KM = (2440.53, 6051.8, 6378.1366, 3396.19, 71492.0, 60268.0, 25559.0, 24764.0, 1737.4)
 _NAIF_IDS = (1, 2, 399, 4, 5, 6, 7, 8, 301)
 # The Sun's mass over each body's, from JPL's DE440.
 _RATIOS = np.array([
@@ -29,6 +29,10 @@ _RATIOS = np.array([
 _TILT_RAD = math.radians(84381.448 / 3600.0)
 NORTH = np.array([0.0, math.sin(_TILT_RAD), math.cos(_TILT_RAD)])
 _BLOCK_DAYS, _POINTS = 500, 6
+_SHIPS_ROWS_PER_DAY, _SHIPS_STEP_DAYS = (
+    4,
+    1.0,
+)  # A ship passes close, and its distances are sampled.
 _STEP_SHARE, _LONGEST_STEP_DAYS, _MOST_STEPS = 0.08, 10.0, 1_000_000
 _PASSING_KM_S = 25.0
 
@@ -37,12 +41,22 @@ class Flight(NamedTuple):
     end: Floats
     sun_km: Floats  # the least and the most distance
     spheres: Floats  # the least distance from each planet, in radii of its sphere of influence
+    heights_km: Floats  # the least above each planet and the Moon
+
+
+class Leg(NamedTuple):
+    """How a ship flies between two bodies."""
+
+    planet_ids: Collection[int]  # at its ends
+    patched: bool  # Then those do not pull, nor does the Moon without Earth.
 
 
 class _Model(NamedTuple):
     first_mjd: float
-    places_km: Floats  # [day, body, axis]
+    rows_per_day: int
+    places_km: Floats  # [row, body, axis]
     gm_km3_s2: Floats
+    visited: Bools
     sphere_shares: Floats  # of the distance from the Sun
     now_km: Floats  # [body, axis]
     passing: Floats  # the least of `spheres` since it was last outside each; NaN until it has been
@@ -68,20 +82,21 @@ def gm_and_radius(body_id: int) -> tuple[float, float]:
 
 
 @functools.cache
-def _block(number: int) -> Floats:
-    mjd = number * _BLOCK_DAYS + np.arange(float(_BLOCK_DAYS))
+def _block(number: int, rows_per_day: int) -> Floats:
+    mjd = number * _BLOCK_DAYS + np.arange(_BLOCK_DAYS * rows_per_day) / rows_per_day
     return np.stack([_states(body, mjd)[:, 0] for body in range(len(NAMES))], axis=1)
 
 
 @helper
-def _place_bodies(model: _Model, mjd: float) -> None:
-    first = int(mjd - model.first_mjd) - _POINTS // 2 + 1
+def _place_bodies(model: _Model, mjd: float, days: float) -> None:
+    row, later = (mjd - model.first_mjd) * model.rows_per_day, days * model.rows_per_day
+    first = int(row + later) - _POINTS // 2 + 1
     model.now_km.fill(0.0)
     for point in range(_POINTS):
         weight = 1.0
         for other in range(_POINTS):
             if other != point:
-                weight *= (mjd - model.first_mjd - first - other) / (point - other)
+                weight *= (row - first - other + later) / (point - other)
         for body in range(len(model.now_km)):
             for axis in range(3):
                 model.now_km[body, axis] += weight * model.places_km[first + point, body, axis]
@@ -98,8 +113,7 @@ def _size(a: Floats) -> float:
 
 
 @helper
-def _rates(model: _Model, mjd: float, state: Floats, rates: Floats) -> None:
-    _place_bodies(model, mjd)
+def _rates(model: _Model, state: Floats, rates: Floats) -> None:
     for axis in range(3):
         rates[axis] = state[3 + axis]
         rates[3 + axis] = -MU_KM3_S2 * state[axis] / _size(state) ** 3
@@ -115,7 +129,7 @@ def _rates(model: _Model, mjd: float, state: Floats, rates: Floats) -> None:
 def _look_around(model: _Model, flight: Flight) -> float:
     """Note the distances, and return the step that they allow.
 
-    A coast may begin and end at a planet that is absent, so there only whole passes count.
+    A coast may begin and end at a planet that it visits, so there only whole passes count.
     """
     r_km = _size(flight.end)
     flight.sun_km[0], flight.sun_km[1] = min(flight.sun_km[0], r_km), max(flight.sun_km[1], r_km)
@@ -123,11 +137,14 @@ def _look_around(model: _Model, flight: Flight) -> float:
     for body, place in enumerate(model.now_km):
         apart_km = _apart_km(place, flight.end)
         seconds = min(seconds, 2.0 * _STEP_SHARE * max(apart_km, 5000.0) / _PASSING_KM_S)
+        if model.gm_km3_s2[body] > 0.0:
+            seconds = min(seconds, _STEP_SHARE * math.sqrt(apart_km**3 / model.gm_km3_s2[body]))
+            flight.heights_km[body] = min(flight.heights_km[body], apart_km - _RADII_KM[body])
         if body != MOON:
             spheres = apart_km / (model.sphere_shares[body] * _size(place))
             if spheres < model.passing[body]:
                 model.passing[body] = spheres
-            if model.gm_km3_s2[body] > 0.0:
+            if not model.visited[body]:
                 flight.spheres[body] = min(flight.spheres[body], spheres)
             elif spheres > 1.0:
                 if model.passing[body] < flight.spheres[body]:
@@ -141,7 +158,7 @@ def _fly(model: _Model, flight: Flight, mjd: float, last_mjd: float, longest_day
     count = len(model.times)
     rates, trial = np.empty((count, 6)), np.empty(6)
     for _ in range(_MOST_STEPS):
-        _place_bodies(model, mjd)
+        _place_bodies(model, mjd, 0.0)
         days = _look_around(model, flight)
         if mjd == last_mjd or not math.isfinite(flight.end[0]):
             return
@@ -154,36 +171,36 @@ def _fly(model: _Model, flight: Flight, mjd: float, last_mjd: float, longest_day
                     change += model.stages[stage, earlier] * rates[earlier, axis]
                 trial[axis] = flight.end[axis] + (next_mjd - mjd) * DAY_S * change
             if stage < count:
-                _rates(model, mjd + model.times[stage] * (next_mjd - mjd), trial, rates[stage])
+                _place_bodies(model, mjd, model.times[stage] * (next_mjd - mjd))
+                _rates(model, trial, rates[stage])
         for axis in range(6):
             flight.end[axis] = trial[axis]
         mjd = next_mjd
     flight.end.fill(math.nan)
 
 
-def fly_pulled(
-    state: Floats,
-    first_mjd: float,
-    last_mjd: float,
-    absent_ids: Collection[int] = (),
-    longest_step_days: float = _LONGEST_STEP_DAYS,
-) -> Flight:
-    """Fly forward or back. The absent planets do not pull, nor does the Moon without Earth."""
+def fly_pulled(state: Floats, first_mjd: float, last_mjd: float, leg: Leg | None = None) -> Flight:
+    """Fly forward or back: an asteroid, or a ship on a leg."""
+    rows_per_day = _SHIPS_ROWS_PER_DAY if leg else 1
     low, high = sorted((first_mjd, last_mjd))
     blocks = range(int(low - _POINTS) // _BLOCK_DAYS, int(high + _POINTS) // _BLOCK_DAYS + 1)
-    gm_km3_s2 = MU_KM3_S2 / _RATIOS
-    gm_km3_s2[[BODY_IDS.index(id_) for id_ in absent_ids]] = 0.0
+    visited = np.isin(BODY_IDS, list(leg.planet_ids) if leg else [])
+    gm_km3_s2 = np.where(visited & bool(leg and leg.patched), 0.0, MU_KM3_S2 / _RATIOS)
     gm_km3_s2[MOON] *= gm_km3_s2[EARTH] > 0.0
     model = _Model(
         first_mjd=float(blocks[0] * _BLOCK_DAYS),
-        places_km=np.concatenate(list(map(_block, blocks))),
+        rows_per_day=rows_per_day,
+        places_km=np.concatenate([_block(number, rows_per_day) for number in blocks]),
         gm_km3_s2=gm_km3_s2,
+        visited=visited,
         sphere_shares=_RATIOS**-0.4,
         now_km=np.empty((len(NAMES), 3)),
         passing=np.full(MOON, math.nan),
         stages=np.vstack([DOP853.A, DOP853.B]),
         times=np.array(DOP853.C),
     )
-    flight = Flight(np.array(state, float), np.array([math.inf, 0.0]), np.full(MOON, math.inf))
-    _fly(model, flight, float(first_mjd), float(last_mjd), longest_step_days)
+    unseen = np.full(MOON, math.inf), np.full(len(NAMES), math.inf)
+    flight = Flight(np.array(state, float), np.array([math.inf, 0.0]), *unseen)
+    longest_days = _SHIPS_STEP_DAYS if leg else _LONGEST_STEP_DAYS
+    _fly(model, flight, float(first_mjd), float(last_mjd), longest_days)
     return flight

@@ -43,6 +43,6 @@ WHERE (
     lawful AND len(ids) = flybys AND abs(cost_km_s - dv_km_s) < 1e-9 AND abs(total - value) <= 1e-9 * value
     AND dv_km_s <= max_dv_km_s + 1e-9 AND first_mjd BETWEEN first_launch_mjd AND last_launch_mjd
     AND last_mjd - first_mjd <= 365.25 * years + 1e-6 AND list_has_all(ids, required_ids)
-    AND turns = assists AND assists <= max_assists AND (max_entry_km_s IS NULL OR last_kind = 'return')
+    AND (patched OR tours.planets) AND turns = assists AND assists <= max_assists AND (max_entry_km_s IS NULL OR last_kind = 'return')
     AND (sequence_file IS NOT NULL OR stops = CASE rendezvous WHEN 'all' THEN flybys WHEN 'last' THEN 1 ELSE 0 END)
 ) IS NOT true;

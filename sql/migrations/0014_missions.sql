@@ -7,7 +7,7 @@ COMMENT ON COLUMN tour_events.declination_deg IS 'The angle of the launch''s asy
 ALTER TABLE tour_events ADD COLUMN turn_deg DOUBLE;
 COMMENT ON COLUMN tour_events.turn_deg IS 'The angle by which an assist turns the excess velocity (degrees).';
 ALTER TABLE tour_events ADD COLUMN altitude_km DOUBLE;
-COMMENT ON COLUMN tour_events.altitude_km IS 'The height of an assist''s periapsis above the planet''s equatorial radius (km).';
+COMMENT ON COLUMN tour_events.altitude_km IS 'The height of the periapsis above the planet''s equatorial radius (km); in a patched tour, only of an assist.';
 ALTER TABLE tour_events ADD COLUMN entry_km_s DOUBLE;
 COMMENT ON COLUMN tour_events.entry_km_s IS 'The speed of a return, 125 km above Earth (km/s).';
 ALTER TABLE tour_events ADD COLUMN kind VARCHAR;
@@ -16,9 +16,9 @@ ALTER TABLE tour_events ADD COLUMN body_id BIGINT;
 COMMENT ON COLUMN tour_events.body_id IS 'The asteroid''s id, or the planet''s as in planet_states; NULL for a manoeuvre or a start from a path.';
 COMMENT ON TABLE tour_events IS 'The events of each tour, about the Sun in the J2000 ecliptic frame. The next coast starts with the velocity plus the impulse.';
 COMMENT ON COLUMN tour_events.asteroid_id IS 'The asteroid of a flyby or an arrival; 0 for the launch, and otherwise NULL.';
-COMMENT ON COLUMN tour_events.dvx_km_s IS 'The impulse, the launch''s excess velocity or an assist''s turn, x (km/s).';
-COMMENT ON COLUMN tour_events.dvy_km_s IS 'The impulse, the launch''s excess velocity or an assist''s turn, y (km/s).';
-COMMENT ON COLUMN tour_events.dvz_km_s IS 'The impulse, the launch''s excess velocity or an assist''s turn, z (km/s).';
+COMMENT ON COLUMN tour_events.dvx_km_s IS 'The impulse, x (km/s). At a launch it is the ship''s velocity relative to Earth, and at a patched assist the turn.';
+COMMENT ON COLUMN tour_events.dvy_km_s IS 'The same, y (km/s).';
+COMMENT ON COLUMN tour_events.dvz_km_s IS 'The same, z (km/s).';
 
 -- Earth's place was not stored. Its distance from the Sun, which closes the triangle, follows from
 -- its mean anomaly to within 1e-4 AU.
@@ -46,6 +46,8 @@ ALTER TABLE tours ADD COLUMN assists INTEGER DEFAULT 0;
 COMMENT ON COLUMN tours.assists IS 'How many gravity assists it has.';
 ALTER TABLE tours ADD COLUMN period_day INTEGER;
 COMMENT ON COLUMN tours.period_day IS 'Its day in the search''s launch period, from 1; NULL for a tour of the front.';
+ALTER TABLE tours ADD COLUMN patched BOOLEAN DEFAULT true;
+COMMENT ON COLUMN tours.patched IS 'False if it is flown whole, from a perigee and through each planet''s field. True if it meets planets at their centres, without their pull.';
 COMMENT ON TABLE tours IS 'The front of each search, which is the cheapest tour found for each number of asteroids or step in value, and any launch period. All have passed our verifier.';
 COMMENT ON COLUMN tours.flybys IS 'How many asteroids it visits, to pass them or to stop.';
 COMMENT ON COLUMN tours.end_mjd IS 'The date of its last event (MJD).';
@@ -79,6 +81,12 @@ ALTER TABLE tour_searches ADD COLUMN max_earth_au DOUBLE;
 COMMENT ON COLUMN tour_searches.max_earth_au IS 'The limit on a flyby''s distance from Earth (AU); NULL for none.';
 ALTER TABLE tour_searches ADD COLUMN quiet_days DOUBLE DEFAULT 0;
 COMMENT ON COLUMN tour_searches.quiet_days IS 'The least time between a flyby and any impulse (days).';
+ALTER TABLE tour_searches ADD COLUMN spacecraft_id INTEGER;
+COMMENT ON COLUMN tour_searches.spacecraft_id IS 'The body that was chosen in the SPK file of start_file.';
+ALTER TABLE tour_searches ADD COLUMN unclosed_tours INTEGER;
+COMMENT ON COLUMN tour_searches.unclosed_tours IS 'How many drafts made no flight that keeps the rules, and gave way to the next best; NULL if not counted.';
+ALTER TABLE tour_searches ADD COLUMN lost_levels INTEGER;
+COMMENT ON COLUMN tour_searches.lost_levels IS 'How many levels of the front were thereby left without a tour.';
 ALTER TABLE tour_searches ADD COLUMN sequence_file VARCHAR;
 COMMENT ON COLUMN tour_searches.sequence_file IS 'The name of the file that gave the sequence; NULL for a free search.';
 ALTER TABLE tour_searches ADD COLUMN launch_period_days INTEGER;

@@ -7,7 +7,7 @@ SELECT
         WHEN kind <> 'launch' THEN ['Mercury', 'Venus', 'Earth', 'Mars', 'Jupiter', 'Saturn', 'Uranus', 'Neptune'][if(body_id = 0, 3, -body_id)]
     END AS name,
     value, flyby_km_s, sun_au, earth_au, phase_deg,
-    if(kind = 'assist', 0, sqrt(dvx_km_s ** 2 + dvy_km_s ** 2 + dvz_km_s ** 2)) AS impulse_km_s,
+    CASE kind WHEN 'assist' THEN 0 WHEN 'launch' THEN excess_km_s ELSE sqrt(dvx_km_s ** 2 + dvy_km_s ** 2 + dvz_km_s ** 2) END AS impulse_km_s,
     sum(cost_km_s) OVER (ORDER BY event) AS total_dv_km_s, reliable, body_id, elongation_deg,
     CASE WHEN kind = 'launch' THEN excess_km_s ** 2 END AS c3_km2_s2, declination_deg,
     excess_km_s, turn_deg, altitude_km, entry_km_s,

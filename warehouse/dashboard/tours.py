@@ -5,6 +5,7 @@ import streamlit as st
 from warehouse.dashboard.address import choose, chosen, kept
 from warehouse.dashboard.view import View, chart, table
 from warehouse.figures import tours as figures
+from warehouse.figures.assists import hyperbolas
 from warehouse.figures.style import TOOLBAR
 from warehouse.figures.tour_words import doubts_in_words, rules_in_words
 
@@ -80,4 +81,6 @@ def tours(view: View) -> None:
         chart(figures.timeline(view.reader, tour).update_layout(height=280))
     with right:
         chart(figures.path(view.reader, tour))
+    if assists := hyperbolas(view.reader, tour):
+        chart(assists)
     table(itinerary.drop("tour_id", "mjd", "body_id"))

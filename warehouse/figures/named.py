@@ -9,6 +9,7 @@ from plotly import graph_objects as go
 from gtoc11.errors import InputError
 from warehouse.figures import (
     answers,
+    assists,
     campaign,
     legs,
     results,
@@ -49,6 +50,7 @@ FIGURES: dict[str, Callable[..., Any]] = {
     "launch_period": tours.launch_period,
     "tour_path": tours.path,
     "tour_timeline": tours.timeline,
+    "tour_assists": assists.hyperbolas,
     "sql_chart": answers.sql_chart,
 }
 _CHECKED = (*LATEST, "ship", "asteroid")

@@ -5,7 +5,8 @@ from typing import Any
 import polars as pl
 
 from gtoc11.dates import moment_of
-from gtoc11.orbits.planets import BODY_IDS, NAMES
+from gtoc11.de440 import BODY_IDS
+from gtoc11.orbits.planets import NAMES
 
 _RULES = {
     "sequence_file": "the sequence of {}",
@@ -66,6 +67,7 @@ def rules_in_words(search: dict[str, Any]) -> str:
         for end in ("first", "last")
     )
     free = not search["sequence_file"]
+    flown_whole = search["planets"] and search["unclosed_tours"] is not None
     parts = [
         f"Leaves {search['start_file'] or 'Earth'} from {first} to {last}",
         f"{search['years']:g} years; {search['max_dv_km_s']:g} km/s" * free,
@@ -79,7 +81,9 @@ def rules_in_words(search: dict[str, Any]) -> str:
         f"under the pull of {search['ephemeris']}'s planets"
         if search["planets"]
         else "in two-body motion",
+        "each flown whole" if flown_whole else "on patched conics" * search["planets"],
         f"orbits with an uncertainty of up to {search['max_uncertainty']}",
         f"{search['searched_targets']:,} of {search['targets']:,} targets searched",
+        f"{search['unclosed_tours']} drafts could not be closed" * bool(search["unclosed_tours"]),
     ]
     return "; ".join(filter(None, parts)) + "."

@@ -9,12 +9,13 @@ from plotly import graph_objects as go
 
 from gtoc11.constants import AU_KM
 from gtoc11.dates import moment_of
-from gtoc11.tours.geometry import segments_of
+from gtoc11.tours.paths import segments_of
+from warehouse.figures.assists import hyperbolas
 from warehouse.figures.report import Part, write_page
 from warehouse.figures.space import plan_view
 from warehouse.figures.style import BLUE, GREY, INK, ORANGE, blank, plain
 from warehouse.figures.tour_words import doubts_in_words, event_in_words, rules_in_words
-from warehouse.questions.paths import read_tour
+from warehouse.questions.fronts import read_tour
 from warehouse.questions.reader import BaseReader
 
 _MARKS = {
@@ -76,7 +77,7 @@ def launch_period(reader: BaseReader, search: int, tour: int | None = None) -> g
 
 
 def path(reader: BaseReader, tour: int) -> go.Figure:
-    flown, planets = read_tour(reader, tour)
+    _, flown, planets = read_tour(reader.sql, tour).flight()
     figure = plan_view(reader, None, f"Tour {tour}, seen from ecliptic north")
     x_au, y_au = np.vstack(segments_of(flown, planets))[:, 1:3].T / AU_KM
     line = {"color": BLUE, "width": 1.3}
@@ -111,6 +112,7 @@ def write_tour_report(reader: BaseReader, search_id: int, file: Path) -> None:
         front(reader, search_id),
         path(reader, best["tour_id"]),
         timeline(reader, best["tour_id"]),
+        hyperbolas(reader, best["tour_id"]),
         itinerary.drop("tour_id", "mjd", "body_id"),
         tours,
     ]

@@ -10,7 +10,7 @@ import polars as pl
 from gtoc11.compiled.parallel import on_threads
 from gtoc11.constants import AU_KM
 from gtoc11.errors import InputError
-from gtoc11.formats.oem_path import read_path
+from gtoc11.formats.paths import read_path
 from gtoc11.orbits.planets import are_known, require_known
 from gtoc11.tours import encounters as search
 from gtoc11.tours.geometry import angles_deg
@@ -25,13 +25,18 @@ _log = logging.getLogger("gtoc11")
 
 
 def encounters(
-    warehouse: Path, oem: Path, within_au: Any, sql: str | None, planets: bool
+    warehouse: Path,
+    file: Path,
+    spacecraft: int | None,
+    within_au: Any,
+    sql: str | None,
+    planets: bool,
 ) -> pl.DataFrame:
     if not 0.0 < (within_au := float(without_units(within_au, "within_au"))) <= MOST_AU:
         raise InputError(
             f"the distance must be above 0 and at most {MOST_AU:g} AU, not {within_au:g}"
         )
-    path, listed = read_path(oem), listed_asteroids(warehouse, sql)
+    path, listed = read_path(file, spacecraft), listed_asteroids(warehouse, sql)
     targets, doubtful_ids = targets_of(listed), listed.filter(reliable=False)["asteroid_id"]
     if planets:
         require_known([path[0].mjd[0], path[-1].mjd[-1]], "the path reaches")

@@ -8,6 +8,7 @@ from gtoc11.campaign.rules import GTOC11
 from gtoc11.compiled.arrays import Floats
 from gtoc11.dates import moment_of, span_mjd
 from gtoc11.errors import InputError
+from gtoc11.formats.spk import naif_ids
 from gtoc11.impulsive.paths import coasts_of
 from gtoc11.orbits.belt import orbit_rows
 from gtoc11.orbits.bodies import MODELS
@@ -15,9 +16,6 @@ from gtoc11.orbits.kepler import state_at
 from gtoc11.orbits.planets import planets_for, require_known
 from gtoc11.orbits.pull import pulled_states
 from gtoc11.orbits.sampling import dense_rows, pulled_rows
-from gtoc11.tours.frames import tour_of
-from gtoc11.tours.tour import Tour
-from warehouse.questions.reader import BaseReader
 from warehouse.tables.catalogue_kind import needs_planets
 from warehouse.tables.solutions import read_ships
 from warehouse.tables.store import Store
@@ -36,6 +34,7 @@ class Described(NamedTuple):
     segments: list[Floats]
     about: list[str]
     name: str = ""
+    naif_id: int | None = None
 
 
 def _solved_run(store: Store, run_id: int | None) -> int | None:
@@ -129,14 +128,6 @@ def _asteroid_path(
     return _coast(store, asteroid_id, span, planets)
 
 
-def read_tour(reader: BaseReader, tour_id: int) -> tuple[Tour, bool]:
-    """Return a tour, and whether the planets pull it."""
-    sql = "FROM tour_events NATURAL JOIN (SELECT tour_id, planets FROM tours WHERE tour_id = $tour)"
-    if (rows := reader.sql(sql, tour=tour_id).sort("event")).is_empty():
-        raise InputError(f"there is no tour {tour_id}; `gtoc11 query tour_front` lists the latest")
-    return tour_of(rows), rows["planets"][0]
-
-
 def asteroid_path(
     store: Store,
     run: int | None,
@@ -146,4 +137,5 @@ def asteroid_path(
 ) -> Described:
     id_ = store.asteroid_id(asteroid)
     span = span_mjd(*dates, store.catalogue_kind().earliest_mjd) if dates else None
-    return _asteroid_path(store, run, id_, span, planets)._replace(name=f"ASTEROID {id_}")
+    path = _asteroid_path(store, run, id_, span, planets)
+    return path._replace(name=f"ASTEROID {id_}", naif_id=naif_ids([id_])[0])

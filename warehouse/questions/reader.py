@@ -18,6 +18,8 @@ from warehouse.questions.answers import PATIENCE_S, Result, answer, checked_path
 if TYPE_CHECKING:
     import polars as pl
 
+    from gtoc11.tours.frames import Front
+
 
 class BaseReader:
     """All of `warehouse.Reader` but its figures, which are drawn from these answers."""
@@ -99,14 +101,25 @@ class BaseReader:
         *,
         targets: str | None = None,
         planets: bool = True,
+        spacecraft: int | None = None,
     ) -> pl.DataFrame:
-        """Return each pass of an asteroid near the path in a CCSDS OEM file, in order of date.
+        """Return each pass of an asteroid near the path in an OEM or SPK file, in order of date.
 
         `targets` is a query that gives `asteroid_id`; without it all asteroids count.
+        `spacecraft` is the ship's id, if an SPK file holds several bodies.
         """
         from warehouse.questions.encounters import encounters
 
-        return encounters(self.path, Path(path), within_au, targets, planets)
+        return encounters(self.path, Path(path), spacecraft, within_au, targets, planets)
+
+    def front(self, search: int | None = None) -> Front:
+        """Return a stored search, by default the latest, as `gtoc11.find_tours` would.
+
+        Its methods `path` and `export` give each tour's path.
+        """
+        from warehouse.questions.fronts import read_front
+
+        return read_front(self.sql, search)
 
 
 class PatientReader(BaseReader):

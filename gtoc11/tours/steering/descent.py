@@ -1,7 +1,8 @@
 """Minimising a plan's terms, by Levenberg and Marquardt's method for a sum of norms.
 
 Each size |u| is rounded off to sqrt(u^2 + s^2). An event's residuals depend only on its own
-variables and its neighbours', so the normal equations are a band.
+variables and its neighbours', so the normal equations are a band. `halves` is None for a plan on
+patched conics.
 """
 
 import math
@@ -12,6 +13,7 @@ import numpy as np
 from gtoc11.compiled.arrays import Floats
 from gtoc11.compiled.jit import helper, inline, int64, kernel
 from gtoc11.tours.steering.banded import factorise, solve
+from gtoc11.tours.steering.halves import Halves, fly_halves, keep_halves, update_halves
 from gtoc11.tours.steering.terms import MJD, RESIDUALS, SPEED, VARIABLES, Flight, place, update
 
 _BAND = 3 * VARIABLES
@@ -71,10 +73,27 @@ def _copy(target: Floats, source: Floats) -> None:
 
 
 @helper
-def _evaluate(flight: Flight, rounding_km_s: float) -> float:
+def _evaluate(flight: Flight, halves: Halves | None, rounding_km_s: float) -> float:
     for n in range(len(flight.kinds)):
         place(flight, n)
-    update(flight, int64(0), len(flight.kinds))
+    if halves is None:
+        update(flight, int64(0), len(flight.kinds))
+    elif not fly_halves(flight, halves):
+        return math.nan
+    return _cost(flight, rounding_km_s)
+
+
+@inline
+def _update(flight: Flight, halves: Halves | None, n: int, legs_before: int) -> None:
+    """An event touches the leg after it. Its date, and its hyperbola, touch the one before too."""
+    if halves is None:
+        update(flight, n - legs_before, n + 1)
+    else:
+        update_halves(flight, halves, n - 1, n + 1)
+
+
+@helper
+def _cost(flight: Flight, rounding_km_s: float) -> float:
     cost = flight.day_price_km_s * (flight.variables[-1, MJD])
     for n, row in enumerate(flight.residuals):
         for term in range(RESIDUALS):
@@ -85,8 +104,8 @@ def _evaluate(flight: Flight, rounding_km_s: float) -> float:
 
 
 @helper
-def _differentiate(flight: Flight, descent: Descent, n: int) -> None:
-    """Nudge each variable of an event. It touches only the leg after it, and a date one more."""
+def _differentiate(flight: Flight, halves: Halves | None, descent: Descent, n: int) -> None:
+    """Nudge each variable of an event."""
     row = flight.variables[n]
     for column in range(VARIABLES):
         if descent.low[n, column] == descent.high[n, column]:
@@ -95,14 +114,14 @@ def _differentiate(flight: Flight, descent: Descent, n: int) -> None:
         nudge = (row[column] - descent.variables[n, column]) / descent.scales[column]
         if column == MJD:
             place(flight, n)
-        update(flight, n - (column == MJD), n + 1)
+        _update(flight, halves, n, int64(column == MJD))
         for event in range(max(n - 1, 0), min(n + 2, len(flight.kinds))):
             for part in range(RESIDUALS):
                 change = flight.residuals[event, part] - descent.residuals[event, part]
                 descent.slopes[event, part, (n - event + 1) * VARIABLES + column] = change / nudge
         row[column] = descent.variables[n, column]
     place(flight, n)
-    update(flight, n - 1, n + 1)
+    _update(flight, halves, n, int64(1))
 
 
 @inline
@@ -191,7 +210,7 @@ def _correct(flight: Flight, descent: Descent) -> None:
 
 
 @helper
-def _try_step(flight: Flight, descent: Descent, to_beat: float) -> float:
+def _try_step(flight: Flight, halves: Halves | None, descent: Descent, to_beat: float) -> float:
     """Move the flight by the step, bent along the valley if it does not gain as it is."""
     for i, step in enumerate(descent.step):
         descent.change[i] = step
@@ -205,7 +224,7 @@ def _try_step(flight: Flight, descent: Descent, to_beat: float) -> float:
             moved += descent.scales[column] * descent.change[VARIABLES + index]
             moved = min(max(moved, descent.low[n, column]), descent.high[n, column])
             flight.variables[n, column] = moved
-        cost = _evaluate(flight, descent.rounding_km_s)
+        cost = _evaluate(flight, halves, descent.rounding_km_s)
         if not cost > to_beat:
             break
     return cost
@@ -222,36 +241,40 @@ def _lean(flight: Flight, descent: Descent, share: float, first_term: int) -> No
 
 
 @helper
-def _accept(flight: Flight, descent: Descent, differentiate: bool) -> None:
+def _accept(flight: Flight, halves: Halves | None, descent: Descent, differentiate: bool) -> None:
+    if halves is not None:
+        keep_halves(halves)
     _copy(descent.variables, flight.variables)
     _copy(descent.residuals, flight.residuals)
     for n in range(len(flight.kinds) if differentiate else 0):
-        _differentiate(flight, descent, n)
+        _differentiate(flight, halves, descent, n)
 
 
 @kernel
-def descend(flight: Flight, descent: Descent, steps: int) -> float:
+def descend(flight: Flight, halves: Halves | None, descent: Descent, steps: int) -> float:
     """Leave the best variables in the flight, and return their cost without rounding or time."""
-    cost, damping, idle = _evaluate(flight, descent.rounding_km_s), descent.scales[0], 0
+    cost, damping, idle = _evaluate(flight, halves, descent.rounding_km_s), descent.scales[0], 0
+    if not math.isfinite(cost):
+        return cost
     _lean(flight, descent, 1.0, int64(SPEED))
-    _accept(flight, descent, steps > 0)
-    for _ in range(steps if math.isfinite(cost) else 0):
+    _accept(flight, halves, descent, steps > 0)
+    for _ in range(steps):
         _assemble(flight, descent)
         _find_step(descent, damping)
         promised = 0.0
         for i, step in enumerate(descent.step):
             promised -= 0.5 * step * descent.gradient[i]
-        tried = _try_step(flight, descent, cost - 0.5 * promised)
+        tried = _try_step(flight, halves, descent, cost - 0.5 * promised)
         if math.isfinite(tried):
             _lean(flight, descent, 0.75 if tried < cost else 0.5, int64(0))
         if tried < cost:
             damping = max(damping * (0.3 if cost - tried > 0.5 * promised else 1.0), 1e-9)
             idle = idle + 1 if cost - tried < 2e-3 * descent.rounding_km_s else 0
             cost = tried
-            _accept(flight, descent, idle < _IDLE_STEPS)
+            _accept(flight, halves, descent, idle < _IDLE_STEPS)
         else:
             damping *= 5.0
         if idle == _IDLE_STEPS or damping > _MOST_DAMPING:
             break
     _copy(flight.variables, descent.variables)
-    return _evaluate(flight, 0.0) - flight.day_price_km_s * flight.variables[-1, MJD]
+    return _evaluate(flight, halves, 0.0) - flight.day_price_km_s * flight.variables[-1, MJD]

@@ -18,7 +18,8 @@ from gtoc11.tours.steering import terms
 from gtoc11.tours.steering.descent import descend, make_descent
 from gtoc11.tours.tour import TourRules, are_visits
 
-_FINE = 10.0  # for each km/s by which a rule is broken; more than breaking it can gain
+FINE = 10.0  # for each km/s by which a rule is broken; more than breaking it can gain
+FINEST_KM_S = 5e-6  # the last rounding
 _TURN_FINE = 3.0  # An engine can make up for a turn, so this is no rule.
 _MARGIN_DAYS, _LEAST_LEG_DAYS = 1e-3, 0.5
 _DAYS_PER_KM_S = 20.0  # by which a date moves, for as much effect as an impulse has
@@ -72,21 +73,21 @@ def _weights(rules: TourRules, plan: Plan) -> Floats:
     seen = are_visits(kinds, plan.body_ids) & (kinds == Kind.FLYBY)
     goes_on = np.arange(len(kinds)) < len(kinds) - 1
     flies = goes_on & (kinds != Kind.ARRIVAL)
-    at_flyby = _FINE if rules.quiet_days else 1.0
+    at_flyby = FINE if rules.quiet_days else 1.0
     weights[:, terms.AT_BODY] = np.where(kinds == Kind.FLYBY, at_flyby * goes_on, ~(launch | back))
     weights[:, terms.ON_LEG] = flies
     for hinge, weight in {
         terms.SPEED: launch + back + at_flyby * seen * (rules.max_flyby_km_s < math.inf),
-        terms.C3: _FINE * launch * (rules.max_c3_km2_s2 < math.inf),
+        terms.C3: FINE * launch * (rules.max_c3_km2_s2 < math.inf),
         terms.ANGLE: _TURN_FINE * assist
-        + _FINE * launch * (rules.max_declination_deg < 90.0)
-        + _FINE * seen * (rules.max_phase_deg < 180.0),
-        terms.ELONGATION: _FINE * seen * (rules.min_elongation_deg > 0.0),
-        terms.RANGE: _FINE * seen * (rules.max_earth_au < math.inf),
-        terms.DURATION: _FINE * goes_on,
-        terms.NEAREST: _FINE * flies,
-        terms.FARTHEST: _FINE * flies * (rules.sun_au[1] < math.inf),
-        terms.TURNS: _FINE * flies,
+        + FINE * launch * (rules.max_declination_deg < 90.0)
+        + FINE * seen * (rules.max_phase_deg < 180.0),
+        terms.ELONGATION: FINE * seen * (rules.min_elongation_deg > 0.0),
+        terms.RANGE: FINE * seen * (rules.max_earth_au < math.inf),
+        terms.DURATION: FINE * goes_on,
+        terms.NEAREST: FINE * flies,
+        terms.FARTHEST: FINE * flies * (rules.sun_au[1] < math.inf),
+        terms.TURNS: FINE * flies,
     }.items():
         weights[:, hinge] = 0.5 * weight  # A hinge is (u + |u|) / 2.
     return weights
@@ -107,13 +108,13 @@ def spans_mjd(rules: TourRules, plan: Plan) -> Floats:
     return spans
 
 
-def _bounds(rules: TourRules, plan: Plan, shift_days: float, fixed: bool) -> tuple[Floats, Floats]:
+def bounds_of(rules: TourRules, plan: Plan, shift_days: float | Floats) -> tuple[Floats, Floats]:
     spans, flies = spans_mjd(rules, plan), np.append(plan.kinds[:-1] != Kind.ARRIVAL, False)
     low, high = (
         np.column_stack(
             [
                 np.outer(flies, np.full(3, sign * _MOST_KM_S)),
-                np.where(flies & ~fixed, share, plan.shares),
+                np.where(flies, share, plan.shares),
                 np.clip(plan.mjd + sign * shift_days, *spans.T),
             ]
         )
@@ -122,7 +123,7 @@ def _bounds(rules: TourRules, plan: Plan, shift_days: float, fixed: bool) -> tup
     return low, high
 
 
-def _flight(problem: TourProblem, plan: Plan, pulls: Floats | None) -> terms.Flight:
+def flight_of(problem: TourProblem, plan: Plan) -> terms.Flight:
     rules, count, orbits = problem.rules, len(plan.mjd), problem.bodies(plan)
     watched = rules.min_elongation_deg or rules.max_earth_au < math.inf
     escape_km_s = [lowest_escape_km_s(rules, min(id_, 0)) for id_ in plan.body_ids.tolist()]
@@ -137,7 +138,6 @@ def _flight(problem: TourProblem, plan: Plan, pulls: Floats | None) -> terms.Fli
         escape_km_s=np.array(escape_km_s),
         quiet_days=quiet_days(rules, plan),
         least_days=_least_days(rules, plan),
-        pulls=np.zeros((count, 2, 6)) if pulls is None else pulls,
         weights=_weights(rules, plan),
         variables=np.column_stack([plan.leaving_km_s, plan.shares, plan.mjd]),
         states=np.empty((count, 6)),
@@ -151,22 +151,21 @@ def typical_km_s(draft: Draft) -> float:
     return min(max(draft.dv_km_s / (len(draft.plan.mjd) - 1), 0.005), 3.0)
 
 
-def steer(
-    problem: TourProblem,
-    draft: Draft,
-    roundings_km_s: Sequence[float],
-    steps: int,
-    shift_days: float = math.inf,
-    pulls: Floats | None = None,
-) -> Draft:
-    """Descend once for each rounding. With `pulls` the manoeuvres keep their places."""
-    plan, km_s = aimed(problem, draft.plan), typical_km_s(draft)
-    low, high = _bounds(problem.rules, plan, shift_days, pulls is not None)
-    flight = _flight(problem, plan, pulls)
-    np.clip(flight.variables, low, high, out=flight.variables)
-    scales, dv_km_s = np.array([km_s, km_s, km_s, 0.3, _DAYS_PER_KM_S * km_s]), math.nan
-    for rounding_km_s in roundings_km_s:
-        dv_km_s = descend(flight, make_descent(scales, low, high, rounding_km_s), steps)
+def scales_of(draft: Draft) -> Floats:
+    km_s = typical_km_s(draft)
+    return np.array([km_s, km_s, km_s, 0.3, _DAYS_PER_KM_S * km_s])
+
+
+def plan_of(plan: Plan, flight: terms.Flight) -> Plan:
     leaving, shares, mjd = map(np.array, np.split(flight.variables, [terms.SHARE, terms.MJD], 1))
-    plan = plan._replace(leaving_km_s=leaving, shares=shares.ravel(), mjd=mjd.ravel())
-    return problem.draft(plan, dv_km_s if math.isfinite(dv_km_s) else math.inf)
+    return plan._replace(leaving_km_s=leaving, shares=shares.ravel(), mjd=mjd.ravel())
+
+
+def steer(problem: TourProblem, draft: Draft, roundings_km_s: Sequence[float], steps: int) -> Draft:
+    """Descend on patched conics, once for each rounding."""
+    plan, scales, dv_km_s = aimed(problem, draft.plan), scales_of(draft), math.nan
+    (low, high), flight = bounds_of(problem.rules, plan, math.inf), flight_of(problem, plan)
+    np.clip(flight.variables, low, high, out=flight.variables)
+    for rounding_km_s in roundings_km_s:
+        dv_km_s = descend(flight, None, make_descent(scales, low, high, rounding_km_s), steps)
+    return problem.draft(plan_of(plan, flight), dv_km_s if math.isfinite(dv_km_s) else math.inf)

@@ -39,7 +39,6 @@ class Flight(NamedTuple):
     escape_km_s: Floats  # at an assist's lowest periapsis
     quiet_days: Floats
     least_days: Floats  # of the following leg
-    pulls: Floats  # [event, the leg's two arcs, 6]: what the planets add to each end's state
     weights: Floats  # of the residuals; that of an impulse stands in its first column
     variables: Floats
     states: Floats  # of the body
@@ -54,6 +53,15 @@ def manoeuvre_days(leg_days: float, share: float, quiet_days: float, then_days: 
     return fit * quiet_days + share * (leg_days - fit * (quiet_days + then_days))
 
 
+@inline
+def arc_days(flight: Flight, n: int) -> tuple[float, float]:
+    """Return the days before and after the manoeuvre that follows an event."""
+    row, quiet_days = flight.variables[n], flight.quiet_days
+    leg_days = flight.variables[n + 1, MJD] - row[MJD]
+    days = manoeuvre_days(leg_days, row[SHARE], quiet_days[n], quiet_days[n + 1])
+    return days, leg_days - days
+
+
 @helper
 def place(flight: Flight, n: int) -> None:
     r_km, v_km_s = state_at(flight.orbits[n], flight.variables[n, MJD])
@@ -62,7 +70,7 @@ def place(flight: Flight, n: int) -> None:
 
 
 @inline
-def _watch_arc(
+def watch_arc(
     limits: Limits,
     own: Floats,
     start: tuple[Vector, Vector],
@@ -80,23 +88,20 @@ def _watch_arc(
 @helper
 def fly_leg(flight: Flight, n: int) -> None:
     """Fill in the residuals of the leg after an event, and the velocity with which it arrives."""
-    row, own, pulls = flight.variables[n], flight.residuals[n], flight.pulls[n]
-    leg_days = flight.variables[n + 1, MJD] - row[MJD]
-    own[DURATION] = flight.least_days[n] - leg_days
+    row, own = flight.variables[n], flight.residuals[n]
+    days, other_days = arc_days(flight, n)
+    own[DURATION] = flight.least_days[n] - (days + other_days)
     if flight.kinds[n] == Kind.ARRIVAL:
         return
-    days = manoeuvre_days(leg_days, row[SHARE], flight.quiet_days[n], flight.quiet_days[n + 1])
     start = read(flight.states[n], 0), add(read(flight.states[n], 3), read(row, 0))
     r_km, before, _ = coast(*start, days * DAY_S)
     own[NEAREST] = own[FARTHEST] = own[TURNS] = -math.inf
-    _watch_arc(flight.limits, own, start, (r_km, before), days)
-    r_km, before = add(r_km, read(pulls[0], 0)), add(before, read(pulls[0], 3))
-    aim_km = sub(read(flight.states[n + 1], 0), read(pulls[1], 0))
-    after, last = nearest_arc(r_km, aim_km, leg_days - days, before, flight.limits.revolutions)
-    _watch_arc(flight.limits, own, (r_km, after), (aim_km, last), leg_days - days)
+    watch_arc(flight.limits, own, start, (r_km, before), days)
+    aim_km = read(flight.states[n + 1], 0)
+    after, last = nearest_arc(r_km, aim_km, other_days, before, flight.limits.revolutions)
+    watch_arc(flight.limits, own, (r_km, after), (aim_km, last), other_days)
     write(own, ON_LEG, sub(after, before))
-    arriving = sub(add(last, read(pulls[1], 3)), read(flight.states[n + 1], 3))
-    write(flight.arriving_km_s[n + 1], 0, arriving)
+    write(flight.arriving_km_s[n + 1], 0, sub(last, read(flight.states[n + 1], 3)))
 
 
 @inline

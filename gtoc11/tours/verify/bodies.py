@@ -10,6 +10,7 @@ from gtoc11.constants import AU_KM, EARTH_ELEMENTS
 from gtoc11.events import Events, Kind, states_of
 from gtoc11.tours.tour import ENTRY_ALTITUDE_KM, Tour, TourRules
 from gtoc11.tours.verify.coasts import mismatch
+from gtoc11.tours.verify.periapses import leaving_excess, periapsis_faults
 from gtoc11.verify.planets import BODY_IDS, NORTH, fly_pulled, gm_and_radius, planet_state
 from gtoc11.verify.reference import body_state
 
@@ -92,21 +93,38 @@ def _meeting_faults(rules: TourRules, event: Events, body: Floats) -> Iterator[s
         yield f"it does not move with {name}"
 
 
+def _whole_faults(rules: TourRules, event: Events, planet: Floats) -> Iterator[str]:
+    yield from periapsis_faults(rules, event, planet)
+    if event["kind"] == Kind.LAUNCH:
+        yield from _launch_faults(rules, leaving_excess(event, planet))
+    elif event["kind"] == Kind.RETURN:
+        yield from _return_faults(rules, leaving_excess(event, planet))
+
+
+def _start_faults(tour: Tour, rules: TourRules, start: Floats | None) -> Iterator[str]:
+    first = tour.events[0]
+    home = _planet(rules, 0, first["mjd"]) if start is None else start
+    if start is None and not tour.patched:
+        yield from _whole_faults(rules, first, home)
+        return
+    if start is None:
+        yield from _launch_faults(rules, first["dv_km_s"])
+    if off := mismatch(states_of(first), home):
+        yield f"it starts {off} from where it should"
+
+
 def body_faults(
     tour: Tour, rules: TourRules, elements: Mapping[int, Floats], start: Floats | None
 ) -> Iterator[str]:
-    first, *others = tour.events
-    if start is None:
-        yield from _launch_faults(rules, first["dv_km_s"])
-    home = _planet(rules, 0, first["mjd"]) if start is None else start
-    if off := mismatch(states_of(first), home):
-        yield f"it starts {off} from where it should"
+    yield from _start_faults(tour, rules, start)
     planets = BODY_IDS[:-1] if rules.planets else ()
     bodies = {Kind.ASSIST: planets, Kind.RETURN: (0,), Kind.FLYBY: (*elements, *planets)}
-    for event in (each for each in others if each["kind"] != Kind.MANOEUVRE):
+    for event in (each for each in tour.events[1:] if each["kind"] != Kind.MANOEUVRE):
         id_, mjd = int(event["body"]), event["mjd"]
         if id_ not in bodies.get(event["kind"], elements):
             yield f"body {id_} is no target for an event of the kind {event['kind']}"
+        elif id_ <= 0 and not tour.patched:
+            yield from _whole_faults(rules, event, _planet(rules, id_, mjd))
         else:
             body = _asteroid(rules, elements[id_], mjd) if id_ > 0 else _planet(rules, id_, mjd)
             yield from _meeting_faults(rules, event, body)

@@ -9,11 +9,10 @@ from gtoc11.compiled.arrays import Floats
 from gtoc11.constants import AU_KM, DAY_S, MU_KM3_S2
 from gtoc11.events import Kind, states_of
 from gtoc11.tours.tour import Tour, TourRules
-from gtoc11.verify.planets import NAMES, Flight, fly_pulled
+from gtoc11.verify.planets import NAMES, Flight, Leg, fly_pulled
 from gtoc11.verify.reference import closest_km, coasts, perihelion_km
 
 _COAST_KM, _COAST_KM_S = 10.0, 1e-5
-_WATCHED_STEP_DAYS = 1.0  # The distances along a pulled coast are sampled.
 
 
 def mismatch(state: Floats, truth: Floats, km: float = _COAST_KM, km_s: float = _COAST_KM_S) -> str:
@@ -40,26 +39,35 @@ def _farthest_km(start: Floats, end: Floats, days: float) -> float:
 def _on_conic(start: Floats, days: float) -> Flight:
     (end,) = coasts(start[None], np.array([days]))
     sun_km = np.array([closest_km(start, end, days), _farthest_km(start, end, days)])
-    return Flight(end, sun_km, np.empty(0))
+    return Flight(end, sun_km, np.empty(0), np.empty(0))
+
+
+def _surroundings_faults(rules: TourRules, flight: Flight) -> Iterator[str]:
+    least_au, most_au = flight.sun_km / AU_KM
+    if not (rules.sun_au[0] <= least_au and most_au <= rules.sun_au[1]):
+        yield f"the Sun is {least_au:.4f} to {most_au:.4f} AU away"
+    for planet in np.flatnonzero(flight.spheres < 1.0):
+        yield f"it enters the sphere of influence of {NAMES[planet]}"
+    for body in np.flatnonzero(flight.heights_km < 0.0):
+        yield f"it hits {NAMES[body]}"
 
 
 def coast_faults(tour: Tour, rules: TourRules) -> Iterator[str]:
-    events = tour.events
-    for n, (start, absent) in enumerate(
-        zip(tour.leaving_states(), tour.absent_planets(), strict=False)
-    ):
+    """A flight towards a planet magnifies every error, so both ends fly to the middle."""
+    events, starts = tour.events, tour.leaving_states()
+    for n, planet_ids in enumerate(tour.adjacent_planets()):
         (mjd, last_mjd), before = events["mjd"][n : n + 2], f"before event {n + 2}"
         if rules.planets:
-            flight = fly_pulled(start, mjd, last_mjd, absent, _WATCHED_STEP_DAYS)
+            leg, middle_mjd = Leg(planet_ids, tour.patched), 0.5 * (mjd + last_mjd)
+            ahead = fly_pulled(starts[n], mjd, middle_mjd, leg)
+            back = fly_pulled(states_of(events[n + 1]), last_mjd, middle_mjd, leg)
+            flights, end = [ahead, back], back.end
         else:
-            flight = _on_conic(start, last_mjd - mjd)
-        if off := mismatch(states_of(events[n + 1]), flight.end):
+            flights, end = [_on_conic(starts[n], last_mjd - mjd)], states_of(events[n + 1])
+        if off := mismatch(end, flights[0].end):
             yield f"event {n + 2} is {off} off its coast"
-        least_au, most_au = flight.sun_km / AU_KM
-        if not (rules.sun_au[0] <= least_au and most_au <= rules.sun_au[1]):
-            yield f"{before} the Sun is {least_au:.4f} to {most_au:.4f} AU away"
-        for planet in np.flatnonzero(flight.spheres < 1.0):
-            yield f"{before} it enters the sphere of influence of {NAMES[planet]}"
-        periods = _periods(start, last_mjd - mjd)
+        for flight in flights:
+            yield from (f"{before} {fault}" for fault in _surroundings_faults(rules, flight))
+        periods = _periods(flights[0].end, last_mjd - mjd)
         if periods >= rules.revolutions + 1 and events["kind"][n] != Kind.ARRIVAL:
             yield f"{before} it coasts for {periods:.4f} revolutions"
