@@ -1,4 +1,4 @@
-"""The flows for real missions: flyby tours, and orbits under the planets."""
+"""The flows for real missions: tours, surveys, and orbits under the planets."""
 
 import time
 from functools import partial
@@ -12,6 +12,7 @@ from flows.runtime.progress import say
 from flows.runtime.reporting import markdown_table, name_flow_run
 from flows.runtime.runners import Compute
 from flows.runtime.stages import StageTasks
+from flows.surveys.storing import fill_survey
 from flows.tours.files import FILE_NAMES, write_tour_files
 from flows.tours.storing import described, store_front
 from gtoc11.atomic import ensure_writable
@@ -23,6 +24,8 @@ from gtoc11.orbits.ephemeris import knots_mjd
 from gtoc11.orbits.planets import require_known
 from gtoc11.orbits.pull import KNOT_DAYS
 from gtoc11.seeds import check_seed
+from gtoc11.surveys import request as surveys
+from gtoc11.surveys.request import SurveyRequest
 from gtoc11.tours.request import TourPreset, TourRequest
 from gtoc11.tours.resolving import effort_of, make_problem, resolve
 from gtoc11.tours.rules import check_request, rules_of
@@ -31,11 +34,13 @@ from gtoc11.tours.targets import targets_of
 from warehouse.file.connection import printable
 from warehouse.file.live import NO_RUN, Live
 from warehouse.questions.reader import PatientReader
+from warehouse.questions.surveys import resolve_survey
 from warehouse.questions.targets import listed_asteroids
 from warehouse.tables.catalogues import open_with_catalogue
 from warehouse.tables.pulled import count_unreliable, ensure_pulled
+from warehouse.tables.surveys import begin_survey
 
-__all__ = ["TourRequest", "propagate", "tour"]
+__all__ = ["SurveyRequest", "TourRequest", "propagate", "survey", "tour"]
 _MOST_ORBITS = 200_000_000
 _ORBITS, _FRONT = ["pulled_orbits", "planet_states"], ["tour_searches", "tours", "tour_events"]
 _stage = partial(Live, NO_RUN, stages=["orbits", "tours", "files"])
@@ -88,6 +93,39 @@ def tour(
     front = markdown_table(PatientReader(store.path).query("tour_front", search=search_id))
     create_markdown_artifact(f"## Search {search_id}\n\n{front}", key="gtoc11-tours")
     return search_id
+
+
+@flow(flow_run_name="survey")
+def survey(
+    request: SurveyRequest,
+    label: str = "",
+    catalogue: Path | None = None,
+    warehouse: Path | None = None,
+    threads: int | None = None,
+    dask: str | None = None,
+) -> int:
+    """Store each target's launch windows, and return the survey's id. An unfinished one resumes."""
+    surveys.check_request(request)
+    store = open_with_catalogue(warehouse, catalogue)
+    resolved = resolve_survey(store.path, request)
+    with cancellable(), store.claimed():
+        survey_id, done = begin_survey(store, resolved, label)
+        say(f"{'Resuming survey' if done else 'Survey'} {survey_id} in {store.title()}")
+        name_flow_run(f"survey {survey_id}: {label[:80]}".removesuffix(": "))
+        StageTasks(store.path, Compute(threads, dask)).run(
+            Live(NO_RUN, "survey", ["survey"]),
+            partial(fill_survey, store, resolved, survey_id, done),
+            ["asteroids"],
+            ["surveys", "survey_legs"],
+        )
+    store.update_mirror()
+    ranking = PatientReader(store.path).sql(
+        "FROM survey_ranking(survey := $id) LIMIT 20", id=survey_id
+    )
+    create_markdown_artifact(
+        f"## Survey {survey_id}\n\n{markdown_table(ranking)}", key="gtoc11-survey"
+    )
+    return survey_id
 
 
 @flow(flow_run_name="orbits under the planets")

@@ -10,15 +10,25 @@ from gtoc11.errors import InputError
 
 if TYPE_CHECKING:
     from gtoc11.formats.catalogue import read_catalogue
+    from gtoc11.lowthrust.legs import low_thrust_legs
     from gtoc11.orbits.arcs import lambert, lamberts
     from gtoc11.tours.finding import find_tours
 
-__all__ = ["InputError", "__version__", "find_tours", "lambert", "lamberts", "read_catalogue"]
+__all__ = [
+    "InputError",
+    "__version__",
+    "find_tours",
+    "lambert",
+    "lamberts",
+    "low_thrust_legs",
+    "read_catalogue",
+]
 __version__ = "0.3.0"
 _MODULES = {
     "find_tours": "tours.finding",
     "lambert": "orbits.arcs",
     "lamberts": "orbits.arcs",
+    "low_thrust_legs": "lowthrust.legs",
     "read_catalogue": "formats.catalogue",
 }
 

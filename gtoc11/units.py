@@ -15,6 +15,7 @@ _ENDINGS = {
     "km": "km",
     "au": "au",
     "kg": "kg",
+    "n": "N",
     "deg": "deg",
     "rad": "rad",
     "days": "day",

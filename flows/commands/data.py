@@ -201,6 +201,21 @@ def _export_path(
     _remark(*found.about)
 
 
+def _export_leg(path: Path, leg: int, out: Path, spacecraft: int | None) -> None:
+    from gtoc11.atomic import replacing
+    from gtoc11.formats.paths import write_path
+    from gtoc11.surveys.paths import burns_in_words
+    from warehouse.questions.surveys import stored_leg_path
+
+    rows, about = stored_leg_path(path, leg)
+    if writer := {".csv": rows.write_csv, ".parquet": rows.write_parquet}.get(out.suffix.lower()):
+        with replacing(out) as draft:
+            writer(draft)
+    else:
+        write_path(f"LEG {leg}", [rows.to_numpy()], out, [about, *burns_in_words(rows)], spacecraft)
+    _remark(about)
+
+
 def _export_solution(path: Path, run: int, out: Path) -> None:
     from flows.campaign.solution_files import write_with_settings
     from warehouse.tables.solutions import read_solution
@@ -236,6 +251,14 @@ def export(
             help="Write this tour: its itinerary as .csv or .parquet, or else its path.",
         ),
     ] = None,
+    leg: Annotated[
+        int | None,
+        Option(
+            min=1,
+            max=2**63 - 1,
+            help="Write this leg of a survey; .csv and .parquet have its thrust.",
+        ),
+    ] = None,
     dates: Annotated[
         str | None,
         Option(metavar="FIRST,LAST", help="Of --asteroid. [default: those of its run or tour]"),
@@ -252,9 +275,9 @@ def export(
 
     Example: gtoc11 export opportunities --out opportunities.parquet
     """
-    if sum(each is not None for each in (source, solution, ship, asteroid, tour)) != 1:
+    if sum(each is not None for each in (source, solution, ship, asteroid, tour, leg)) != 1:
         raise InputError(
-            "give one of: a table, query or SQL, --solution, --ship, --asteroid and --tour"
+            "give one of: a table, query or SQL, --solution, --ship, --asteroid, --tour and --leg"
         )
     if (params and source is None) or (run and not (ship or asteroid)):
         raise InputError("--param applies to a query, and --run to --ship and --asteroid")
@@ -280,6 +303,8 @@ def export(
         with answer(path, text, _parameters(params), named) as result:
             output.export(result, out)
         _remark(*(each.text for each in result.remarks))
+    elif leg:
+        _export_leg(path, leg, out, spacecraft)
     elif tour:
         from warehouse import Reader
         from warehouse.questions.fronts import read_tour

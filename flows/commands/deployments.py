@@ -10,7 +10,7 @@ from prefect.runner import Runner
 from prefect.types.entrypoint import EntrypointType
 
 from flows.campaign.settings import PRESETS
-from flows.missions import propagate, tour
+from flows.missions import propagate, survey, tour
 from flows.pipeline import STAGE_FLOWS, campaign, improve, sweep
 from flows.runtime.server import named_server, users_server
 from gtoc11 import __version__
@@ -52,7 +52,7 @@ def serve_all(warehouse: Path | None) -> None:
         given["warehouse"] = str(warehouse.absolute())
     with users_server(url):
         runner = Runner(limit=1, query_seconds=_POLL_SECONDS)
-        for served in (campaign, improve, sweep, tour, propagate, *STAGE_FLOWS.values()):
+        for served in (campaign, improve, sweep, tour, survey, propagate, *STAGE_FLOWS.values()):
             _deploy(runner, served, "gtoc11", given)
         for name in PRESETS:
             _deploy(runner, campaign, name, given | {"preset": name})

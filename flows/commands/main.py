@@ -12,7 +12,7 @@ from typing import Any, TextIO
 
 import typer
 
-from flows.commands import data, missions, solve, tools, tours, upkeep
+from flows.commands import data, missions, solve, surveys, tools, tours, upkeep
 from gtoc11 import __version__
 from gtoc11.errors import InputError, NoSolutionError
 
@@ -25,7 +25,7 @@ app = typer.Typer(
 
 for _command in (
     solve.run, solve.improve, solve.sweep, solve.stage, solve.tune, solve.serve,
-    tours.tour, missions.encounters, missions.propagate,
+    tours.tour, surveys.survey, missions.encounters, missions.propagate,
     data.ingest, data.sql, data.query, data.check, data.export, data.dashboard,
     upkeep.sizes, upkeep.delete, upkeep.compact, upkeep.mirror,
     tools.verify, tools.transfer, tools.legs, tools.fetch_catalogue,
@@ -45,7 +45,7 @@ def _group(
         False, "--version", callback=_show_version, help="Show the version."
     ),
 ) -> None:
-    """Solve the GTOC11 Dyson ring problem, plan flyby tours, and query what was found."""
+    """Solve the GTOC11 Dyson ring problem, plan tours and surveys, and query what was found."""
 
 
 class _Pipe(io.FileIO):

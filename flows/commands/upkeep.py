@@ -28,9 +28,10 @@ def delete(
     warehouse: Warehouse = None,
     tour: Annotated[list[int] | None, Option(help="A tour instead. Repeatable.")] = None,
     search: Annotated[list[int] | None, Option(help="All tours of a search. Repeatable.")] = None,
+    survey: Annotated[list[int] | None, Option(help="A survey instead. Repeatable.")] = None,
     orbits: Annotated[bool, Option("--orbits", help="All orbits under the planets.")] = False,
 ) -> None:
-    """Delete runs, with the samples and opportunities that only they used; or else tours.
+    """Delete runs, with the samples and opportunities that only they used; or tours, or surveys.
 
     Example: gtoc11 delete 2 3
     """
@@ -38,12 +39,15 @@ def delete(
     from warehouse.tables import upkeep
     from warehouse.tables.store import Store
 
-    if bool(runs) + bool(tour or search) + orbits != 1:
-        raise InputError("give one of: the ids of runs, --tour or --search, and --orbits")
+    if bool(runs) + bool(tour or search) + bool(survey) + orbits != 1:
+        raise InputError("give one of: the ids of runs, --tour or --search, --survey, and --orbits")
     store = Store(to_read(warehouse))
     if runs:
         upkeep.delete_runs(store, runs)
         what = f"{len(set(runs))} run(s)"
+    elif survey:
+        upkeep.delete_surveys(store, survey)
+        what = f"{len(set(survey))} survey(s)"
     elif orbits:
         upkeep.delete_pulled_orbits(store)
         what = "the orbits under the planets"

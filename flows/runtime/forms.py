@@ -7,7 +7,7 @@ from prefect.utilities.callables import ParameterSchema
 from gtoc11.dates import moment_of
 
 _FIELDS = {
-    "request": "The dates, the delta-v and the other rules of the tours.",
+    "request": "The dates and the other rules.",
     "first": "The first date: a year, an ISO date or an MJD.",
     "last": "The last date.",
     "targets": "A query that gives asteroid_id; all asteroids if left empty.",

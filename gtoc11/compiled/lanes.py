@@ -138,6 +138,18 @@ def positive_bits(_typing: Any, value: Any) -> Any:
 
 
 @intrinsic
+def where_positive(_typing: Any, test: Any, then: Any, otherwise: Any) -> Any:
+    """Choose lane by lane. A test that is NaN counts as not above zero."""
+
+    def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        pairs = zip(args[1:], signature.args[1:], strict=True)
+        above = builder.fcmp_ordered(">", args[0], ir.Constant(args[0].type, None))
+        return builder.select(above, *(_widen(context, builder, *pair, test) for pair in pairs))
+
+    return test(test, then, otherwise), emit
+
+
+@intrinsic
 def add_scaled(_typing: Any, base: Any, factor: Any, rates: Any) -> Any:
     """Return base + factor * rates for two tuples of one type, numbers or lanes."""
 

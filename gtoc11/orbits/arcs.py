@@ -11,7 +11,8 @@ from gtoc11.compiled.arrays import Bools, Floats
 from gtoc11.compiled.parallel import batches, in_turn, on_threads
 from gtoc11.constants import MU_KM3_S2
 from gtoc11.orbits.kepler import BAD_INPUT, OK
-from gtoc11.orbits.revolutions import TOO_SHORT, solve_many, solve_one
+from gtoc11.orbits.lambert_lanes import solve_many
+from gtoc11.orbits.revolutions import TOO_SHORT, solve_one
 from gtoc11.units import without_units
 
 _ROWS_PER_JOB = 25_000
@@ -39,7 +40,13 @@ def _kind(
     return float(mu_km3_s2), int(revolutions), branch == "right", bool(retrograde)
 
 
-def _floats(value: Any, name: str) -> Floats:
+def flat(array: Floats, shape: tuple[int, ...], *tail: int) -> Floats:
+    """Broadcast an argument, and give it one row for each problem."""
+    whole = array if array.shape == shape + tail else np.broadcast_to(array, shape + tail)
+    return np.require(whole, requirements=["C", "W"]).reshape(-1, *tail)
+
+
+def as_floats(value: Any, name: str) -> Floats:
     plain = type(value) is float or (type(value) is np.ndarray and value.dtype == float)
     array = np.asarray(value if plain else without_units(value, name))
     if array.dtype.kind == "M":
@@ -67,7 +74,11 @@ def lambert(
     Arguments that carry units, such as astropy's, are converted; the result is plain.
     """
     kind = _kind(revolutions, branch, retrograde, mu_km3_s2)
-    r1, r2, seconds = _floats(r1_km, "r1_km"), _floats(r2_km, "r2_km"), _floats(tof_s, "tof_s")
+    r1, r2, seconds = (
+        as_floats(r1_km, "r1_km"),
+        as_floats(r2_km, "r2_km"),
+        as_floats(tof_s, "tof_s"),
+    )
     if r1.shape != (3,) or r2.shape != (3,):
         raise ValueError("r1_km and r2_km must each be three finite numbers")
     if seconds.ndim or not 0.0 < (time_s := float(seconds)) < math.inf:
@@ -101,16 +112,15 @@ def lamberts(
     The positions have the shape (..., 3), and broadcast with the times.
     """
     kind = _kind(revolutions, branch, retrograde, mu_km3_s2)
-    r1, r2, seconds = _floats(r1_km, "r1_km"), _floats(r2_km, "r2_km"), _floats(tof_s, "tof_s")
+    r1, r2, seconds = (
+        as_floats(r1_km, "r1_km"),
+        as_floats(r2_km, "r2_km"),
+        as_floats(tof_s, "tof_s"),
+    )
     if r1.shape[-1:] != (3,) or r2.shape[-1:] != (3,):
         raise ValueError("the last axis of r1_km and r2_km must have three numbers")
     shape = np.broadcast_shapes(r1.shape[:-1], r2.shape[:-1], seconds.shape)
-
-    def flat(array: Floats, *tail: int) -> Floats:
-        whole = array if array.shape == shape + tail else np.broadcast_to(array, shape + tail)
-        return np.require(whole, requirements=["C", "W"]).reshape(-1, *tail)
-
-    r1, r2, seconds = flat(r1, 3), flat(r2, 3), flat(seconds)
+    r1, r2, seconds = flat(r1, shape, 3), flat(r2, shape, 3), flat(seconds, shape)
     v1, v2, solved = np.empty(r1.shape), np.empty(r1.shape), np.empty(len(r1), bool)
     jobs = [
         partial(solve_many, r1[own], r2[own], seconds[own], *kind, v1[own], v2[own], solved[own])

@@ -3,7 +3,7 @@
 import math
 
 from gtoc11.compiled.arrays import Vector
-from gtoc11.compiled.jit import helper, inline, kernel
+from gtoc11.compiled.jit import helper, inline
 from gtoc11.orbits.vectors import angle_rad, cross, dot, mix, norm, scale
 
 INWARD, OUTWARD = 1.0, -1.0
@@ -45,7 +45,6 @@ def joining_periapsis_km(gm_km3_s2: float, arriving: Vector, leaving: Vector) ->
     return km
 
 
-@kernel
 def asymptote(gm_km3_s2: float, r_km: Vector, v_km_s: Vector, way: float) -> Vector:
     """Undo `periapsis_state`: return the excess velocity."""
     excess_km_s = math.sqrt(max(dot(v_km_s, v_km_s) - 2.0 * gm_km3_s2 / norm(r_km), 0.0))

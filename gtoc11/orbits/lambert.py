@@ -14,7 +14,7 @@ from gtoc11.orbits.kepler import BAD_INPUT, MAX_STEPS, NOT_CONVERGED, OK
 from gtoc11.orbits.vectors import NAN, add, cross, dot, mix, norm, scale, sub
 
 # Battin's series 4/3 * 2F1(3, 1; 5/2; z), highest power first; exact to rounding for |z| < 0.1.
-_SERIES = tuple(4 / 3 * math.prod((3 + j) / (2.5 + j) for j in range(n)) for n in range(16, -1, -1))
+SERIES = tuple(4 / 3 * math.prod((3 + j) / (2.5 + j) for j in range(n)) for n in range(16, -1, -1))
 
 
 @inline
@@ -24,7 +24,7 @@ def flight_time(x: float, y: float, lam: float, chord_ratio: float) -> float:
     z = 0.5 * (1.0 - lam - x * eta)
     if abs(z) < 0.1:
         series = 0.0
-        for coefficient in _SERIES:
+        for coefficient in SERIES:
             series = series * z + coefficient
         return 0.5 * eta * (eta * eta * series + 4.0 * lam)
     energy = (1.0 - x) * (1.0 + x)
@@ -46,18 +46,31 @@ def _first_guess(time: float, lam: float, chord_ratio: float) -> float:
 
 
 @inline
+def slopes_of(x: float, y: float, lam: float, ratio: float, time: float) -> Vector:
+    """Return the first three derivatives of T(x)."""
+    over_energy = 1.0 / ((1.0 - x) * (1.0 + x))
+    lam_y = lam / y
+    square = lam_y * lam_y
+    d1 = (3.0 * time * x - 2.0 + 2.0 * lam * lam * lam_y * x) * over_energy
+    d2 = (3.0 * time + 5.0 * x * d1 + 2.0 * ratio * (lam_y * square)) * over_energy
+    d3 = (7.0 * x * d2 + 8.0 * d1 - 6.0 * ratio * (lam_y * (square * square)) * x) * over_energy
+    return d1, d2, d3
+
+
+@inline
+def step_of(slopes: Vector, miss: float) -> float:
+    d1, d2, d3 = slopes
+    return miss * (d1 * d1 - 0.5 * miss * d2) / (d1 * (d1 * d1 - miss * d2) + d3 * miss * miss / 6)
+
+
+@inline
 def _householder_step(
     x: float, y: float, lam: float, ratio: float, time: float, miss: float
 ) -> float:
     energy = (1.0 - x) * (1.0 + x)
     if abs(energy) < 1e-4:  # The derivatives are 0 / 0 at the parabola.
         return miss / (0.4 * (lam**5 - 1.0))
-    over_energy = 1.0 / energy
-    lam_y = lam / y
-    d1 = (3.0 * time * x - 2.0 + 2.0 * lam * lam * lam_y * x) * over_energy
-    d2 = (3.0 * time + 5.0 * x * d1 + 2.0 * ratio * lam_y**3) * over_energy
-    d3 = (7.0 * x * d2 + 8.0 * d1 - 6.0 * ratio * lam_y**5 * x) * over_energy
-    return miss * (d1 * d1 - 0.5 * miss * d2) / (d1 * (d1 * d1 - miss * d2) + d3 * miss * miss / 6)
+    return step_of(slopes_of(x, y, lam, ratio, time), miss)
 
 
 @inline

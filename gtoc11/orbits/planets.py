@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from gtoc11.compiled.arrays import Bools, Floats, Vector
-from gtoc11.compiled.jit import inline, kernel
+from gtoc11.compiled.jit import helper, inline
 from gtoc11.constants import DAY_S
 from gtoc11.dates import FIRST_YEAR, LAST_YEAR, moment_of, parse_mjd
 from gtoc11.de440 import BODY_IDS, GM_KM3_S2, SUN, barycentric_states
@@ -102,7 +102,7 @@ def rows_around(
     return before, after, (place - row) + later, DAY_S / planets.rows_per_day
 
 
-@kernel
+@helper
 def tabled_state(planets: Planets, body: int, mjd: float) -> tuple[Vector, Vector]:
     before, after, share, step_s = rows_around(planets, body, mjd, 0.0)
     return (

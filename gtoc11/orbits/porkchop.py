@@ -49,6 +49,13 @@ def _with_both_ends(span: tuple[float, float], step_days: float) -> Floats:
     return np.append(span[0] + step_days * np.arange(count), span[1])
 
 
+def grid_shape(
+    depart_mjd: tuple[float, float], days: tuple[float, float], step_days: float
+) -> list[float]:
+    """Return how many departures and flight times there are, without making them."""
+    return [np.ceil((last - first) / step_days - 1e-9) + 1 for first, last in (depart_mjd, days)]
+
+
 def leg_grid(
     depart_mjd: tuple[float, float],
     days: tuple[float, float],
@@ -71,9 +78,7 @@ def leg_grid(
             f"the step and any number of rows must be above zero, and the revolutions "
             f"from 0 to {MAX_REVOLUTIONS}"
         )
-    cells = math.prod(
-        np.ceil((last - first) / step_days - 1e-9) + 1 for first, last in (depart_mjd, days)
-    )
+    cells = math.prod(grid_shape(depart_mjd, days, step_days))
     arcs = cells * targets * (2 * revolutions + 1)
     if arcs > MAX_ARCS or cells > MAX_ROWS or min(arcs, top or arcs) > MAX_ROWS:
         raise InputError(

@@ -2,7 +2,7 @@
 
 import math
 
-from gtoc11.compiled.arrays import Bools, Floats, Vector
+from gtoc11.compiled.arrays import Floats, Vector
 from gtoc11.compiled.jit import helper, inline, kernel
 from gtoc11.constants import DAY_S, MU_KM3_S2
 from gtoc11.orbits.kepler import BAD_INPUT, MAX_STEPS, NOT_CONVERGED, OK
@@ -87,28 +87,6 @@ def solve_one(
     write(v1, 0, first)
     write(v2, 0, last)
     return status
-
-
-@kernel
-def solve_many(
-    r1_km: Floats,
-    r2_km: Floats,
-    tof_s: Floats,
-    mu: float,
-    turns: int,
-    right: bool,
-    retrograde: bool,
-    v1: Floats,
-    v2: Floats,
-    solved: Bools,
-) -> None:
-    for n in range(len(tof_s)):
-        first, last, status = solve_arc(
-            read(r1_km[n], 0), read(r2_km[n], 0), tof_s[n], mu, turns, right, retrograde
-        )
-        write(v1[n], 0, first)
-        write(v2[n], 0, last)
-        solved[n] = status == OK
 
 
 @inline

@@ -1,6 +1,7 @@
 """From a polished plan to a tour's events."""
 
 import math
+from functools import partial
 from itertools import pairwise
 
 import numpy as np
@@ -96,18 +97,17 @@ def _events_at_planet(whole: Whole, n: int) -> list[Row]:
     (plan, flight, _), at = whole, whole.halves.at
     kind, mjd, dv_km_s, burns = plan.kinds[n], float(plan.mjd[n]), np.zeros(3), list[Row]()
     passing = as_vector(flight.arriving_km_s[n]), as_vector(plan.leaving_km_s[n])
-    inward, outward = (
-        np.ravel(event_state(flight, at, n, mjd, passing, way)) for way in (INWARD, OUTWARD)
-    )
+    state_at = partial(event_state, flight, at, n, mjd, passing)
+    state = np.ravel(state_at(OUTWARD if kind == Kind.LAUNCH else INWARD))
     planet_km_s = np.array(tabled_state(at.planets, at.indices[n], mjd)[1])
     if kind == Kind.LAUNCH:
-        inward, dv_km_s = np.append(outward[:3], planet_km_s), outward[3:] - planet_km_s
+        state, dv_km_s = np.append(state[:3], planet_km_s), state[3:] - planet_km_s
     elif kind == Kind.RETURN:
-        against = planet_km_s - inward[3:]
+        against = planet_km_s - state[3:]
         dv_km_s = against * max(flight.residuals[n, SPEED], 0.0) / np.linalg.norm(against)
     elif kind == Kind.ASSIST:
-        burns = _impulse(mjd, inward, (outward - inward)[3:], 0.3 * _NOISE_KM_S)
-    return [(kind, plan.body_ids[n], mjd, inward[:3], inward[3:], dv_km_s), *burns]
+        burns = _impulse(mjd, state, state_at(OUTWARD)[1] - state[3:], 0.3 * _NOISE_KM_S)
+    return [(kind, plan.body_ids[n], mjd, state[:3], state[3:], dv_km_s), *burns]
 
 
 def whole_tour(rules: TourRules, whole: Whole) -> Tour:

@@ -4,35 +4,31 @@ import re
 from pathlib import Path
 from typing import Any, Literal
 
-from pydantic import BaseModel, ConfigDict, Field, ValidationError, field_validator
+from pydantic import BaseModel, Field, field_validator
 
-from gtoc11.errors import InputError
+from gtoc11.requests import STRICT, checked, ranged
 
 TourPreset = Literal["quick", "standard"]
 
 
-def _ranged(least: float, most: float, description: str, default: float | None = None) -> Any:
-    return Field(default=default, ge=least, le=most, description=description)
-
-
 class TourRequest(BaseModel):
-    model_config = ConfigDict(extra="forbid", allow_inf_nan=False, coerce_numbers_to_str=True)
+    model_config = STRICT
 
     first_launch: str | None = Field(
         default=None, description="The first date of launch: a year, an ISO date or an MJD."
     )
     last_launch: str | None = Field(default=None, description="The last, at most 30 years later.")
-    years: float | None = _ranged(0.05, 30, "From the launch to the last event.")
-    dv_km_s: float | None = _ranged(0, 1000, "The most delta-v.")
+    years: float | None = ranged(0.05, 30, "From the launch to the last event.")
+    dv_km_s: float | None = ranged(0, 1000, "The most delta-v.")
     sequence: Path | None = Field(
         default=None, description="A CSV file of kind, body, first, last; instead of all the above."
     )
-    launch_period_days: int | None = _ranged(1, 120, "With a sequence: a tour for so many days.")
-    max_launch_km_s: float | None = _ranged(0, 15, "Free excess speed at Earth; 6 if left empty.")
-    max_flyby_km_s: float | None = _ranged(0.1, 100, "Limit on the speed of a flyby.")
-    min_gap_days: float = _ranged(0, 2000, "Least time between two asteroids.", 0.0)
-    least_sun_au: float = _ranged(0.1, 10, "Least distance from the Sun.", 0.4)
-    most_sun_au: float | None = _ranged(0.2, 100, "Most distance from the Sun.")
+    launch_period_days: int | None = ranged(1, 120, "With a sequence: a tour for so many days.")
+    max_launch_km_s: float | None = ranged(0, 15, "Free excess speed at Earth; 6 if left empty.")
+    max_flyby_km_s: float | None = ranged(0.1, 100, "Limit on the speed of a flyby.")
+    min_gap_days: float = ranged(0, 2000, "Least time between two asteroids.", 0.0)
+    least_sun_au: float = ranged(0.1, 10, "Least distance from the Sun.", 0.4)
+    most_sun_au: float | None = ranged(0.2, 100, "Most distance from the Sun.")
     targets: str | None = Field(
         default=None, description="A query that gives asteroid_id, and perhaps value."
     )
@@ -42,33 +38,33 @@ class TourRequest(BaseModel):
     start: Path | None = Field(
         default=None, description="An OEM or SPK file whose path is left instead of Earth."
     )
-    spacecraft: int | None = _ranged(
+    spacecraft: int | None = ranged(
         -(2**31), 2**31 - 1, "The ship's id in that SPK file; if left empty, its only body."
     )
     planets: bool = Field(
         default=True, description="Let the planets pull, and start from the real Earth."
     )
-    max_uncertainty: int = _ranged(0, 9, "The least known orbits to visit; 9 takes all.", 4)
+    max_uncertainty: int = ranged(0, 9, "The least known orbits to visit; 9 takes all.", 4)
     assists: list[str] = Field(default=[], description="The planets that may turn the ship.")
-    max_assists: int | None = _ranged(0, 8, "How many assists in all; 3 if left empty.")
-    min_altitude_km: float | None = _ranged(
+    max_assists: int | None = ranged(0, 8, "How many assists in all; 3 if left empty.")
+    min_altitude_km: float | None = ranged(
         0, 10_000_000, "Of an assist; if left empty 300, and more at the giants."
     )
-    revolutions: int | None = _ranged(
+    revolutions: int | None = ranged(
         0, 10, "Of a coast; if left empty 2 with assists, stops, a return or a sequence, else 0."
     )
     rendezvous: Literal["last", "all"] | None = Field(
         default=None, description="The asteroids at which the ship stops."
     )
-    stay_days: float = _ranged(0, 3650, "Least time at an asteroid before the ship goes on.", 0.0)
-    max_entry_km_s: float | None = _ranged(11.1, 100, "End at Earth, entering at most so fast.")
-    day_price_km_s: float = _ranged(0, 1, "What a day is worth, in ranking the tours.", 0.0)
-    max_c3_km2_s2: float | None = _ranged(0.1, 400, "The launcher's limit, which no delta-v lifts.")
-    max_declination_deg: float | None = _ranged(1, 90, "Of the launch's asymptote, either way.")
-    max_phase_deg: float | None = _ranged(1, 180, "The phase angle on the approach to a flyby.")
-    min_elongation_deg: float | None = _ranged(0, 179, "Of a flyby from the Sun, seen from Earth.")
-    max_earth_au: float | None = _ranged(0.01, 100, "The distance of a flyby from Earth.")
-    quiet_days: float = _ranged(0, 365, "No impulse lies this near a flyby.", 0.0)
+    stay_days: float = ranged(0, 3650, "Least time at an asteroid before the ship goes on.", 0.0)
+    max_entry_km_s: float | None = ranged(11.1, 100, "End at Earth, entering at most so fast.")
+    day_price_km_s: float = ranged(0, 1, "What a day is worth, in ranking the tours.", 0.0)
+    max_c3_km2_s2: float | None = ranged(0.1, 400, "The launcher's limit, which no delta-v lifts.")
+    max_declination_deg: float | None = ranged(1, 90, "Of the launch's asymptote, either way.")
+    max_phase_deg: float | None = ranged(1, 180, "The phase angle on the approach to a flyby.")
+    min_elongation_deg: float | None = ranged(0, 179, "Of a flyby from the Sun, seen from Earth.")
+    max_earth_au: float | None = ranged(0.01, 100, "The distance of a flyby from Earth.")
+    quiet_days: float = ranged(0, 365, "No impulse lies this near a flyby.", 0.0)
 
     @field_validator("assists", "require", mode="before")
     @classmethod
@@ -91,22 +87,4 @@ FLAGS = {
 
 
 def make_request(flags: dict[str, str], **given: Any) -> TourRequest:
-    """`flags` says what the user calls each field."""
-    try:
-        return TourRequest(**given)
-    except ValidationError as error:
-        first = error.errors()[0]
-        name, fields = str(first["loc"][0]), TourRequest.model_fields
-        if name not in fields:
-            raise InputError(
-                f"there is no rule {name}; the rules are {', '.join(fields)}"
-            ) from None
-        schema = TourRequest.model_json_schema()["properties"][name]
-        limits = schema.get("anyOf", [schema])[0]
-        if "minimum" not in limits:
-            raise InputError(f"{flags.get(name, name)}: {first['msg']}") from None
-        allowed = (
-            f"a {'whole ' * (limits['type'] == 'integer')}number from "
-            f"{limits['minimum']} to {limits['maximum']}"
-        )
-        raise InputError(f"{flags.get(name, name)} must be {allowed}, not {given[name]}") from None
+    return checked(TourRequest, flags, given)

@@ -13,6 +13,8 @@ UNION ALL SELECT 'station_windows', [run_id, station] FROM station_windows GROUP
 UNION ALL SELECT 'assignments', [run_id, asteroid_id] FROM assignments GROUP BY ALL HAVING count(*) > 1
 UNION ALL SELECT 'tours', [tour_id] FROM tours GROUP BY ALL HAVING count(*) > 1
 UNION ALL SELECT 'tour_searches', [search_id] FROM tour_searches GROUP BY ALL HAVING count(*) > 1
+UNION ALL SELECT 'surveys', [survey_id] FROM surveys GROUP BY ALL HAVING count(*) > 1
+UNION ALL SELECT 'survey_legs', [leg_id] FROM survey_legs GROUP BY ALL HAVING count(*) > 1
 UNION ALL SELECT 'pulled_orbits', [asteroid_id] FROM pulled_orbits GROUP BY asteroid_id, epoch_mjd HAVING count(*) > 1
 UNION ALL SELECT 'planet_states', [body_id] FROM planet_states GROUP BY body_id, mjd HAVING count(*) > 1
 UNION ALL SELECT 'transfers', [run_id, asteroid_id] FROM transfers GROUP BY ALL HAVING count(*) > 1;

@@ -5,6 +5,7 @@ WITH asteroid_users AS (
     UNION SELECT asteroid_id FROM lambert_legs UNION SELECT asteroid_id FROM assignments
     UNION SELECT asteroid_id FROM transfers UNION SELECT asteroid_id FROM leg_graph
     UNION SELECT asteroid_id FROM pulled_orbits UNION SELECT asteroid_id FROM tour_events WHERE asteroid_id > 0
+    UNION SELECT from_id FROM survey_legs WHERE from_id > 0 UNION SELECT to_id FROM survey_legs WHERE to_id > 0
 ),
 ring_users AS (
     SELECT ring_id FROM runs UNION SELECT ring_id FROM phasing_samples

@@ -8,7 +8,11 @@ from typing import Any
 import streamlit as st
 
 # When the user changes a choice, those that were made for its old value go.
-_DEPENDENT = {"run": ("ring", "other"), "search": ("tour",)}
+_DEPENDENT = {
+    "run": ("ring", "other"),
+    "search": ("tour",),
+    "survey": ("departure", "most", "target"),
+}
 
 
 def _texts() -> dict[str, str]:
@@ -40,6 +44,13 @@ def _parsed(text: str, like: Any, options: Collection[Any] | None) -> Any:
 
 def choose(name: str, value: Any) -> None:
     _texts()[name] = _as_text(value)
+
+
+def choose_clicked(name: str, chart_key: str) -> None:
+    """Take the first custom datum of the point that was clicked."""
+    for point in st.session_state[chart_key]["selection"]["points"][:1]:
+        data = point["customdata"]
+        choose(name, data["0"] if isinstance(data, dict) else data[0])
 
 
 def chosen(name: str) -> str | None:

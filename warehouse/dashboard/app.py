@@ -8,7 +8,7 @@ from typing import TypeAlias
 
 import streamlit as st
 
-from warehouse.dashboard import console, explorers, pages, studies, tours
+from warehouse.dashboard import console, explorers, pages, studies, surveys, tours
 from warehouse.dashboard.address import write_address
 from warehouse.dashboard.snapshot import Snapshot
 from warehouse.dashboard.view import NothingYetError, View
@@ -30,6 +30,7 @@ SECTIONS: dict[str, dict[str, Page]] = {
     },
     "Questions": {
         "Tours": tours.tours,
+        "Surveys": surveys.surveys,
         "Asteroid": explorers.asteroid,
         "Porkchop": explorers.porkchop,
         "Opportunities": explorers.opportunities,
@@ -40,7 +41,7 @@ SECTIONS: dict[str, dict[str, Page]] = {
 }
 
 
-_WITHOUT_A_RUN = ("Live", "Trade studies", "Tours", "SQL")
+_WITHOUT_A_RUN = ("Live", "Trade studies", "Tours", "Surveys", "SQL")
 _STYLE = """
 [data-testid="stMainBlockContainer"] { padding: 2.6rem 2.5rem 4rem }
 .st-key-prepared { display: none }

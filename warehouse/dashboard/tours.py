@@ -2,18 +2,12 @@
 
 import streamlit as st
 
-from warehouse.dashboard.address import choose, chosen, kept
+from warehouse.dashboard.address import choose, choose_clicked, chosen, kept
 from warehouse.dashboard.view import View, chart, table
 from warehouse.figures import tours as figures
 from warehouse.figures.assists import hyperbolas
 from warehouse.figures.style import TOOLBAR
 from warehouse.figures.tour_words import doubts_in_words, rules_in_words
-
-
-def _pick_clicked(key: str) -> None:
-    for point in st.session_state[key]["selection"]["points"][:1]:
-        data = point["customdata"]
-        choose("tour", data["0"] if isinstance(data, dict) else data[0])
 
 
 def tours(view: View) -> None:
@@ -76,7 +70,7 @@ def tours(view: View) -> None:
             config=TOOLBAR,
             key=key,
             selection_mode="points",
-            on_select=lambda: _pick_clicked(key),
+            on_select=lambda: choose_clicked("tour", key),
         )
         chart(figures.timeline(view.reader, tour).update_layout(height=280))
     with right:

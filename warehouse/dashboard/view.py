@@ -138,7 +138,7 @@ def chart(figure: go.Figure | None, key: str | None = None) -> None:
         st.plotly_chart(figure, theme=None, key=key, config=TOOLBAR)
 
 
-def grid(frame: pl.DataFrame, formats: Mapping[str, Callable[[Any], str]]) -> None:
+def grid(frame: pl.DataFrame, formats: Mapping[str, Callable[[Any], str]], **options: Any) -> None:
     """Show a table whose numbers read as their `formats` say, and still sort as numbers."""
     config: dict[str, Any] = {}
     for column in frame:
@@ -151,10 +151,14 @@ def grid(frame: pl.DataFrame, formats: Mapping[str, Callable[[Any], str]]) -> No
     styled = frame.to_pandas(use_pyarrow_extension_array=True).style.format(
         dict(formats), na_rep=""
     )
-    height: Any = "content" if len(frame) <= 14 else "auto"
-    st.dataframe(styled, hide_index=True, column_config=config, height=height, placeholder="")
+    options = {"height": "content" if len(frame) <= 14 else "auto"} | options
+    st.dataframe(styled, hide_index=True, column_config=config, placeholder="", **options)
 
 
-def table(frame: pl.DataFrame) -> None:
+def table(frame: pl.DataFrame, **options: Any) -> None:
     frame = readable(frame)
-    grid(frame, {each.name: number_format(each) for each in frame if each.dtype.is_float()})
+    grid(
+        frame,
+        {each.name: number_format(each) for each in frame if each.dtype.is_float()},
+        **options,
+    )

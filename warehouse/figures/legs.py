@@ -12,10 +12,7 @@ from warehouse.questions.reader import BaseReader
 
 _RANGE_KM_S = 15.0  # The colours end so far above the cheapest leg, so that the valleys show.
 _SHOWN = ["cost_km_s", "departure_mjd", "arrival_mjd", "tof_days", "departure_km_s", "arrival_km_s"]
-_SHADES = {
-    "colorscale": "Viridis_r",
-    "colorbar": {"title": {"text": "delta-v beyond the free speeds (km/s)", "side": "right"}},
-}
+_COST_TITLE = "delta-v beyond the free speeds (km/s)"
 
 
 def _called(name: str | None, id_: int | None) -> str:
@@ -33,23 +30,24 @@ def for_people(legs: pl.DataFrame) -> pl.DataFrame:
     return _by_cost(legs).select(origin, target, *_SHOWN, "revolutions", "branch", "reliable")
 
 
-def _add_costs(figure: go.Figure, cells: pl.DataFrame, to_one_body: bool) -> None:
+def _add_costs(figure: go.Figure, cells: pl.DataFrame, to_one_body: bool, title: str) -> None:
+    shades = {"colorscale": "Viridis_r", "colorbar": {"title": {"text": title, "side": "right"}}}
     dates = [moment_of(mjd) for mjd in cells["departure_mjd"]]
     days, km_s = cells["tof_days"], cells["cost_km_s"]
     if not to_one_body or min(cells["departure_mjd"].n_unique(), days.n_unique()) < 2:
         rows = cells.select("name", "asteroid_id", "cost_km_s").rows()
         texts = [f"{plain(name or id_)}: {cost:.3f} km/s" for name, id_, cost in rows]
-        add_points(figure, dates, days, "", km_s, texts, size=14, **_SHADES)
+        add_points(figure, dates, days, "", km_s, texts, size=14, **shades)
         return
     most_km_s = max(min(km_s[0] + _RANGE_KM_S, km_s[-1]), km_s[0] + 0.1)
-    figure.add_contour(x=dates, y=days, z=km_s, **_SHADES).update_traces(
+    figure.add_contour(x=dates, y=days, z=km_s, **shades).update_traces(
         line={"width": 0.3, "color": BLUE},
         contours={"start": km_s[0], "end": most_km_s, "size": (most_km_s - km_s[0]) / 15},
         hovertemplate="%{x}, %{y} days: %{z:.3f} km/s<extra></extra>",
     )
 
 
-def porkchop(legs: pl.DataFrame, to_one_body: bool) -> go.Figure:
+def porkchop(legs: pl.DataFrame, to_one_body: bool, cost_title: str = _COST_TITLE) -> go.Figure:
     """Draw the cost of each departure and flight time under the rules, and star the least."""
     if not len(legs):
         return blank("There is no such leg")
@@ -61,7 +59,7 @@ def porkchop(legs: pl.DataFrame, to_one_body: bool) -> go.Figure:
     subtitle = f"This is {MODELS[best['planets']]}."
     if doubtful := (~legs["reliable"]).sum():
         subtitle += f" Of these legs, {doubtful:,} are not reliable."
-    _add_costs(figure, cells, to_one_body)
+    _add_costs(figure, cells, to_one_body, cost_title)
     date, days = moment_of(best["departure_mjd"]), best["tof_days"]
     label = f"{best['cost_km_s']:.2f} km/s: {date:%Y-%m-%d}, {days:g} days"
     add_points(figure, [date], [days], "", ORANGE, label, symbol="star", size=13)

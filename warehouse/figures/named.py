@@ -16,6 +16,7 @@ from warehouse.figures import (
     schedule,
     space,
     studies,
+    surveys,
     tours,
     transfers,
 )
@@ -51,6 +52,8 @@ FIGURES: dict[str, Callable[..., Any]] = {
     "tour_path": tours.path,
     "tour_timeline": tours.timeline,
     "tour_assists": assists.hyperbolas,
+    "survey_targets": surveys.targets,
+    "survey_porkchop": surveys.target_porkchop,
     "sql_chart": answers.sql_chart,
 }
 _CHECKED = (*LATEST, "ship", "asteroid")

@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 from warehouse.statements import literal, quoted, statement, statements
 
+_FINISHED = "SELECT max(survey_id) FROM surveys WHERE surveyed_targets = targets"
 # The kinds whose default is looked up.
 LATEST = {
     "run": "SELECT max(run_id) FROM chains WHERE step = 'final'",
@@ -16,6 +17,9 @@ LATEST = {
     "sweep": "SELECT max(sweep_id) FROM sweep_runs",
     "search": "SELECT max(search_id) FROM tours",
     "tour": "SELECT max(tour_id) FROM tours",
+    "survey": _FINISHED,
+    "outbound": f"{_FINISHED} AND from_id = 0",
+    "inbound": f"{_FINISHED} AND to_id = 0",
 }
 # The kinds that must exist: their keys, and where to find the known ones.
 KEYS = {
@@ -24,6 +28,9 @@ KEYS = {
     "sweep": ("SELECT sweep_id FROM sweep_runs", "the table sweep_runs lists them"),
     "search": ("SELECT search_id FROM tours", "`gtoc11 query searches` lists them"),
     "tour": ("SELECT tour_id FROM tours", "`gtoc11 query tour_front` lists the latest"),
+    "survey": ("SELECT survey_id FROM surveys", "`gtoc11 query surveys` lists them"),
+    "outbound": ("SELECT survey_id FROM surveys WHERE from_id = 0", "it is a survey from Earth"),
+    "inbound": ("SELECT survey_id FROM surveys WHERE to_id = 0", "it is a survey to Earth"),
 }
 
 

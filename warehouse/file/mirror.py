@@ -26,7 +26,7 @@ from warehouse.statements import literal, quoted, statement
 
 VIEWS_NAME = "views.duckdb"
 _MANIFEST = "manifest.json"
-_LAST = ("runs", "tours")  # A client that sees a run or a tour sees all its rows.
+_LAST = ("runs", "tours", "surveys")  # A client that sees one of these sees all its rows.
 _log = logging.getLogger("gtoc11")
 
 

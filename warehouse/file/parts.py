@@ -1,4 +1,4 @@
-"""How the tables fall into parts that change together: by run, by ring, or not at all."""
+"""How the tables fall into parts that change together: by run, ring or survey, or not at all."""
 
 import functools
 import re
@@ -7,7 +7,9 @@ from warehouse.statements import statements
 
 WHOLE = 0
 RING_TABLES = ("phasing_samples", "opportunities")
-OWNERS = {"run_id": "runs", "ring_id": "rings"}  # the table that lists each key's values
+# The table that lists each key's values.
+OWNERS = {"run_id": "runs", "ring_id": "rings", "survey_id": "surveys"}
+_KEYS = dict.fromkeys(RING_TABLES, "ring_id") | {"survey_legs": "survey_id"}
 _SMALL = ("runs", "sweep_runs")
 
 
@@ -28,4 +30,4 @@ def run_tables() -> list[str]:
 
 
 def key_of(table: str) -> str | None:
-    return "run_id" if table in run_tables() else "ring_id" if table in RING_TABLES else None
+    return "run_id" if table in run_tables() else _KEYS.get(table)

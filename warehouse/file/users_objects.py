@@ -19,7 +19,8 @@ _FIRST_FORMAT = {
     "failed_solves find_asteroid fleet heaviest_arrivals interpolation_error leg_alternatives "
     "pulled_state run_labels runs schedule schedule_losses score_losses searches ship_itinerary "
     "stage_times station_balance tour_front tour_itinerary trade_study unused_asteroids why",
-    14: "launch_period two_body_state",
+    15: "launch_period round_trips survey_ranking survey_windows surveys target_windows "
+    "two_body_state",
 }
 _OLDER_THAN_ITS_MACRO = ("view", "stage_times")
 _DEFINED = re.compile(r"COMMENT ON (VIEW|MACRO TABLE|MACRO) (\w+) IS")

@@ -22,7 +22,7 @@ DEFAULT_TOP = 100  # of the legs to the whole catalogue
 _FIRST = ["from_name", "from_asteroid_id", "asteroid_id", "name", "departure_date", "arrival_date"]
 
 
-def _pair(values: Any, name: str) -> tuple[Any, Any]:
+def both_ends(values: Any, name: str) -> tuple[Any, Any]:
     if len(values) not in (1, 2):
         raise InputError(f"{name} takes a first and a last value")
     return values[0], values[-1]
@@ -68,8 +68,8 @@ def legs(
         tofs_days = np.array(listed(days), float)
     except (TypeError, ValueError):
         raise InputError(f"days takes numbers, not {days!r}") from None
-    kind, flight_days = catalogue_kind(connection), _pair(tofs_days, "days")
-    depart_mjd = span_mjd(*_pair(listed(depart), "depart"), kind.earliest_mjd)
+    kind, flight_days = catalogue_kind(connection), both_ends(tofs_days, "days")
+    depart_mjd = span_mjd(*both_ends(listed(depart), "depart"), kind.earliest_mjd)
     if planets is None:
         planets = needs_planets(
             kind.synthetic, scenario, depart_mjd[0], depart_mjd[1] + flight_days[1]

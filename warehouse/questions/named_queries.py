@@ -17,7 +17,7 @@ _COUNTS = {
     "station": ("ring", "SELECT stations FROM rings WHERE ring_id = ?"),
 }
 
-
+_MAKERS = {"ring": "run", "search": "tour", "outbound": "survey", "inbound": "survey --to earth"}
 _LEGS = "SELECT count(*) FROM lambert_legs WHERE run_id = ? AND ship = ?"
 
 
@@ -36,9 +36,10 @@ def _value(parameter: Parameter, given: object, connection: Connection) -> float
     if given is None and default == "latest":
         given = connection.execute(LATEST[kind]).fetchall()[0][0]
         if given is None:
-            maker = {"ring": "run", "search": "tour"}.get(kind, kind)
+            what = f"{kind} survey" if kind.endswith("bound") else kind
             raise InputError(
-                f"this warehouse has no {kind} with results yet; `gtoc11 {maker}` makes one"
+                f"this warehouse has no {what} with results yet; "
+                f"`gtoc11 {_MAKERS.get(kind, kind)}` makes one"
             )
     if given is None and not default:
         raise InputError(f"the parameter {name} is missing")
@@ -50,6 +51,10 @@ def _value(parameter: Parameter, given: object, connection: Connection) -> float
         )
     if kind == "asteroid":
         return find_asteroid(connection, text)
+    if kind == "number":
+        if not re.fullmatch(r"(\d{1,9}\.?\d*|\.\d+)([eE][-+]?\d{1,2})?", text):
+            raise InputError(f"{name} must be a number of 0 or more, not {text!r}")
+        return float(text)
     if not re.fullmatch(r"\d{1,18}", text):
         raise InputError(f"{name} must be a whole number, not {text!r}")
     if kind in KEYS:

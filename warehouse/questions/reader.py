@@ -94,6 +94,39 @@ class BaseReader:
             speeds: Any = {"max_launch_km_s": max_launch_km_s, "max_flyby_km_s": max_flyby_km_s}
             return legs(connection, origin, target, grid, planets, scenario._replace(**speeds))
 
+    def survey(
+        self,
+        origin: int | str | None = None,
+        target: int | str | None = None,
+        *,
+        depart: Any,
+        days: Any,
+        targets: str | None = None,
+        step_days: float = 10.0,
+        revolutions: int | None = None,
+        engine: Any = None,
+        max_launch_km_s: float | None = None,
+        planets: bool = True,
+    ) -> pl.DataFrame:
+        """Return the rows that `gtoc11 survey` would store, cheapest first, and store nothing.
+
+        The end that is not named stands for all targets, and with neither the legs leave Earth.
+        `engine` is (newtons, specific impulse in s, kg). The limit is a hundredth of the command's.
+        """
+        from warehouse.questions.surveys import small_survey
+
+        ends = {"from_body": origin, "to_body": target}
+        rules: dict[str, Any] = {name: str(body) for name, body in ends.items() if body is not None}
+        rules |= {"targets": targets, "step_days": step_days, "revolutions": revolutions}
+        rules |= {"max_launch_km_s": max_launch_km_s, "planets": planets}
+        return small_survey(self.path, depart, days, engine, **rules)
+
+    def leg_path(self, leg: int) -> pl.DataFrame:
+        """Return states along a survey's leg, with the mass and the thrust of an electric one."""
+        from warehouse.questions.surveys import stored_leg_path
+
+        return stored_leg_path(self.path, leg)[0]
+
     def encounters(
         self,
         path: str | os.PathLike[str],

@@ -5,6 +5,7 @@ from pathlib import Path
 
 import polars as pl
 
+from gtoc11.compiled.arrays import Ints
 from gtoc11.errors import InputError
 from gtoc11.formats.header import COLUMNS
 from warehouse.questions.conditions import users_rows
@@ -24,6 +25,10 @@ def _listed(path: Path, sql: str) -> pl.DataFrame:
     if len(twice := rows.filter(pl.col("asteroid_id").is_duplicated())):
         raise InputError(f"{_QUERY} gives asteroid {twice['asteroid_id'].min()!s} two values")
     return rows if "value" in rows else rows.with_columns(value=1.0)
+
+
+def listed_ids(path: Path, sql: str) -> Ints:
+    return listed_asteroids(path, sql)["asteroid_id"].sort().to_numpy()
 
 
 def listed_asteroids(

@@ -1,4 +1,4 @@
-"""Deleting runs and tours, giving the space back, and seeing where it goes."""
+"""Deleting runs, tours and surveys, giving the space back, and seeing where it goes."""
 
 import fcntl
 import logging
@@ -56,6 +56,16 @@ def delete_tours(store: Store, tour_ids: list[int], search_ids: list[int]) -> in
             change.delete("tour_searches", search_id=search_id)
     store.update_mirror(shrink=True)
     return len(doomed)
+
+
+def delete_surveys(store: Store, survey_ids: list[int]) -> None:
+    with store.claimed(), store.change() as change:
+        known = {id_ for (id_,) in change.execute("SELECT survey_id FROM surveys")}
+        if unknown := set(survey_ids) - known:
+            raise InputError(f"there is no survey {min(unknown)}; nothing was deleted")
+        for table, survey_id in product(("surveys", "survey_legs"), set(survey_ids)):
+            change.delete(table, survey_id=survey_id)
+    store.update_mirror(shrink=True)
 
 
 def delete_pulled_orbits(store: Store) -> None:

@@ -18,10 +18,11 @@ from gtoc11.compiled.arrays import Floats, Vector
 from gtoc11.compiled.jit import helper, int64, kernel
 from gtoc11.compiled.lanes import add_scaled
 from gtoc11.constants import AU_KM, DAY_S
-from gtoc11.lowthrust.dynamics import ACCELERATION_M_S2, SPEED_KM_S, TIME_DAYS, State, rates
+from gtoc11.lowthrust.dynamics import ACCELERATION_M_S2, TIME_DAYS, State, rates
+from gtoc11.lowthrust.elements import to_cartesian
 from gtoc11.lowthrust.shooting import ARRIVAL, DEPARTURE, FIXED_ARRIVAL, shoot
 from gtoc11.orbits.belt import EQUINOCTIAL, Belt
-from gtoc11.orbits.vectors import ZERO, add, cross, mix, norm, read, scale, write
+from gtoc11.orbits.vectors import ZERO, add, mix, norm, read, scale, write
 
 _POSITION, _THRUST = POSITION.start, THRUST_M_S2.start
 _STEPS_DAYS = (0.9999, 0.5, 0.25, 0.1)
@@ -35,19 +36,10 @@ _SEARCHED_DATES = 2  # of a window, for all branches
 
 @helper
 def _write_row(row: Floats, x: State, longitude_rad: float, thrust: Vector) -> None:
-    p, f, g, h, k = x[:5]
-    cos = math.cos(longitude_rad)
-    sin = math.sin(longitude_rad)
-    over_s2 = 1.0 / (1.0 + h * h + k * k)
-    f_axis = scale(over_s2, (1.0 + h * h - k * k, 2.0 * h * k, -2.0 * k))
-    g_axis = scale(over_s2, (2.0 * h * k, 1.0 - h * h + k * k, 2.0 * h))
-    radial = mix(cos, f_axis, sin, g_axis)
-    transverse = mix(-sin, f_axis, cos, g_axis)
-    write(row, 1, scale(AU_KM * p / (1.0 + f * cos + g * sin), radial))
-    write(row, 4, scale(SPEED_KM_S / math.sqrt(p), mix(-sin - g, f_axis, cos + f, g_axis)))
-    in_plane = mix(thrust[0], radial, thrust[1], transverse)
-    whole = mix(1.0, in_plane, thrust[2], cross(radial, transverse))
-    write(row, _THRUST, scale(ACCELERATION_M_S2, whole))
+    r_km, v_km_s, push = to_cartesian(x[:5], longitude_rad, thrust)
+    write(row, 1, r_km)
+    write(row, 4, v_km_s)
+    write(row, _THRUST, scale(ACCELERATION_M_S2, push))
 
 
 @kernel

@@ -7,13 +7,11 @@ import numpy as np
 
 from gtoc11.campaign.rules import GTOC11, Ring, Scenario
 from gtoc11.compiled.jit import helper
-from gtoc11.compiled.lanes import WIDTH
 from gtoc11.lowthrust.dynamics import (
     ACCELERATION_M_S2,
-    TABLE_ROWS,
     TIME_DAYS,
 )
-from gtoc11.lowthrust.shooting import UNKNOWNS, Shooter
+from gtoc11.lowthrust.shooting import Shooter, make_core
 
 # Above this thrust a flight magnifies its rounding too much for single precision.
 _MOST_SINGLE_M_S2 = 1.5e-4
@@ -42,17 +40,13 @@ def make_shooter(ring: Ring, scenario: Scenario, exact: bool = False) -> RingSho
     # A stronger thrust changes the orbit more in each radian.
     fineness = min(1.0, (GTOC11.thrust_m_s2 / scenario.thrust_m_s2) ** (0.3 if exact else 0.6))
     single = not exact and scenario.thrust_m_s2 <= _MOST_SINGLE_M_S2
-    core = Shooter(
+    core = make_core(
         thrust=scenario.thrust_m_s2 / ACCELERATION_M_S2,
         target=np.array([ring.a_au, 0, 0, tilt * math.cos(node_rad), tilt * math.sin(node_rad)]),
         step_rad=fineness * (0.01 if exact else 0.35),
         tolerance=1e-9 if exact else 4e-3,
         nudge=1e-7 if exact else 5e-4 if single else 1e-6,
-        single_precision=single,
-        single_table=np.zeros((TABLE_ROWS, WIDTH), np.float32),
-        table=np.zeros((TABLE_ROWS, WIDTH)),
-        system=np.zeros((UNKNOWNS + 1, WIDTH)),
-        move=np.zeros(UNKNOWNS + 1),
+        single=single,
     )
     first_station_rad = node_rad + math.radians(ring.phase_deg)
     return RingShooter(core, scenario, ring.a_au**-1.5 / TIME_DAYS, first_station_rad)

@@ -7,7 +7,7 @@ import math
 from typing import NamedTuple
 
 from gtoc11.compiled.arrays import Floats, Ints, Vector
-from gtoc11.compiled.jit import helper, inline, kernel
+from gtoc11.compiled.jit import helper, inline
 from gtoc11.events import Kind
 from gtoc11.orbits.frames import POLE
 from gtoc11.orbits.hyperbola import OUTWARD, half_turn_rad, joining_periapsis_km, periapsis_state
@@ -36,7 +36,7 @@ def _radius_km(at: Periapses, n: int, arriving: Vector, leaving: Vector) -> floa
     return min(max(km, 0.1 * at.lowest_km[n]), 3.0 * at.highest_km[n])
 
 
-@kernel
+@helper
 def event_state(
     flight: Flight, at: Periapses, n: int, mjd: float, passing: tuple[Vector, Vector], way: float
 ) -> tuple[Vector, Vector]:

@@ -1,0 +1,247 @@
+"""From an estimate to a solved leg: the shortest, or that which burns the least.
+
+A ship that has arrived can stay, so more time never needs more thrust or more propellant. Each
+count of revolutions therefore has one shortest leg, and the counts are compared.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from gtoc11.compiled.arrays import Floats
+from gtoc11.compiled.jit import helper, inline, int64
+from gtoc11.lowthrust.dynamics import MASS, TIME_DAYS
+from gtoc11.lowthrust.elements import LONGITUDE, MOTION, mean_form
+from gtoc11.lowthrust.estimate import Estimate, Linear, estimate, first_guess, make_linear
+from gtoc11.lowthrust.leg import (
+    ARRIVAL,
+    DEPARTURE,
+    LEAST_SCALE,
+    LEG_GUESS_SIZE,
+    LOG_RAMP,
+    LOG_THRESHOLD,
+    LOG_THROTTLE,
+    Leg,
+    Scaling,
+    miss_target,
+)
+from gtoc11.lowthrust.ranges import MOST_DAYS
+from gtoc11.lowthrust.shooting import Shooter, correct, make_core
+
+LEAST_MASS = 0.05
+_ALWAYS_ON, _UNLIMITED = -3.0, 3.0  # a log threshold, and a log throttle
+_SHARP_RAMP, _BLUNTEST_RAMP, _SHORTEST_RAMP = 0.02, 0.3, 0.1
+_STEP_RAD, _LEAST_STEPS, _FINER = 0.2, 12.0, 3.0
+_HOPEFUL_THROTTLE = 1.25  # An estimate may be too high by so much.
+
+
+class Solver(NamedTuple):
+    """The scratch arrays of one thread."""
+
+    shooter: Shooter
+    linear: Linear
+    guess: Floats
+    trail: Floats  # the last two solutions of a continuation
+    scaling: Scaling
+
+
+def make_solver() -> Solver:
+    shooter = make_core(0.0, np.zeros(5), _STEP_RAD, 2e-3, 1e-7, False)
+    guesses = np.zeros(LEG_GUESS_SIZE), np.zeros((2, LEG_GUESS_SIZE))
+    return Solver(shooter, make_linear(), *guesses, Scaling(*np.zeros((2, 6, 6))))
+
+
+@inline
+def turning(leg: Leg, turns: int) -> Leg:
+    """Return the leg with so many more revolutions."""
+    n, f, g, h, k, rad = leg.target
+    target = n, f, g, h, k, rad + math.tau * turns
+    return Leg(leg.ship, leg.start, leg.start_rad, target)
+
+
+@helper
+def likely_turns(leg: Leg, time: float) -> int:
+    """Return the revolutions with which the mean motion changes most evenly."""
+    start = mean_form(leg.start, leg.start_rad)
+    lead_rad = (
+        leg.target[LONGITUDE] - start[LONGITUDE] + 0.5 * time * (leg.target[MOTION] - start[MOTION])
+    )
+    return int(np.rint(-lead_rad / math.tau))
+
+
+@helper
+def steps_of(leg: Leg, guess: Floats, fineness: float) -> int:
+    """Steps are shorter on an eccentric orbit, and where the throttle switches."""
+    e = max(math.hypot(leg.start[1], leg.start[2]), math.hypot(leg.target[1], leg.target[2]))
+    steps = max((guess[ARRIVAL] - guess[DEPARTURE]) / (_STEP_RAD * (1.0 - 0.9 * e)), _LEAST_STEPS)
+    if guess[LOG_THRESHOLD] > _ALWAYS_ON:
+        steps *= max(1.0, 0.15 / math.exp(guess[LOG_RAMP]))
+    return int(min(steps * fineness, 1e6))
+
+
+@helper
+def shoot_leg(solver: Solver, leg: Leg, seventh: int, fineness: float, tries: int) -> bool:
+    steps = steps_of(leg, solver.guess, fineness)
+    return (
+        correct(solver.shooter, None, (leg, solver.scaling), solver.guess, seventh, steps, tries)
+        > 0.0
+    )
+
+
+@inline
+def _copy(target: Floats, source: Floats) -> None:
+    for n in range(LEG_GUESS_SIZE):
+        target[n] = source[n]
+
+
+@helper
+def _follow(
+    solver: Solver, leg: Leg, setting: int, goal: float, seventh: int, stride: float
+) -> bool:
+    """Continue a solution while a setting moves to its goal. It is left as far as it got."""
+    guess, last, before = solver.guess, solver.trail[0], solver.trail[1]
+    _copy(last, guess)
+    _copy(before, guess)
+    failures = 0
+    while last[setting] != goal and failures < 5:
+        move = min(max(goal - last[setting], -stride), stride)
+        share = (
+            move / (last[setting] - before[setting]) if last[setting] != before[setting] else 0.0
+        )
+        for n in range(LEG_GUESS_SIZE):
+            guess[n] = last[n] + (0.5 if setting == LOG_RAMP else 1.0) * share * (
+                last[n] - before[n]
+            )
+        guess[setting] = goal if abs(goal - last[setting]) <= stride else last[setting] + move
+        if shoot_leg(solver, leg, seventh, 1.0 + 0.5 * failures, int64(10)):
+            _copy(before, last)
+            _copy(last, guess)
+            stride *= 1.3
+        else:
+            stride, failures = 0.4 * abs(move), failures + 1
+    _copy(guess, last)
+    return bool(last[setting] == goal)
+
+
+@helper
+def _least_energy(solver: Solver, leg: Leg, time: float) -> float:
+    """Solve the leg for an engine without a limit, and return its mean throttle; else NaN."""
+    found, guess = estimate(solver.linear, leg, time, int64(0)), solver.guess
+    for fineness in (1.0, _FINER):
+        first_guess(solver.linear, leg, time, solver.scaling, guess)
+        guess[LOG_THRESHOLD] = math.asinh(0.25 / found.mean_throttle)
+        guess[LOG_THROTTLE], guess[LOG_RAMP] = _UNLIMITED, 0.0
+        if shoot_leg(solver, leg, int64(LOG_THRESHOLD), fineness, int64(25)):
+            threshold = 2.0 * math.sinh(guess[LOG_THRESHOLD])
+            return 0.5 + 0.5 * (1.0 - threshold) / max(threshold, LEAST_SCALE)
+    return math.nan
+
+
+@helper
+def _polish(solver: Solver, leg: Leg, seventh: int) -> bool:
+    """Solve again in finer steps, and leave the solution's own flight in the table."""
+    shooter, guess = solver.shooter, solver.guess
+    if not shoot_leg(solver, leg, seventh, _FINER, int64(12)):
+        return False
+    miss_target(
+        leg,
+        solver.scaling,
+        guess,
+        seventh,
+        0.0,
+        steps_of(leg, guess, _FINER),
+        shooter.table,
+        shooter.system,
+    )
+    return bool(shooter.table[MASS, 0] >= LEAST_MASS)
+
+
+@helper
+def burn_least(solver: Solver, leg: Leg, time: float) -> bool:
+    """Limit the least energy's throttle to the engine's, then sharpen its switching."""
+    guess, seventh = solver.guess, int64(LOG_THRESHOLD)
+    throttle = _least_energy(solver, leg, time)
+    if not throttle < _HOPEFUL_THROTTLE:
+        return False
+    guess[LOG_THROTTLE] = max(math.log(2.0 * throttle), 0.01)
+    if not _follow(solver, leg, int64(LOG_THROTTLE), 0.0, seventh, 1.0):
+        return False
+    _follow(solver, leg, int64(LOG_RAMP), math.log(_SHARP_RAMP), seventh, 0.6)
+    return guess[LOG_RAMP] <= math.log(_BLUNTEST_RAMP) and _polish(solver, leg, seventh)
+
+
+@helper
+def _hurry_directly(solver: Solver, leg: Leg, time: float, fineness: float) -> bool:
+    estimate(solver.linear, leg, time, int64(4))
+    guess = solver.guess
+    first_guess(solver.linear, leg, time, solver.scaling, guess)
+    guess[LOG_THRESHOLD], guess[LOG_THROTTLE] = _ALWAYS_ON, 0.0
+    guess[LOG_RAMP] = math.log(_SHORTEST_RAMP)
+    return shoot_leg(solver, leg, int64(ARRIVAL), fineness, int64(16))
+
+
+@helper
+def _hurry_by_stages(solver: Solver, leg: Leg, time: float) -> bool:
+    """Go from the least energy to the least constant throttle, and then let the time follow it."""
+    guess = solver.guess
+    throttle = _least_energy(solver, leg, time)
+    if not throttle < 2.0 * _HOPEFUL_THROTTLE:
+        return False
+    guess[LOG_THROTTLE] = math.log(1.2 * throttle)
+    if not shoot_leg(solver, leg, int64(LOG_THRESHOLD), 1.0, int64(15)):
+        return False
+    _follow(solver, leg, int64(LOG_THRESHOLD), -0.3, int64(LOG_THROTTLE), 0.15)
+    _follow(solver, leg, int64(LOG_THROTTLE), 0.0, int64(ARRIVAL), 0.1)
+    if leg.ship.launch > 0.0:
+        _follow(solver, leg, int64(LOG_RAMP), math.log(_SHORTEST_RAMP), int64(ARRIVAL), 0.8)
+    guess[LOG_THRESHOLD] = _ALWAYS_ON
+    return guess[LOG_THROTTLE] == 0.0 and shoot_leg(solver, leg, int64(ARRIVAL), 2.0, int64(12))
+
+
+@helper
+def hurry(solver: Solver, leg: Leg, time: float) -> bool:
+    """Find the shortest leg with these revolutions, from an estimate of its time."""
+    for way in range(4):
+        if way % 2:
+            found = _hurry_by_stages(solver, leg, time * (1.0 if way == 1 else 1.2))
+        else:
+            found = _hurry_directly(solver, leg, time * (1.0 if way == 0 else 1.05), 1.0 + way)
+        if found and _polish(solver, leg, int64(ARRIVAL)):
+            return True
+    return False
+
+
+@helper
+def longest_time(leg: Leg) -> float:
+    return min((1.0 - LEAST_MASS) * leg.ship.exhaust / leg.ship.thrust, MOST_DAYS / TIME_DAYS)
+
+
+@helper
+def throttle_for(solver: Solver, leg: Leg, time: float) -> float:
+    throttle = estimate(solver.linear, leg, time, int64(1)).throttle
+    return throttle if throttle >= 0.0 else math.inf
+
+
+@helper
+def enough_time(solver: Solver, leg: Leg, time: float, throttle: float) -> float:
+    """Return about when full throttle will do, by secants in the logarithms."""
+    slope, excess = -2.0, math.log(throttle)
+    for _ in range(5):
+        move = min(max(-excess / slope, -0.5), 0.15)
+        if abs(excess) < 0.02:
+            break
+        new = math.log(throttle_for(solver, leg, time * math.exp(move)))
+        if not math.isfinite(new):
+            break
+        slope = min((new - excess) / move, -0.5)
+        time *= math.exp(move)
+        excess = new
+    return time
+
+
+@helper
+def hopeful(solver: Solver, leg: Leg, time: float) -> Estimate:
+    """Return the estimate for a given time, with an infinite delta-v if it is out of reach."""
+    found = estimate(solver.linear, leg, time, int64(0))
+    return found if found.throttle < _HOPEFUL_THROTTLE else Estimate(math.inf, math.inf, math.inf)
