@@ -11,14 +11,13 @@ from gtoc11.compiled.arrays import Bools, Floats
 from gtoc11.compiled.parallel import batches, in_turn, on_threads
 from gtoc11.errors import InputError
 from gtoc11.lowthrust.dynamics import ACCELERATION_M_S2, SPEED_KM_S, TIME_DAYS
-from gtoc11.lowthrust.leg import Ship
 from gtoc11.lowthrust.ranges import RANGES
-from gtoc11.lowthrust.searching import ANSWER_SIZE, BURNT, FLIGHT_TIME, solve_between
+from gtoc11.lowthrust.searching import ANSWER_SIZE, BURNT, FLIGHT_TIME, solve_legs
 from gtoc11.lowthrust.solving import make_solver
 from gtoc11.orbits.arcs import as_floats, flat
 
 G0_KM_S2 = 9.80665e-3
-_LEGS_PER_JOB = 16
+_LEGS_PER_JOB = 32
 
 
 class LowThrustLegs(NamedTuple):
@@ -44,12 +43,8 @@ def canonical_ships(thrust_n: Any, isp_s: Any, mass_kg: Any, launch_km_s: Any) -
 
 
 def _solve(ships: Floats, states: Floats, times: Floats) -> Floats:
-    solver, answers = make_solver(), np.full((len(times), ANSWER_SIZE), np.nan)
-    for ship, (start, target), time, answer in zip(
-        ships.tolist(), states, times, answers, strict=True
-    ):
-        solve_between(solver, Ship(*ship), start, target, 0.0, time, math.inf, answer)
-    return answers
+    both = np.column_stack([np.zeros_like(times), times])
+    return solve_legs(make_solver(), ships, states, both, math.inf)
 
 
 def low_thrust_legs(

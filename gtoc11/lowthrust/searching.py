@@ -136,22 +136,21 @@ def find_thriftiest(solver: Solver, leg: Leg, time: float, most_rad: float, answ
 
 
 @kernel
-def solve_between(
-    solver: Solver,
-    ship: Ship,
-    start: Floats,
-    target: Floats,
-    target_time: float,
-    time: float,
-    most_rad: float,
-    answer: Floats,
-) -> None:
-    """An infinite time asks for the shortest leg. Any other turns by less than `most_rad`."""
-    leg = leg_between(ship, start, target, target_time)
-    if is_bound(leg) and time == math.inf:
-        find_shortest(solver, leg, answer)
-    elif is_bound(leg) and time > 0.0:
-        find_thriftiest(solver, leg, time, most_rad, answer)
+def solve_legs(
+    solver: Solver, ships: Floats, states: Floats, times: Floats, most_rad: float
+) -> Floats:
+    """Each leg has the states of its start and its target, the latter's time, and its own time.
+
+    An infinite time asks for the shortest leg. Any other turns by less than `most_rad`.
+    """
+    answers = np.full((len(times), ANSWER_SIZE), math.nan)
+    for n, answer in enumerate(answers):
+        leg = leg_between(Ship(*read(ships[n], 0)), states[n, 0], states[n, 1], times[n, 0])
+        if is_bound(leg) and times[n, 1] == math.inf:
+            find_shortest(solver, leg, answer)
+        elif is_bound(leg) and times[n, 1] > 0.0:
+            find_thriftiest(solver, leg, times[n, 1], most_rad, answer)
+    return answers
 
 
 @helper

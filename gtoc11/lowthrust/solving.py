@@ -11,28 +11,32 @@ import numpy as np
 
 from gtoc11.compiled.arrays import Floats
 from gtoc11.compiled.jit import helper, inline, int64
+from gtoc11.compiled.lanes import add_scaled
 from gtoc11.lowthrust.dynamics import MASS, TIME_DAYS
 from gtoc11.lowthrust.elements import LONGITUDE, MOTION, mean_form
 from gtoc11.lowthrust.estimate import Estimate, Linear, estimate, first_guess, make_linear
 from gtoc11.lowthrust.leg import (
     ARRIVAL,
     DEPARTURE,
-    LEAST_SCALE,
     LEG_GUESS_SIZE,
     LOG_RAMP,
     LOG_THRESHOLD,
     LOG_THROTTLE,
     Leg,
     Scaling,
+    Ship,
     miss_target,
 )
 from gtoc11.lowthrust.ranges import MOST_DAYS
-from gtoc11.lowthrust.shooting import Shooter, correct, make_core
+from gtoc11.lowthrust.shooting import Shooter, correct, make_core, normalise
+from gtoc11.orbits.vectors import scale
 
 LEAST_MASS = 0.05
 _ALWAYS_ON, _UNLIMITED = -3.0, 3.0  # a log threshold, and a log throttle
 _SHARP_RAMP, _BLUNTEST_RAMP, _SHORTEST_RAMP = 0.02, 0.3, 0.1
 _STEP_RAD, _LEAST_STEPS, _FINER = 0.2, 12.0, 3.0
+_EVENED = 1.12  # a constant throttle over the mean one of the least energy, as a rule
+_MOST_FAILURES = 6  # of a continuation
 _HOPEFUL_THROTTLE = 1.25  # An estimate may be too high by so much.
 
 
@@ -104,7 +108,7 @@ def _follow(
     _copy(last, guess)
     _copy(before, guess)
     failures = 0
-    while last[setting] != goal and failures < 5:
+    while last[setting] != goal and failures < _MOST_FAILURES:
         move = min(max(goal - last[setting], -stride), stride)
         share = (
             move / (last[setting] - before[setting]) if last[setting] != before[setting] else 0.0
@@ -114,7 +118,7 @@ def _follow(
                 last[n] - before[n]
             )
         guess[setting] = goal if abs(goal - last[setting]) <= stride else last[setting] + move
-        if shoot_leg(solver, leg, seventh, 1.0 + 0.5 * failures, int64(10)):
+        if shoot_leg(solver, leg, seventh, 1.0 + 1.0 * failures, int64(10)):
             _copy(before, last)
             _copy(last, guess)
             stride *= 1.3
@@ -125,24 +129,50 @@ def _follow(
 
 
 @helper
-def _least_energy(solver: Solver, leg: Leg, time: float) -> float:
-    """Solve the leg for an engine without a limit, and return its mean throttle; else NaN."""
-    found, guess = estimate(solver.linear, leg, time, int64(0)), solver.guess
-    for fineness in (1.0, _FINER):
-        first_guess(solver.linear, leg, time, solver.scaling, guess)
-        guess[LOG_THRESHOLD] = math.asinh(0.25 / found.mean_throttle)
-        guess[LOG_THROTTLE], guess[LOG_RAMP] = _UNLIMITED, 0.0
-        if shoot_leg(solver, leg, int64(LOG_THRESHOLD), fineness, int64(25)):
-            threshold = 2.0 * math.sinh(guess[LOG_THRESHOLD])
-            return 0.5 + 0.5 * (1.0 - threshold) / max(threshold, LEAST_SCALE)
-    return math.nan
+def _shrunk(leg: Leg, share: float) -> Leg:
+    """Scale the gap between the orbits and the ship's strength alike. Near 0 the leg is linear."""
+    start = mean_form(leg.start, leg.start_rad)
+    target = add_scaled(start, share, add_scaled(leg.target, -1.0, start))
+    return Leg(Ship(*scale(share, leg.ship)), leg.start, leg.start_rad, target)
 
 
 @helper
-def _polish(solver: Solver, leg: Leg, seventh: int) -> bool:
+def _least_energy(solver: Solver, leg: Leg, time: float) -> float:
+    """Solve the leg for an engine without a limit, and guess the least constant throttle; else NaN.
+
+    If the estimate is too far off, begin with a share of the leg. The solution's lead over the
+    estimate is carried on to the next share.
+    """
+    guess, estimated, lead = solver.guess, solver.trail[0], solver.trail[1]
+    lead.fill(0.0)
+    done, stride, failures = 0.0, 1.0, 0
+    while done < 1.0:
+        share = min(done + stride, 1.0)
+        own = _shrunk(leg, share)
+        found = estimate(solver.linear, own, time, int64(0))
+        first_guess(solver.linear, own, time, solver.scaling, estimated)
+        normalise(estimated)
+        estimated[LOG_THRESHOLD] = math.asinh(0.25 / found.mean_throttle)
+        estimated[LOG_THROTTLE], estimated[LOG_RAMP] = _UNLIMITED, 0.0
+        for n in range(LEG_GUESS_SIZE):
+            guess[n] = estimated[n] + lead[n] * share
+        if shoot_leg(solver, own, int64(LOG_THRESHOLD), 1.0 + 0.15 * failures, int64(14)):
+            done, stride = share, 1.3 * stride
+            for n in range(LEG_GUESS_SIZE):
+                lead[n] = (guess[n] - estimated[n]) / share
+        else:
+            stride, failures = 0.4 * (share - done), failures + 1
+            if failures > _MOST_FAILURES:
+                return math.nan
+    burnt = 1.0 - solver.shooter.table[MASS, 0]
+    return float(_EVENED * burnt * leg.ship.exhaust / (leg.ship.thrust * time))
+
+
+@helper
+def _polish(solver: Solver, leg: Leg, seventh: int, fineness: float) -> bool:
     """Solve again in finer steps, and leave the solution's own flight in the table."""
     shooter, guess = solver.shooter, solver.guess
-    if not shoot_leg(solver, leg, seventh, _FINER, int64(12)):
+    if not shoot_leg(solver, leg, seventh, fineness, int64(12)):
         return False
     miss_target(
         leg,
@@ -150,7 +180,7 @@ def _polish(solver: Solver, leg: Leg, seventh: int) -> bool:
         guess,
         seventh,
         0.0,
-        steps_of(leg, guess, _FINER),
+        steps_of(leg, guess, fineness),
         shooter.table,
         shooter.system,
     )
@@ -168,7 +198,7 @@ def burn_least(solver: Solver, leg: Leg, time: float) -> bool:
     if not _follow(solver, leg, int64(LOG_THROTTLE), 0.0, seventh, 1.0):
         return False
     _follow(solver, leg, int64(LOG_RAMP), math.log(_SHARP_RAMP), seventh, 0.6)
-    return guess[LOG_RAMP] <= math.log(_BLUNTEST_RAMP) and _polish(solver, leg, seventh)
+    return guess[LOG_RAMP] <= math.log(_BLUNTEST_RAMP) and _polish(solver, leg, seventh, _FINER)
 
 
 @helper
@@ -178,7 +208,7 @@ def _hurry_directly(solver: Solver, leg: Leg, time: float, fineness: float) -> b
     first_guess(solver.linear, leg, time, solver.scaling, guess)
     guess[LOG_THRESHOLD], guess[LOG_THROTTLE] = _ALWAYS_ON, 0.0
     guess[LOG_RAMP] = math.log(_SHORTEST_RAMP)
-    return shoot_leg(solver, leg, int64(ARRIVAL), fineness, int64(16))
+    return shoot_leg(solver, leg, int64(ARRIVAL), fineness, int64(18))
 
 
 @helper
@@ -188,9 +218,8 @@ def _hurry_by_stages(solver: Solver, leg: Leg, time: float) -> bool:
     throttle = _least_energy(solver, leg, time)
     if not throttle < 2.0 * _HOPEFUL_THROTTLE:
         return False
-    guess[LOG_THROTTLE] = math.log(1.2 * throttle)
-    if not shoot_leg(solver, leg, int64(LOG_THRESHOLD), 1.0, int64(15)):
-        return False
+    guess[LOG_THROTTLE] = math.log(2.0 * throttle)
+    _follow(solver, leg, int64(LOG_THROTTLE), math.log(1.25 * throttle), int64(LOG_THRESHOLD), 0.25)
     _follow(solver, leg, int64(LOG_THRESHOLD), -0.3, int64(LOG_THROTTLE), 0.15)
     _follow(solver, leg, int64(LOG_THROTTLE), 0.0, int64(ARRIVAL), 0.1)
     if leg.ship.launch > 0.0:
@@ -203,11 +232,12 @@ def _hurry_by_stages(solver: Solver, leg: Leg, time: float) -> bool:
 def hurry(solver: Solver, leg: Leg, time: float) -> bool:
     """Find the shortest leg with these revolutions, from an estimate of its time."""
     for way in range(4):
+        fineness = 4.0 if way > 1 else 1.0  # for a thrust that turns round within a step
         if way % 2:
-            found = _hurry_by_stages(solver, leg, time * (1.0 if way == 1 else 1.2))
+            found = _hurry_by_stages(solver, leg, time * (1.05 if way == 1 else 1.25))
         else:
-            found = _hurry_directly(solver, leg, time * (1.0 if way == 0 else 1.05), 1.0 + way)
-        if found and _polish(solver, leg, int64(ARRIVAL)):
+            found = _hurry_directly(solver, leg, time, fineness)
+        if found and _polish(solver, leg, int64(ARRIVAL), fineness * _FINER):
             return True
     return False
 

@@ -13,7 +13,7 @@ from gtoc11.compiled.arrays import Floats
 from gtoc11.lowthrust.dynamics import SPEED_KM_S, TIME_DAYS
 from gtoc11.lowthrust.leg import ARRIVAL, DEPARTURE, Ship
 from gtoc11.lowthrust.paths import THROTTLE, TIME, VELOCITY, fly_answer
-from gtoc11.lowthrust.searching import ANSWER_SIZE, BURNT, GUESS, TURNS, screen, solve_between
+from gtoc11.lowthrust.searching import BURNT, GUESS, TURNS, screen, solve_legs
 from gtoc11.lowthrust.solving import Solver
 from gtoc11.orbits.vectors import as_vector
 from gtoc11.surveys import porkchops
@@ -36,9 +36,9 @@ class _Search(NamedTuple):
         return self.chop.starts[departure], end, self.chop.tofs_days[flight] / TIME_DAYS
 
     def solve(self, departure: int, flight: int) -> Floats:
-        answer, (start, end, time) = np.full(ANSWER_SIZE, np.nan), self.ends(departure, flight)
-        solve_between(self.solver, self.ship, start, end, time, time, self.most_rad, answer)
-        return answer
+        start, end, time = self.ends(departure, flight)
+        leg = (np.array([each]) for each in (self.ship, (start, end), (time, time)))
+        return np.asarray(solve_legs(self.solver, *leg, self.most_rad)[0])
 
     def burnt(self, departure: int) -> float:
         if not (0 <= departure < len(self.flights) and self.flights[departure] >= 0):

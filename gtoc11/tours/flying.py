@@ -1,6 +1,7 @@
 """From a level's drafts to its best verified tour."""
 
 import logging
+import math
 from typing import NamedTuple
 
 from gtoc11.tours.itinerary import conic_tour, whole_tour
@@ -12,6 +13,7 @@ from gtoc11.tours.steering.whole import steer_whole
 from gtoc11.tours.tour import Tour
 from gtoc11.tours.verify.faults import tour_faults
 
+_MOST_FLIGHTS, _WORTHWHILE = 4, 0.97  # A draft must promise so small a share of the best cost.
 _log = logging.getLogger("gtoc11")
 
 
@@ -45,19 +47,21 @@ def faults_of(problem: TourProblem, tour: Tour) -> list[str]:
 def best_tour(
     problem: TourProblem, drafts: list[Draft], steered: int, steps: int, budget_km_s: float
 ) -> Level:
-    """Fly a level's drafts from the cheapest up, until one passes the verifier."""
+    """Fly a level's drafts from the cheapest up, while one may beat the best verified tour."""
     drafts = [draft._replace(plan=aimed(problem, draft.plan)) for draft in drafts]
-    drafts += [with_manoeuvres(problem, d, steps) for d in drafts[:steered] if d.cost_km_s > 0.0]
-    unclosed = 0
-    for draft in sorted(drafts, key=lambda d: d.cost_km_s):
+    polished = [with_manoeuvres(problem, d, steps) for d in drafts[:steered] if d.cost_km_s > 0.0]
+    level, bar_km_s, flights = Level(None, 0), math.inf, 0
+    for draft in sorted(drafts + polished, key=lambda d: d.cost_km_s):
+        if draft.cost_km_s >= bar_km_s or (level.best and flights >= _MOST_FLIGHTS):
+            break
         if not draft.dv_km_s <= 1.05 * budget_km_s + 0.01:  # The planets may help a little.
             continue
-        tour = fly_tour(problem, draft, steps)
+        tour, flights = fly_tour(problem, draft, steps), flights + 1
         if tour and tour.costs_km_s(problem.rules.max_launch_km_s).sum() > budget_km_s:
             continue
-        faults = faults_of(problem, tour) if tour else ["its legs could not be closed"]
-        if tour and not faults:
-            return Level(Flown(draft, tour), unclosed)
-        unclosed += 1
-        _log.debug("A tour was left out: %s.", faults[0])
-    return Level(None, unclosed)
+        if faults := faults_of(problem, tour) if tour else ["its legs could not be closed"]:
+            _log.debug("A tour was left out: %s.", faults[0])
+            level = level._replace(unclosed=level.unclosed + 1)
+        elif tour and (km_s := _WORTHWHILE * tour.cost_km_s(problem.rules) - 0.002) < bar_km_s:
+            level, bar_km_s = level._replace(best=Flown(draft, tour)), km_s
+    return level

@@ -94,7 +94,7 @@ def conic_tour(problem: TourProblem, plan: Plan) -> Tour:
 
 
 def _events_at_planet(whole: Whole, n: int) -> list[Row]:
-    (plan, flight, _), at = whole, whole.halves.at
+    plan, flight, at = whole.plan, whole.flight, whole.halves.at
     kind, mjd, dv_km_s, burns = plan.kinds[n], float(plan.mjd[n]), np.zeros(3), list[Row]()
     passing = as_vector(flight.arriving_km_s[n]), as_vector(plan.leaving_km_s[n])
     state_at = partial(event_state, flight, at, n, mjd, passing)
@@ -111,7 +111,7 @@ def _events_at_planet(whole: Whole, n: int) -> list[Row]:
 
 
 def whole_tour(rules: TourRules, whole: Whole) -> Tour:
-    plan, flight, halves = whole
+    plan, flight, halves, _ = whole
     rows, quiet, last = list[Row](), flight.quiet_days, len(plan.mjd) - 1
     for n, (arriving, leaving) in enumerate(
         zip(flight.arriving_km_s, plan.leaving_km_s, strict=True)

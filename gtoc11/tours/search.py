@@ -107,10 +107,7 @@ def search_front(problem: TourProblem, effort: TourEffort, seed: int, runner: Ru
     levels = list(runner("flying and verifying", jobs))[::-1]
     if not (flown := [level.best for level in levels if level.best]):
         raise _none_found(rules, budget_km_s)
-    costs_km_s = [
-        tour.costs_km_s(rules.max_launch_km_s).sum() + rules.time_km_s(tour.events["mjd"][-1])
-        for _, tour in flown
-    ]
+    costs_km_s = [each.tour.cost_km_s(rules) for each in flown]
     front = undominated([each.draft.value for each in flown], costs_km_s, scale)
     period = (
         launch_period(problem, flown[-1].draft, effort, seed, runner) if rules.period_days else []

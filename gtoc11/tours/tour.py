@@ -139,6 +139,11 @@ class Tour(NamedTuple):
         sizes_km_s[0] = self.launch_km_s
         return np.asarray(np.maximum(sizes_km_s - max_launch_km_s * (kinds == Kind.LAUNCH), 0.0))
 
+    def cost_km_s(self, rules: TourRules) -> float:
+        """Return the delta-v with the price of the days."""
+        dv_km_s = float(self.costs_km_s(rules.max_launch_km_s).sum())
+        return dv_km_s + rules.time_km_s(float(self.events["mjd"][-1]))
+
     def adjacent_planets(self) -> list[set[int]]:
         """Return the planets at the ends of each coast's leg. If patched, they do not pull."""
         kinds, body_ids = self.events["kind"], self.events["body"]

@@ -49,6 +49,11 @@ def make_halves(at: Periapses) -> Halves:
     return Halves(at, flown, kept, np.empty((legs, 6)), *scratch)
 
 
+def first_open_leg(flight: Flight, halves: Halves) -> int:
+    gaps_km = np.linalg.norm(np.diff(halves.flown[:, :, _END, :3], axis=1)[:, 0], axis=1)
+    return int(np.argmin((gaps_km < _LINEAR_KM) | (flight.kinds[:-1] == Kind.ARRIVAL)))
+
+
 @helper
 def keep_halves(halves: Halves) -> None:
     for index in np.ndindex(halves.flown.shape):

@@ -1,6 +1,7 @@
 """The last polish under the planets: a draft becomes one continuous flight."""
 
 import math
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -15,7 +16,7 @@ from gtoc11.tours.plan import Draft, Plan
 from gtoc11.tours.problem import TourProblem
 from gtoc11.tours.steering import terms
 from gtoc11.tours.steering.descent import descend, make_descent
-from gtoc11.tours.steering.halves import Halves, make_halves
+from gtoc11.tours.steering.halves import Halves, first_open_leg, make_halves
 from gtoc11.tours.steering.periapses import NO_PLANET, Periapses
 from gtoc11.tours.steering.steer import (
     FINE,
@@ -30,8 +31,12 @@ from gtoc11.tours.tour import ENTRY_ALTITUDE_KM, LAUNCH_ALTITUDE_KM, TourRules, 
 
 # Each round takes the bodies' orbits anew. It has roundings, as shares of a typical impulse, and
 # the days by which a date may move.
-_ROUNDS = (((0.3, 0.08), 60.0), ((0.02, 0.004), 20.0), ((1e-3, 0.0), 3.0))
-_SPARE_DAYS = 100.0
+_Round = tuple[tuple[float, ...], float]
+_ROUGH_ROUNDS = (((0.3,), 60.0), ((0.15,), 60.0))
+_FINE_ROUNDS = (((0.1, 0.03), 30.0), ((0.01, 0.003), 20.0), ((5e-4, 0.0), 3.0))
+_SLOW_KM_S, _DELAYS_DAYS = 1.5, (0.0, 8.0, 22.0)
+_SPARE_DAYS = 200.0  # beyond all moves
+_OTHER_SHARES = (0.6, 0.8, 0.4, 0.9, 0.2)
 _SPHERE_SHARE = 0.9
 _SLOWEST_START_KM_S = 0.3
 # Last, the impulses that are nearly idle cost so much more that they vanish.
@@ -42,6 +47,7 @@ class Whole(NamedTuple):
     plan: Plan
     flight: terms.Flight
     halves: Halves
+    dv_km_s: float = math.nan  # with the fines
 
 
 def _lowest_km(rules: TourRules, kind: Kind, index: int) -> float:
@@ -100,12 +106,13 @@ def _descended(
     np.clip(flight.variables, low, high, out=flight.variables)
     for rounding_km_s in roundings_km_s:
         descent = make_descent(scales, low, high, rounding_km_s)
-        if not math.isfinite(descend(flight, whole.halves, descent, steps)):
+        if not math.isfinite(dv_km_s := descend(flight, whole.halves, descent, steps)):
             return None
-    return Whole(plan_of(whole.plan, flight), flight, whole.halves)
+    return Whole(plan_of(whole.plan, flight), flight, whole.halves, dv_km_s)
 
 
-def _settled(problem: TourProblem, whole: Whole, scales: Floats) -> Whole | None:
+def _settled(problem: TourProblem, whole: Whole) -> Whole | None:
+    scales = scales_of(problem.draft(whole.plan, whole.dv_km_s))
     residuals, weights = whole.flight.residuals, whole.flight.weights
     sizes_km_s = residuals.copy()
     for term in (terms.AT_BODY, terms.ON_LEG):
@@ -117,12 +124,46 @@ def _settled(problem: TourProblem, whole: Whole, scales: Floats) -> Whole | None
     return _descended(problem, whole, scales, roundings_km_s, shift_days, _SETTLING_STEPS)
 
 
-def steer_whole(problem: TourProblem, draft: Draft, steps: int) -> Whole | None:
-    """Optimise a draft as one flight. Return None if some leg's halves cannot be made to meet."""
-    whole, scales, km_s = _started(problem, draft), scales_of(draft), typical_km_s(draft)
-    for shares, shift_days in _ROUNDS:
-        roundings_km_s = [max(share * km_s, FINEST_KM_S) for share in shares]
-        if not (better := _descended(problem, whole, scales, roundings_km_s, shift_days, steps)):
+def _closed(problem: TourProblem, draft: Draft, delay_days: float) -> Whole | None:
+    """Make all halves meet. Where they will not, as half a turn apart, move the manoeuvre."""
+    shares, tries = draft.plan.shares.copy(), np.zeros(len(draft.plan.shares), int)
+    while True:
+        whole = _started(problem, draft)
+        mjd = draft.plan.mjd.copy()
+        mjd[0] = min(mjd[0] + delay_days, 0.5 * (mjd[0] + mjd[1]), problem.rules.last_launch_mjd)
+        whole.flight.variables[:, terms.SHARE] = shares
+        whole = whole._replace(plan=draft.plan._replace(mjd=mjd))
+        if closed := _descended(problem, whole, scales_of(draft), [FINEST_KM_S], 0.0, 0):
+            return closed
+        leg = first_open_leg(whole.flight, whole.halves)
+        if tries[leg] == len(_OTHER_SHARES):
             return None
-        whole = better
-    return _settled(problem, whole, scales)
+        shares[leg] = _OTHER_SHARES[tries[leg]]
+        tries[leg] += 1
+
+
+def _improved(
+    problem: TourProblem, whole: Whole | None, rounds: Sequence[_Round], steps: int
+) -> Whole | None:
+    for shares, shift_days in rounds:
+        if whole:
+            flown = problem.draft(whole.plan, whole.dv_km_s)
+            roundings_km_s = [max(share * typical_km_s(flown), FINEST_KM_S) for share in shares]
+            whole = _descended(problem, whole, scales_of(flown), roundings_km_s, shift_days, steps)
+    return whole
+
+
+def steer_whole(problem: TourProblem, draft: Draft, steps: int) -> Whole | None:
+    """Optimise a draft as one flight. Return None if some leg's halves cannot be made to meet.
+
+    A hyperbola outruns its asymptote, a slow one by weeks, so a slow launch tries later dates too.
+    """
+    plan = draft.plan
+    is_slow = plan.kinds[0] == Kind.LAUNCH and math.hypot(*plan.leaving_km_s[0]) < _SLOW_KM_S
+    starts = [
+        _improved(problem, _closed(problem, draft, delay_days), _ROUGH_ROUNDS, steps)
+        for delay_days in (_DELAYS_DAYS if is_slow else (0.0,))
+    ]
+    best = min(filter(None, starts), key=lambda whole: whole.dv_km_s, default=None)
+    whole = _improved(problem, best, _FINE_ROUNDS, steps)
+    return _settled(problem, whole) if whole else None
