@@ -19,8 +19,11 @@ from statistics import mean
 from typing import NamedTuple
 
 import numpy as np
+import polars as pl
 
+from benchmarks.closing import closing
 from benchmarks.inputs import require
+from benchmarks.low_thrust import low_thrust
 from gtoc11 import read_catalogue
 from gtoc11.formats.header import COLUMNS
 from warehouse import Reader
@@ -30,6 +33,11 @@ _PAGE, _SHARED = _ROOT / "docs/results.md", _ROOT.parent / "shared"
 _PROGRAM = Path(sys.executable).with_name("gtoc11")
 _NAME = "Candidate_Asteroids.txt.xz"
 _CATALOGUE = _ROOT / _NAME if (_ROOT / _NAME).exists() else _SHARED / "data" / _NAME
+_NEAR_EARTH = _SHARED / "data/NEA.txt.xz"
+_NEED_SHARED = (
+    "sweep", "winners", "gtoc4", "gtoc4_stop", "lucy",
+    "whole_flights", "low_thrust_legs", "surveys", "electric_survey",
+)  # fmt: skip
 _SEEDS = {"quick": range(271, 276), "standard": range(281, 284), "record": range(245, 247)}
 _SEEDS["paper"] = range(11, 12)
 _STEPS = ("search", "epochs", "impulses", "trim", "final")
@@ -222,6 +230,39 @@ def gtoc4_stop() -> Rows:
     yield _mission_row("GTOC4 with its rendezvous", catalogue, *flags, flybys=49)
 
 
+def whole_flights() -> Rows:
+    yield "whole_flights", list(closing(_NEAR_EARTH))
+
+
+def low_thrust_legs() -> Rows:
+    yield from (("low_thrust", row) for row in low_thrust(_SHARED / "data/low_thrust_legs.tsv"))
+
+
+def _survey_row(title: str, catalogue: Path, *flags: str) -> tuple[str, list[str]]:
+    grid = ["--depart", "2030,2034", "--days", "60,720", "--revolutions", "1", "--no-planets"]
+    folder = _call(_PROGRAM, "ingest", catalogue).folder
+    done = _call(_PROGRAM, "survey", *grid, *flags, folder=folder)
+    _call(_PROGRAM, "check", folder=folder)
+    counts = done.reader.query("surveys").select("targets", "reached_targets", "legs").row(0)
+    cost = f"{done.seconds:.0f} s", f"{done.gib:.1f} GiB"
+    return "surveys", [title, *(f"{count:,}" for count in counts), *cost]
+
+
+def surveys() -> Rows:
+    yield _survey_row("Impulsive", _NEAR_EARTH)
+    table = read_catalogue(_NEAR_EARTH).select(COLUMNS[:-1])
+    copies = pl.concat(
+        table.with_columns(mean_anomaly_deg=(pl.col("mean_anomaly_deg") + 36 * n) % 360)
+        for n in range(10)
+    )
+    copies.with_columns(asteroid_id=pl.int_range(1, pl.len() + 1)).write_csv("tenfold.csv")
+    yield _survey_row("Impulsive, ten times the targets", Path("tenfold.csv").absolute())
+
+
+def electric_survey() -> Rows:
+    yield _survey_row("Electric", _NEAR_EARTH, "--engine", "0.09,3100,1200", "--max-launch", "3")
+
+
 def benchmark(name: str) -> Rows:
     request = "-m", "benchmarks", name, "--catalogue", _CATALOGUE
     lines = _call(sys.executable, *request, folder=_ROOT).output.strip().splitlines()
@@ -232,6 +273,7 @@ MEASUREMENTS: dict[str, Callable[[], Rows]] = {
     **{preset: partial(scores, preset) for preset in _SEEDS},
     **{each.__name__: each for each in (sweep, winners, other_problems, tours, gtoc4)},
     **{each.__name__: each for each in (lucy, routing, belt_missions, gtoc4_stop)},
+    **{each.__name__: each for each in (whole_flights, low_thrust_legs, surveys, electric_survey)},
     **{name: partial(benchmark, name) for name in ("lambert", "transfers", "planets")},
 }
 
@@ -257,7 +299,7 @@ def main(names: list[str]) -> None:
         sys.exit("This needs the official catalogue: run `gtoc11 fetch-catalogue` in the checkout")
     commit = _call("git", "rev-parse", "--short=7", "HEAD", folder=_ROOT).output.strip()
     for name in names or MEASUREMENTS:
-        if name in ("sweep", "winners", "gtoc4", "gtoc4_stop", "lucy") and not _SHARED.exists():
+        if name in _NEED_SHARED and not _SHARED.exists():
             print(f"{name} is passed over, as it needs ../shared.")
             continue
         with tempfile.TemporaryDirectory() as folder, chdir(folder):
