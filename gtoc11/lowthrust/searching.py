@@ -25,6 +25,7 @@ from gtoc11.lowthrust.solving import (
     burn_least,
     enough_time,
     hopeful,
+    hopeless_time,
     hurry,
     likely_turns,
     longest_time,
@@ -36,8 +37,8 @@ from gtoc11.orbits.vectors import add, cross, dot, mix, norm, read, scale
 FLIGHT_TIME, BURNT, TURNS, GUESS = range(4)
 ANSWER_SIZE = GUESS + LEG_GUESS_SIZE
 Frame = tuple[Vector, Vector, Vector]
-_FIRST_TIME, _PROMISING_THROTTLE, _DOUBT = 0.01, 1.2, 1.3
-_MOST_FAILURES = 4
+_PROMISING_THROTTLE, _DOUBT = 1.2, 1.3
+_MOST_FAILURES = 3
 
 
 @inline
@@ -90,7 +91,7 @@ def keep_if_better(solver: Solver, turns: int, column: int, answer: Floats) -> N
 @helper
 def find_shortest(solver: Solver, leg: Leg, answer: Floats) -> None:
     """Lengthen the time until an estimate is promising, and solve with its revolutions."""
-    time, failures = _FIRST_TIME, 0
+    time, failures = hopeless_time(leg), 0
     solved = 0  # a bit for each count of revolutions, wrapped around
     while time < longest_time(leg) and not time > answer[FLIGHT_TIME] and failures < _MOST_FAILURES:
         least, likely = math.inf, likely_turns(leg, time)
@@ -107,7 +108,7 @@ def find_shortest(solver: Solver, leg: Leg, answer: Floats) -> None:
                 failures += 1
             least = min(least, throttle)
         growth = min(max(least ** (0.3 if least < 10.0 else 0.4), 1.08), 1.5 if time > 1.0 else 4.0)
-        is_last = time < min(answer[FLIGHT_TIME], math.inf) < time * growth
+        is_last = time < answer[FLIGHT_TIME] < time * growth
         time = answer[FLIGHT_TIME] if is_last else time * growth
 
 

@@ -13,7 +13,7 @@ from gtoc11.compiled.arrays import Floats
 from gtoc11.compiled.jit import helper, inline, int64
 from gtoc11.compiled.lanes import add_scaled
 from gtoc11.lowthrust.dynamics import MASS, TIME_DAYS
-from gtoc11.lowthrust.elements import LONGITUDE, MOTION, mean_form
+from gtoc11.lowthrust.elements import LONGITUDE, MOTION, Orbit, mean_form
 from gtoc11.lowthrust.estimate import Estimate, Linear, estimate, first_guess, make_linear
 from gtoc11.lowthrust.leg import (
     ARRIVAL,
@@ -34,7 +34,7 @@ from gtoc11.orbits.vectors import scale
 LEAST_MASS = 0.05
 _ALWAYS_ON, _UNLIMITED = -3.0, 3.0  # a log threshold, and a log throttle
 _SHARP_RAMP, _BLUNTEST_RAMP, _SHORTEST_RAMP = 0.02, 0.3, 0.1
-_STEP_RAD, _LEAST_STEPS, _FINER = 0.2, 12.0, 3.0
+_STEP_RAD, _LEAST_STEPS, _FINER = 0.28, 12.0, 4.0
 _EVENED = 1.12  # a constant throttle over the mean one of the least energy, as a rule
 _MOST_FAILURES = 6  # of a continuation
 _HOPEFUL_THROTTLE = 1.25  # An estimate may be too high by so much.
@@ -80,7 +80,7 @@ def steps_of(leg: Leg, guess: Floats, fineness: float) -> int:
     e = max(math.hypot(leg.start[1], leg.start[2]), math.hypot(leg.target[1], leg.target[2]))
     steps = max((guess[ARRIVAL] - guess[DEPARTURE]) / (_STEP_RAD * (1.0 - 0.9 * e)), _LEAST_STEPS)
     if guess[LOG_THRESHOLD] > _ALWAYS_ON:
-        steps *= max(1.0, 0.15 / math.exp(guess[LOG_RAMP]))
+        steps *= max(1.0, 0.18 / math.exp(guess[LOG_RAMP]))
     return int(min(steps * fineness, 1e6))
 
 
@@ -218,10 +218,16 @@ def _hurry_by_stages(solver: Solver, leg: Leg, time: float) -> bool:
     throttle = _least_energy(solver, leg, time)
     if not throttle < 2.0 * _HOPEFUL_THROTTLE:
         return False
-    guess[LOG_THROTTLE] = math.log(2.0 * throttle)
-    _follow(solver, leg, int64(LOG_THROTTLE), math.log(1.25 * throttle), int64(LOG_THRESHOLD), 0.25)
-    _follow(solver, leg, int64(LOG_THRESHOLD), -0.3, int64(LOG_THROTTLE), 0.15)
-    _follow(solver, leg, int64(LOG_THROTTLE), 0.0, int64(ARRIVAL), 0.1)
+    _copy(solver.trail[0], guess)
+    guess[LOG_THRESHOLD], guess[LOG_THROTTLE] = _ALWAYS_ON, math.log(1.1 * throttle)
+    if not shoot_leg(solver, leg, int64(LOG_THROTTLE), 1.0, int64(10)):
+        _copy(guess, solver.trail[0])
+        guess[LOG_THROTTLE] = math.log(2.0 * throttle)
+        _follow(
+            solver, leg, int64(LOG_THROTTLE), math.log(1.5 * throttle), int64(LOG_THRESHOLD), 0.3
+        )
+        _follow(solver, leg, int64(LOG_THRESHOLD), -0.3, int64(LOG_THROTTLE), 0.15)
+    _follow(solver, leg, int64(LOG_THROTTLE), 0.0, int64(ARRIVAL), 0.15)
     if leg.ship.launch > 0.0:
         _follow(solver, leg, int64(LOG_RAMP), math.log(_SHORTEST_RAMP), int64(ARRIVAL), 0.8)
     guess[LOG_THRESHOLD] = _ALWAYS_ON
@@ -245,6 +251,23 @@ def hurry(solver: Solver, leg: Leg, time: float) -> bool:
 @helper
 def longest_time(leg: Leg) -> float:
     return min((1.0 - LEAST_MASS) * leg.ship.exhaust / leg.ship.thrust, MOST_DAYS / TIME_DAYS)
+
+
+@inline
+def _aphelion_speed(mean: Orbit) -> float:
+    e = math.hypot(mean[1], mean[2])
+    return float(mean[MOTION] ** (1.0 / 3.0) * math.sqrt((1.0 - e) / (1.0 + e)))
+
+
+@helper
+def hopeless_time(leg: Leg) -> float:
+    """Return a time that is well short of what the orbits' difference takes, in any phase."""
+    a, b = mean_form(leg.start, leg.start_rad), leg.target
+    size = abs(a[MOTION] - b[MOTION]) / (3.0 * max(a[MOTION], b[MOTION]))
+    shape, tilt = math.hypot(a[1] - b[1], a[2] - b[2]), math.hypot(a[3] - b[3], a[4] - b[4])
+    slowest = min(_aphelion_speed(a), _aphelion_speed(b))
+    dv = max(slowest * max(size, 0.5 * shape, 1.5 * min(tilt, 1.0)) - leg.ship.launch, 0.0)
+    return 0.01 + leg.ship.exhaust / leg.ship.thrust * (1.0 - math.exp(-dv / leg.ship.exhaust))
 
 
 @helper
