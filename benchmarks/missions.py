@@ -80,5 +80,5 @@ def tours(inputs: Inputs) -> None:
         front, seconds = timed(partial(search_front, sky, EFFORTS["quick"], 1, on_threads(2)))
         print(
             f"  {count:,} asteroids, {launch_years} launch years: {seconds:.0f} s, "
-            f"{len(front[-1].flybys)} flybys"
+            f"{len(front.tours[-1].flybys)} flybys"
         )

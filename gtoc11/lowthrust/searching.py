@@ -77,6 +77,14 @@ def is_bound(leg: Leg) -> bool:
 
 
 @helper
+def _is_there(leg: Leg) -> bool:
+    start, gap = mean_form(leg.start, leg.start_rad), 0.0
+    for n in range(6):
+        gap += abs(leg.target[n] - start[n])
+    return gap < 1e-12
+
+
+@helper
 def keep_if_better(solver: Solver, turns: int, column: int, answer: Floats) -> None:
     own = solver.shooter.table[TIME, 0], 1.0 - solver.shooter.table[MASS, 0]
     if own[column] >= answer[column]:
@@ -97,7 +105,9 @@ def find_shortest(solver: Solver, leg: Leg, answer: Floats) -> None:
         least, likely = math.inf, likely_turns(leg, time)
         for turns in (likely, likely - 1, likely + 1):
             own, bit = turning(leg, turns), 1 << (turns & 31)
-            if solved & bit or (turns != likely and time * leg.target[0] < 1.0):
+            if solved & bit or (
+                turns != likely and (time * leg.target[MOTION] < 1.0 or 5.0 < least < math.inf)
+            ):
                 continue
             throttle = throttle_for(solver, own, time)
             if throttle < _PROMISING_THROTTLE:
@@ -147,7 +157,9 @@ def solve_legs(
     answers = np.full((len(times), ANSWER_SIZE), math.nan)
     for n, answer in enumerate(answers):
         leg = leg_between(Ship(*read(ships[n], 0)), states[n, 0], states[n, 1], times[n, 0])
-        if is_bound(leg) and times[n, 1] == math.inf:
+        if _is_there(leg) and times[n, 1] > 0.0:
+            answer[FLIGHT_TIME], answer[BURNT] = times[n, 1] if times[n, 1] < math.inf else 0.0, 0.0
+        elif is_bound(leg) and times[n, 1] == math.inf:
             find_shortest(solver, leg, answer)
         elif is_bound(leg) and times[n, 1] > 0.0:
             find_thriftiest(solver, leg, times[n, 1], most_rad, answer)

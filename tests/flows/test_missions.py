@@ -8,6 +8,7 @@ import duckdb
 import numpy as np
 import polars as pl
 import pytest
+import spiceypy as spice
 from oem import OrbitEphemerisMessage
 from playwright.sync_api import expect
 from polars.testing import assert_frame_equal
@@ -66,6 +67,8 @@ def test_the_itineraries_give_the_referees_figures(flown):
     assert verdicts[0]["entry_km_s"] == pytest.approx(samples["entry_km_s"][-1], abs=1e-3)
     assert verdicts[0]["stay_days"] == pytest.approx(samples["stay_days"].max())
     assert samples["stay_days"].max() >= 90
+    assert not any(verdict["patched"] for verdict in verdicts)
+    assert samples["altitude_km"][[0, -1]].to_list() == pytest.approx([300, 125], abs=0.01)
     assert samples["name"][-1] == "Earth"
     assert verdicts[-1]["altitude_km"] == pytest.approx(lucy["altitude_km"].min(), abs=1.0)
     assert verdicts[-1]["declination_deg"] == pytest.approx(abs(lucy["declination_deg"][0]))
@@ -77,8 +80,23 @@ def test_the_oem_file_joins_up_through_assists_and_stays(flown, folder):
     path = flown.folder / folder / "tour.oem"
     segments = [list(each.states) for each in OrbitEphemerisMessage.open(path)]
     gaps_km = [segments[n][-1].position - each[0].position for n, each in enumerate(segments[1:])]
-    assert np.linalg.norm(gaps_km, axis=1).max() < 5.0
+    assert np.linalg.norm(gaps_km, axis=1).max() < 0.01
     assert ("assist Earth" if folder == "out" else "departure Dinkinesh") in path.read_text()
+
+
+def test_export_writes_lucy_and_her_asteroids_for_spice(flown, tmp_path):
+    request = "export", "--tour", 7, "--warehouse", flown.warehouse, "--out", tmp_path / "a.bsp"
+    done = gtoc11(*request, "--spacecraft", -49, "--with-asteroids")
+    assert "Body 2000617 is Patroclus" in done.stderr
+    flybys = Reader(flown.warehouse).front().events.filter(tour_id=7, kind="flyby")
+    with spice.KernelPool([str(tmp_path / "a.bsp")]):
+        for id_, mjd in flybys.select("body_id", "mjd").rows():
+            state, _ = spice.spkgeo(-49, (mjd - 51544.5) * 86400, "J2000", 2_000_000 + id_)
+            assert np.linalg.norm(state[:3]) < 1.0
+    found = Reader(flown.warehouse).encounters(tmp_path / "a.bsp", 1e-6)
+    assert found["asteroid_id"].equals(flybys["body_id"], check_names=False)
+    assert "SPICE gives ships negative ids" in refusal(*request, "--spacecraft", 399)
+    assert "applies to a .bsp" in refusal(*request, "--out", "a.oem", "--spacecraft", -1)
 
 
 def test_python_costs_the_same_sequence(flown):
@@ -124,11 +142,17 @@ def test_a_wrong_sequence_is_refused_by_its_row(flown, tmp_path):
 
 def test_the_report_and_the_page_show_the_assists_and_the_period(flown, page):
     page.goto((flown.folder / "out/tours.html").as_uri())
-    for text in ("The launch period", "up to 3 assists at Earth", "Altitude (km)", "C3 (km²/s²)"):
+    for text in (
+        "The launch period",
+        "up to 3 assists at Earth",
+        "Altitude (km)",
+        "C3 (km²/s²)",
+        "turned by",
+    ):
         expect(page.get_by_text(text).first).to_be_visible()
     with dashboard("--warehouse", flown.warehouse) as address:
         page.goto(f"{address}/tours?tour=3")
-        for text in ("Tour 3, seen from", "The launch period"):
+        for text in ("Tour 3, seen from", "The launch period", "The assists, each in"):
             expect(page.get_by_text(text).first).to_be_visible()
         page.goto(f"{address}/tours?tour=1")
         expect(page.get_by_text("returns to Earth at 12 km/s")).to_be_visible()
@@ -163,6 +187,8 @@ def test_stored_tours_gain_their_kinds_and_their_angles(tmp_path):
     events = reader.sql(
         "FROM tour_events JOIN (SELECT tour_id, planets FROM tours) USING (tour_id)"
     )
+    assert reader.sql("SELECT bool_and(patched) FROM tours").item()
+    reader.front().export(tmp_path / "a.bsp", with_asteroids=True)
     assert events["body_id"].equals(events["asteroid_id"])
     assert set(events.filter(event=1)["kind"]) <= {"launch", "start"}
     for (planets,), flybys in events.filter(kind="flyby").group_by("planets"):

@@ -10,8 +10,9 @@ from tests.support import ROOT
 from warehouse import Reader, figures
 from warehouse.figures.named import FIGURES
 
-# These need a sweep, a tour, or the paper's method.
+# These need a sweep, a tour, a survey, or the paper's method.
 ELSEWHERE = {"trade_study", "tour_front", "launch_period", "tour_path", "tour_timeline"}
+ELSEWHERE |= {"tour_assists", "survey_targets", "survey_porkchop"}
 EMPTY = {"convergence", "radius_sweep", "rebalancing"}
 
 
@@ -59,6 +60,6 @@ def test_every_figure_has_a_name_in_the_manual():
     }
     unnamed = {each.__name__ for each in drawing - set(FIGURES.values())}
     parts = {"blank", "plan_view", "add_line", "add_points", "make_subplots"}
-    assert unnamed <= parts | {"draw", "porkchop", "result_chart"}
+    assert unnamed <= parts | {"draw", "porkchop", "ranked", "result_chart"}
     manual = (ROOT / "docs/python.md").read_text(encoding="utf-8")
     assert [name for name in FIGURES if f"`{name}`" not in manual] == []

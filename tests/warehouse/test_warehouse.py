@@ -102,6 +102,10 @@ EMPTY_OR_TESTED_ELSEWHERE = (
     "launch_period",
     "tour_front",
     "tour_itinerary",
+    "surveys",
+    "survey_ranking",
+    "target_windows",
+    "round_trips",
 )
 
 

@@ -15,7 +15,7 @@ from gtoc11.compiled.parallel import in_turn
 from gtoc11.constants import AU_KM, MU_KM3_S2
 from gtoc11.errors import InputError
 from gtoc11.formats.oem import write_oem
-from gtoc11.formats.oem_path import read_path
+from gtoc11.formats.paths import read_path
 from gtoc11.orbits.belt import orbit_rows
 from gtoc11.orbits.flown_path import states_on
 from gtoc11.orbits.kepler import states_along

@@ -6,6 +6,7 @@ import pytest
 import gtoc11
 from benchmarks.peer import pykep
 from gtoc11.constants import AU_KM, DAY_S, MU_KM3_S2
+from gtoc11.orbits.revolutions import solve_one
 
 
 @pytest.mark.parametrize("retrograde", [False, True])
@@ -54,3 +55,31 @@ def test_bad_rows_are_marked_and_a_bad_call_is_explained():
     ):
         with pytest.raises(ValueError, match=message):
             gtoc11.lambert(here, there, 1e7, **kind)
+
+
+@pytest.mark.parametrize(
+    ("turns", "branch", "retrograde"),
+    [
+        (0, "left", False),
+        (0, "left", True),
+        (1, "left", False),
+        (1, "right", True),
+        (7, "right", False),
+    ],
+)
+def test_the_lanes_find_just_the_arcs_that_single_solves_do(turns, branch, retrograde):
+    rng = np.random.default_rng(turns)
+    r1, r2 = rng.normal(0, 1.5e8, (2, 5003, 3))
+    r2[:1500] = r1[:1500] * rng.uniform(-2, 2, (1500, 1)) + r2[:1500] * 10 ** rng.uniform(
+        -6, -1, (1500, 1)
+    )
+    seconds = 86400 * (1 + turns) * 10 ** rng.uniform(-1, 4, 5003)
+    kind = {"revolutions": turns, "branch": branch, "retrograde": retrograde}
+    found, alone = gtoc11.lamberts(r1, r2, seconds, **kind), np.empty((5003, 2, 3))
+    for n, (first, last) in enumerate(alone):
+        solve_one(
+            r1[n], r2[n], seconds[n], MU_KM3_S2, turns, branch == "right", retrograde, first, last
+        )
+    np.testing.assert_allclose(np.stack(found[:2], axis=1), alone, rtol=1e-9, atol=1e-9)
+    shifted = gtoc11.lamberts(r1[3:], r2[3:], seconds[3:], **kind)
+    np.testing.assert_array_equal(shifted.v1_km_s, found.v1_km_s[3:])

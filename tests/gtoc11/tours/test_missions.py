@@ -1,7 +1,9 @@
 """Assists, stops, a return, a launcher and a camera: the search obeys, and the verifier sees."""
 
 import math
+import tempfile
 from functools import cache
+from pathlib import Path
 
 import numpy as np
 import polars as pl
@@ -10,16 +12,17 @@ import pytest
 from gtoc11 import InputError, find_tours
 from gtoc11.compiled.parallel import in_turn, on_threads
 from gtoc11.events import Kind
+from gtoc11.formats.catalogue import checked_frame
 from gtoc11.formats.header import COLUMNS
+from gtoc11.tours import frames
 from gtoc11.tours.effort import TourEffort
 from gtoc11.tours.flying import faults_of
-from gtoc11.tours.frames import front_of
 from gtoc11.tours.request import TourRequest
 from gtoc11.tours.resolving import make_problem, resolve
 from gtoc11.tours.rules import rules_of
 from gtoc11.tours.search import search_front
 from gtoc11.tours.sequence import read_sequence
-from gtoc11.tours.tour import Step, Tour
+from gtoc11.tours.tour import Step
 from tests.gtoc11.tours.test_search import near_earth
 
 SMALL = TourEffort(10_000, 92.0, 32, 64, 1, 60, 1, 40, 1e6, 8, 1)
@@ -52,6 +55,10 @@ def rocks(count=200):
     )
 
 
+def front_of(problem, tours):
+    return frames.front_of(problem, tours, checked_frame(rocks()))
+
+
 def problem_of(**given):
     request = TourRequest(**given)
     return make_problem(resolve(rocks(), request, rules_of(request, int), "quick"), in_turn, [])
@@ -60,14 +67,20 @@ def problem_of(**given):
 @cache
 def searched(name):
     problem = problem_of(**USUAL | MISSIONS[name])
-    return problem, search_front(problem, SMALL, 1, on_threads(2))
+    return problem, search_front(problem, SMALL, 1, on_threads(2)).tours
 
 
-@pytest.fixture(scope="module")
-def galileo(tmp_path_factory):
-    (path := tmp_path_factory.mktemp("galileo") / "a.csv").write_text(GALILEO)
-    problem = problem_of(sequence=path, max_launch_km_s=4.2, launch_period_days=4)
-    return problem, search_front(problem, SMALL, 1, in_turn)
+@cache
+def galileos_flight():
+    with tempfile.TemporaryDirectory() as folder:
+        (path := Path(folder, "a.csv")).write_text(GALILEO)
+        problem = problem_of(sequence=path, max_launch_km_s=4.2, launch_period_days=4)
+    return problem, search_front(problem, SMALL, 1, in_turn).tours
+
+
+@pytest.fixture
+def galileo():
+    return galileos_flight()
 
 
 def events_of(name):
@@ -106,14 +119,14 @@ def test_every_tour_has_the_stops_and_the_end_that_were_asked_for(name, pattern,
 
 def test_a_mission_is_the_same_on_any_threads():
     problem, tours = searched("last")
-    again = search_front(problem, SMALL, 1, in_turn)
+    again = search_front(problem, SMALL, 1, in_turn).tours
     assert [each.events.tobytes() for each in again] == [each.events.tobytes() for each in tours]
 
 
 def test_a_dear_day_shortens_the_tour_and_is_no_part_of_its_delta_v():
     rules = USUAL | TWO_BODY | {"rendezvous": "all", "dv_km_s": 30}
     cheap, dear = (
-        front_of(problem, search_front(problem, SMALL, 1, in_turn)).tours.row(0, named=True)
+        front_of(problem, search_front(problem, SMALL, 1, in_turn).tours).tours.row(0, named=True)
         for price in (0.0, 0.1)
         for problem in [problem_of(**rules, day_price_km_s=price).among(np.array([10]))]
     )
@@ -151,6 +164,8 @@ def test_galileo_is_costed_as_she_flew(galileo):
         ("samples", {"max_entry_km_s": 11.075}, "atmosphere at"),
         ("samples", {"max_entry_km_s": None}, "must end with a return"),
         ("galileo", {"min_altitude_km": 2000.0}, "km high"),
+        ("galileo", {"max_c3_km2_s2": 9.0}, "a C3 of"),
+        ("galileo", {"max_declination_deg": 0.001}, "a declination of"),
         ("galileo", {"revolutions": -1}, "revolutions"),
         ("galileo", {"sequence": (), "max_assists": 2}, "has 3 assists"),
         ("galileo", {"sequence": (), "assist_ids": (0,)}, "body -2 may give no assist"),
@@ -169,8 +184,12 @@ def test_the_verifier_refuses_a_tour_that_breaks_each_rule(request, name, change
 @pytest.mark.parametrize(
     ("name", "kind", "field", "change", "fault"),
     [
-        ("galileo", Kind.ASSIST, "dv_km_s", 0.001, "changes the excess speed"),
-        ("galileo", Kind.ASSIST, "body", -2, "misses body -4"),
+        ("galileo", Kind.ASSIST, "dv_km_s", 0.001, "has an impulse"),
+        ("galileo", Kind.ASSIST, "body", -2, "at body -4 is"),
+        ("galileo", Kind.ASSIST, "mjd", -1e-4, "not at its periapsis"),
+        ("galileo", Kind.ASSIST, "r_km", 0.02, "off its coast"),
+        ("galileo", Kind.LAUNCH, "r_km", 1.0, "km high"),
+        ("galileo", Kind.LAUNCH, "v_km_s", 0.001, "Earth's velocity"),
         ("galileo", Kind.ASSIST, "body", 12, "no target for an event"),
         ("samples", Kind.ARRIVAL, "dv_km_s", 0.001, "does not move with"),
         ("samples", Kind.DEPARTURE, "v_km_s", 0.001, "does not move with"),
@@ -183,7 +202,7 @@ def test_the_verifier_finds_each_damaged_event(request, name, kind, field, chang
     problem, tours = request.getfixturevalue(name) if name == "galileo" else searched(name)
     events = tours[-1].events.copy()
     events[field][np.argmax(events["kind"] == kind)] += change
-    assert fault in str(faults_of(problem, Tour(events)))
+    assert fault in str(faults_of(problem, tours[-1]._replace(events=events)))
 
 
 @pytest.mark.slow
@@ -198,7 +217,7 @@ def test_assists_take_a_weak_launch_to_a_belt_that_it_cannot_reach_alone(catalog
     request.assists = ["venus", "earth", "mars"]
     listed = belt.with_columns(uncertainty=0, rounding_km=0.0)
     problem = make_problem(resolve(listed, request, rules_of(request, int), "quick"), in_turn, [])
-    best = front_of(problem, search_front(problem, SMALL, 1, on_threads(2))).tours.row(
+    best = front_of(problem, search_front(problem, SMALL, 1, on_threads(2)).tours).tours.row(
         -1, named=True
     )
     assert best["flybys"] >= 3

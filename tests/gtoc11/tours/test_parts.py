@@ -11,8 +11,8 @@ from scipy.optimize import minimize
 from gtoc11.constants import AU_KM, DAY_S, MU_KM3_S2
 from gtoc11.orbits.revolutions import nearest_arc
 from gtoc11.tours.cones import outside_km_s, passing_cone, turned
-from gtoc11.tours.limits import escape_km_s
 from gtoc11.tours.steering.banded import factorise, solve
+from gtoc11.tours.tour import escape_km_s
 
 SEEDS = range(12)
 

@@ -49,13 +49,13 @@ def problem():
 
 @pytest.fixture(scope="module")
 def front(problem):
-    return search_front(problem, SMALL, 1, in_turn)
+    return search_front(problem, SMALL, 1, in_turn).tours
 
 
 def test_the_front_has_every_count_and_is_the_same_on_any_threads(problem, front):
     assert [len(tour.flybys) for tour in front] == list(range(1, len(front) + 1))
     assert len(front) >= 6
-    again = search_front(problem, SMALL, 1, on_threads(3))
+    again = search_front(problem, SMALL, 1, on_threads(3)).tours
     assert [tour.events.tobytes() for tour in again] == [tour.events.tobytes() for tour in front]
 
 
@@ -144,7 +144,7 @@ def test_the_front_of_five_asteroids_is_that_of_an_exhaustive_search(seed):
     targets = near_earth(5, seed)
     found = search_front(
         sky_of(targets, rules), TourEffort(10, 92.0, 32, 128, 1, 100, 1, 60), 1, in_turn
-    )
+    ).tours
     ours = {len(tour.flybys): cost_km_s(tour, rules) for tour in found}
     truth = {
         count: exhaustive_km_s(orbit_rows(targets.elements), rules, count) for count in (1, 2, 3, 4)
@@ -172,7 +172,7 @@ def test_the_front_of_five_asteroids_is_that_of_an_exhaustive_search(seed):
 def test_each_rule_binds_and_is_obeyed(front, changes):
     problem = sky_of(near_earth(300), RULES._replace(**changes))
     assert faults_of(problem._replace(targets=near_earth(300)), front[-1])
-    tours = search_front(problem, SMALL, 1, in_turn)
+    tours = search_front(problem, SMALL, 1, in_turn).tours
     assert [fault for tour in tours for fault in faults_of(problem, tour)] == []
 
 
@@ -181,7 +181,7 @@ def test_values_draw_the_tours_to_them_and_their_unit_does_not_matter(front):
     values = np.random.default_rng(5).lognormal(0.0, 1.5, 300)
     targets = near_earth(300)._replace(values=values)
     plain, scaled = (
-        search_front(sky_of(targets._replace(values=values * unit), RULES), SMALL, 1, in_turn)
+        search_front(sky_of(targets._replace(values=values * unit), RULES), SMALL, 1, in_turn).tours
         for unit in (1.0, 2.0**40)
     )
     worth = [values[tour.asteroid_ids // 10 - 1].sum() for tour in (*plain, front[-1])]
