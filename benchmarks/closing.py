@@ -19,7 +19,7 @@ from gtoc11.tours.rules import rules_of
 from gtoc11.tours.search import search_front
 
 T = TypeVar("T")
-_TARGETS = 400
+_TARGETS = 150
 _MISSIONS: tuple[dict[str, Any], ...] = (
     {"max_launch_km_s": 0.8, "years": 3, "dv_km_s": 1.0},
     {"max_launch_km_s": 0.3, "years": 2, "dv_km_s": 1.5, "max_declination_deg": 28.5},

@@ -208,9 +208,9 @@ def _export_leg(path: Path, leg: int, out: Path, spacecraft: int | None) -> None
     from warehouse.questions.surveys import stored_leg_path
 
     rows, about = stored_leg_path(path, leg)
-    if writer := {".csv": rows.write_csv, ".parquet": rows.write_parquet}.get(out.suffix.lower()):
+    if (ending := out.suffix.lower()) in (".csv", ".parquet"):
         with replacing(out) as draft:
-            writer(draft)
+            (rows.write_csv if ending == ".csv" else rows.write_parquet)(draft)
     else:
         write_path(f"LEG {leg}", [rows.to_numpy()], out, [about, *burns_in_words(rows)], spacecraft)
     _remark(about)

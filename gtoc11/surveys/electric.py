@@ -37,8 +37,10 @@ class _Search(NamedTuple):
 
     def solve(self, departure: int, flight: int) -> Floats:
         start, end, time = self.ends(departure, flight)
-        leg = (np.array([each]) for each in (self.ship, (start, end), (time, time)))
-        return np.asarray(solve_legs(self.solver, *leg, self.most_rad)[0])
+        ships, states, times = (
+            np.array([each]) for each in (self.ship, (start, end), (time, time))
+        )
+        return np.asarray(solve_legs(self.solver, ships, states, times, self.most_rad)[0])
 
     def burnt(self, departure: int) -> float:
         if not (0 <= departure < len(self.flights) and self.flights[departure] >= 0):

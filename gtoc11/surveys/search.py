@@ -102,7 +102,7 @@ def _frame(survey: Survey, windows: Floats, unsure: Bools) -> pl.DataFrame:
         survey.grid.departures_mjd[departure],
         windows[:, porkchops.LEAVING_KM_S :][:, :3],
     )
-    electric = survey.request.mass_kg is not None
+    mass_kg = survey.request.mass_kg
     columns = {
         "from_id": from_ids,
         "to_id": to_ids,
@@ -112,14 +112,12 @@ def _frame(survey: Survey, windows: Floats, unsure: Bools) -> pl.DataFrame:
         "arrival_km_s": windows[:, porkchops.ARRIVAL_KM_S],
         "declination_deg": np.where(from_ids == EARTH_ID, _declinations_deg(leaving), np.nan),
         "revolutions": turns.astype(np.int32),
-        "propellant_kg": windows[:, porkchops.BURNT] * survey.request.mass_kg
-        if electric
-        else mjd * np.nan,
+        "propellant_kg": windows[:, porkchops.BURNT] * mass_kg if mass_kg else mjd * np.nan,
         "reliable": ~(
             unsure | np.isin(from_ids, survey.doubtful_ids) | np.isin(to_ids, survey.doubtful_ids)
         ),
     }
-    solutions = windows[:, porkchops.SOLUTION :].tolist() if electric else [None] * len(windows)
+    solutions = windows[:, porkchops.SOLUTION :].tolist() if mass_kg else [None] * len(windows)
     solution = pl.Series("solution", solutions, pl.List(pl.Float64))
     return pl.DataFrame(columns, nan_to_null=True).with_columns(solution)
 

@@ -34,8 +34,8 @@ def _vector(values: Floats, digits: int) -> str:
 
 
 def _event_comments(tour: Tour, event: Events, names: dict[int, str]) -> list[str]:
-    kind, id_, dv_km_s = Kind(event["kind"]), int(event["body"]), event["dv_km_s"]
-    words = f"{epoch_of(event['mjd'])} {kind.name.lower()}"
+    kind, id_, dv_km_s = Kind(int(event["kind"])), int(event["body"]), event["dv_km_s"]
+    words = f"{epoch_of(float(event['mjd']))} {kind.name.lower()}"
     if kind not in IN_SPACE:
         words += f" {names[id_] if id_ > 0 else NAMES[BODY_IDS.index(id_)]}"
     is_free = kind in (Kind.LAUNCH, Kind.ASSIST)

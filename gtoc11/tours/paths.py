@@ -58,6 +58,6 @@ def asteroid_rows(tour: Tour, planets: bool, visit: Events, elements: Floats) ->
         met = pulled_states(elements[None], np.array([visit["mjd"]])).states[0]
         met[0, :3], later = visit["r_km"], rows[:, 0] >= visit["mjd"]
         for way in (np.flatnonzero(later), np.flatnonzero(~later)[::-1]):
-            flown = carry(planets_for(rows[:, 0]), met, visit["mjd"], rows[way, 0])
+            flown = carry(planets_for(rows[:, 0]), met, float(visit["mjd"]), rows[way, 0])
             rows[way, 1:] = flown.states[:, 0]
     return rows

@@ -61,7 +61,7 @@ def examples(document):
 def test_the_examples_run_in_order(document, finished, with_server, tmp_path):
     """A page that names a catalogue starts with it; any other after a first run."""
     blocks = examples(document)
-    if named := re.search(r"(Candidate_Asteroids|NEA)\.txt\.xz", str(blocks)):
+    if named := re.search(r"(Candidate_Asteroids|NEA)\.txt\.xz|lucy_targets\.csv", str(blocks)):
         shutil.copy(shared(f"data/{named[0]}"), tmp_path)
     if not named or document.name == "python.md":
         shutil.copy(finished.warehouse, tmp_path / "gtoc11.duckdb")
@@ -84,7 +84,8 @@ def test_the_method_follows_the_list_of_stages_and_names_real_functions():
     headed = re.findall(r"`(\w+)`", " ".join(re.findall("^## .*", method, re.MULTILINE)))
     assert [*headed, "publish"] == [stage.kind for stage in METHODS["prices"]]
     source = "".join(path.read_text() for path in (ROOT / "gtoc11").rglob("*.py"))
-    method += (ROOT / "docs/tour-method.md").read_text(encoding="utf-8")
+    for name in ("tour-method.md", "low-thrust.md"):
+        method += (ROOT / "docs" / name).read_text(encoding="utf-8")
     named = set(re.findall(r"`([a-z]+_[a-z_]+)`", method))
     assert len(named) > 25
     assert [name for name in named if f"def {name}(" not in source] == []

@@ -55,7 +55,7 @@ def hyperbolas(reader: BaseReader, tour: int) -> go.Figure | None:
     title = "The assists, each in its own plane; the ship flies to the right"
     figure = blank(title, "", "", _ROW_PIXELS * rows + 40)
     make_subplots(rows, columns, subplot_titles=titles, figure=figure)
-    for number, (n, event) in enumerate(zip(places, events, strict=True)):
+    for number, (n, event) in enumerate(zip(places.tolist(), events, strict=True)):
         panel = {"row": number // columns + 1, "col": number % columns + 1}
         hours, x_km, y_km = _in_its_plane(flown, n).T
         disc = RADII_KM[BODY_IDS.index(event["body_id"])] * np.exp(np.linspace(0, 2j * math.pi, 90))

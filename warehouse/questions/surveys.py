@@ -66,7 +66,7 @@ def stored_leg_path(path: Path, leg_id: int) -> tuple[pl.DataFrame, str]:
         "FROM survey_legs AS l JOIN surveys USING (survey_id) WHERE leg_id = ?"
     )
     with reading(path) as connection:
-        if (found := connection.execute(sql, [leg_id]).pl()).is_empty():
+        if (found := connection.sql(sql, params=[leg_id]).pl()).is_empty():
             raise InputError(f"there is no leg {leg_id}; `gtoc11 query survey_ranking` lists some")
         leg = found.row(0, named=True)
         bodies = named_bodies(connection, np.array([leg["from_id"], leg["to_id"]]), leg["planets"])

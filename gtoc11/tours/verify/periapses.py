@@ -22,14 +22,14 @@ def _relative(event: Events, planet: Floats) -> tuple[Floats, Floats]:
 def leaving_excess(event: Events, planet: Floats) -> Floats:
     """Return the velocity on the outgoing asymptote; zero if the ship is bound."""
     (r_km, v_km_s), gm_km3_s2 = _relative(event, planet), gm_and_radius(int(event["body"]))[0]
-    km_s = math.sqrt(max(v_km_s @ v_km_s - 2.0 * gm_km3_s2 / math.hypot(*r_km), 0.0))
+    km_s = math.sqrt(max(math.hypot(*v_km_s) ** 2 - 2.0 * gm_km3_s2 / math.hypot(*r_km), 0.0))
     momentum = np.cross(r_km, v_km_s)
     e = np.cross(v_km_s, momentum) / gm_km3_s2 - r_km / math.hypot(*r_km)
     return np.asarray(km_s * (km_s / gm_km3_s2 * np.cross(momentum, e) - e) / (e @ e))
 
 
 def periapsis_faults(rules: TourRules, event: Events, planet: Floats) -> Iterator[str]:
-    kind, id_ = Kind(event["kind"]), int(event["body"])
+    kind, id_ = Kind(int(event["kind"])), int(event["body"])
     (r_km, v_km_s), (gm_km3_s2, radius_km) = _relative(event, planet), gm_and_radius(id_)
     what, km = f"the {kind.name.lower()} at body {id_}", math.hypot(*r_km)
     if not abs(climb_km_s := r_km @ v_km_s / km) <= _CLIMB_KM_S:
