@@ -32,6 +32,7 @@ class _Segment(NamedTuple):
     first_s: float
     last_s: float
     body: int
+    centre: int
     last_word: int  # its address in the file
 
 
@@ -53,8 +54,8 @@ def _segments_in(file: Path) -> list[_Segment]:
     try:
         spice.dafbfs(handle)
         while spice.daffna():
-            span_s, (body, *_, last_word) = spice.dafus(spice.dafgs(), 2, 6)
-            segments.append(_Segment(span_s[0], span_s[1], int(body), int(last_word)))
+            span_s, (body, centre, *_, last_word) = spice.dafus(spice.dafgs(), 2, 6)
+            segments.append(_Segment(span_s[0], span_s[1], int(body), int(centre), int(last_word)))
     finally:
         spice.dafcls(handle)
     return segments
@@ -155,8 +156,10 @@ def read_spk(content: bytes, path: Path, spacecraft: int | None) -> list[Stretch
                 parts = list(_parts(body, segments, path))
         except SpiceyError as error:
             cause = " ".join((error.long or error.short).split())
+            centres = sorted({each.centre for each in segments if each.body == body})
             raise InputError(
-                f"SPICE cannot place body {body} from {path} and DE440 alone. {cause}"
+                f"SPICE cannot place body {body}, whose centres are {centres}, from {path} and "
+                f"DE440 alone. {cause}"
             ) from None
     if not parts or not all(np.isfinite(part.states).all() for part in parts):
         raise InputError(f"{path} is damaged: it gives no finite path for body {body}")

@@ -11,7 +11,7 @@ from gtoc11.events import Events, Kind
 from gtoc11.orbits.frames import POLE
 from gtoc11.orbits.hyperbola import INWARD, OUTWARD, asymptote
 from gtoc11.orbits.planets import planet_states
-from gtoc11.orbits.vectors import as_vector
+from gtoc11.orbits.vectors import ZERO, as_vector
 from gtoc11.tours.problem import TourProblem
 from gtoc11.tours.tour import ENTRY_ALTITUDE_KM, Tour, are_at_planets, are_visits, escape_km_s
 
@@ -36,11 +36,10 @@ def _at_periapsis(event: Events) -> tuple[Vector, Vector, float]:
     index = BODY_IDS.index(event["body"])
     (planet,) = planet_states(index, np.array([event["mjd"]]))
     r_km, v_km_s = as_vector(event["r_km"] - planet[:3]), event["v_km_s"] - planet[3:]
-    return (
-        asymptote(GM_KM3_S2[index], r_km, as_vector(v_km_s), INWARD),
-        asymptote(GM_KM3_S2[index], r_km, as_vector(v_km_s + event["dv_km_s"]), OUTWARD),
-        math.hypot(*r_km) - RADII_KM[index],
-    )
+    leaving = asymptote(GM_KM3_S2[index], r_km, as_vector(v_km_s + event["dv_km_s"]), OUTWARD)
+    is_launch = event["kind"] == Kind.LAUNCH
+    arriving = ZERO if is_launch else asymptote(GM_KM3_S2[index], r_km, as_vector(v_km_s), INWARD)
+    return arriving, leaving, math.hypot(*r_km) - RADII_KM[index]
 
 
 def views_of(problem: TourProblem, tour: Tour) -> dict[str, Floats]:

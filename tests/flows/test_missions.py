@@ -70,7 +70,8 @@ def test_the_itineraries_give_the_referees_figures(flown):
     assert not any(verdict["patched"] for verdict in verdicts)
     assert samples["altitude_km"][[0, -1]].to_list() == pytest.approx([300, 125], abs=0.01)
     assert samples["name"][-1] == "Earth"
-    assert verdicts[-1]["altitude_km"] == pytest.approx(lucy["altitude_km"].min(), abs=1.0)
+    lowest_km = lucy.filter(kind="assist")["altitude_km"].min()
+    assert verdicts[-1]["altitude_km"] == pytest.approx(lowest_km, abs=0.1)
     assert verdicts[-1]["declination_deg"] == pytest.approx(abs(lucy["declination_deg"][0]))
     assert verdicts[-1]["phase_deg"] == pytest.approx(lucy["phase_deg"].max(), abs=0.1)
 

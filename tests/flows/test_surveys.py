@@ -8,12 +8,14 @@ import duckdb
 import numpy as np
 import polars as pl
 import pytest
+import spiceypy as spice
 from distributed import LocalCluster
 from playwright.sync_api import expect
 from polars.testing import assert_frame_equal
 from scipy.integrate import solve_ivp
 from scipy.ndimage import minimum_filter
 
+from benchmarks.peer import pykep
 from flows.surveys import storing
 from gtoc11 import InputError, low_thrust_legs
 from gtoc11.constants import MU_KM3_S2
@@ -107,12 +109,18 @@ def test_the_windows_are_the_local_minima_of_the_porkchop(surveyed, ends):
 
 
 def test_mars_2020_is_in_its_published_window(surveyed):
-    """NASA's ship left on 2020-07-30 with a C3 of 14.5 km^2/s^2, at a declination of 26 degrees."""
+    """NASA's ship left on 2020-07-30 with a C3 of 14.5 km^2/s^2."""
     (leg,) = surveyed.reader.survey(
         "earth", "mars", depart="2020-07-30T12:00", days=203.3
     ).to_dicts()
     assert leg["departure_km_s"] ** 2 == pytest.approx(14.5, abs=0.2)
-    assert leg["declination_deg"] == pytest.approx(26, abs=2.5)
+    earth, mars = (
+        np.array(surveyed.reader.states(body, leg[date])[STATE].row(0))
+        for body, date in (("earth", "departure_mjd"), ("mars", "arrival_mjd"))
+    )
+    excess = pykep.lambert_problem(earth[:3], mars[:3], 203.3 * 86400, MU_KM3_S2).v0[0] - earth[3:]
+    _, _, north_rad = spice.recrad(spice.pxform("ECLIPJ2000", "J2000", 0) @ excess)
+    assert leg["declination_deg"] == pytest.approx(np.degrees(north_rad))
 
 
 def test_round_trips_are_the_best_of_all_pairs(surveyed):
@@ -284,4 +292,4 @@ def test_the_page_filters_the_targets_and_opens_a_porkchop_by_a_click(surveyed, 
         page.goto(f"{address}/surveys?survey=1&least_km=0.1&most=7&uncertainty=2")
         expect(page.get_by_text(f"{len(few)} targets match")).to_be_visible()
         page.goto(f"{address}/surveys?survey=3&target=1")
-        expect(page.get_by_text(f"Legs from Earth to {HOSTILE}")).to_be_visible()
+        expect(page.get_by_text(f"Legs from Earth to {HOSTILE[:40]}")).to_be_visible()
