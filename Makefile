@@ -2,6 +2,8 @@ PYTHON ?= python3
 BIN := .venv/bin
 # Compiled ahead, so that even the first command starts quickly.
 INSTALL_FLAGS ?= --compile-bytecode
+# Each file stays on one worker, which makes its fixtures and compiles its kernels once.
+WORKERS := -n 2 --dist loadfile --no-loadscope-reorder
 
 .PHONY: install run test test-quick old-client browser lint test-wheel bench results docs
 
@@ -17,10 +19,10 @@ run: install
 	$(BIN)/gtoc11 run $(if $(CATALOGUE),--catalogue "$(CATALOGUE)") $(if $(PRESET),--preset $(PRESET))
 
 test: install browser old-client
-	$(BIN)/pytest -n 2 --maxschedchunk 1 $(ARGS)
+	$(BIN)/pytest $(WORKERS) $(ARGS)
 
 test-quick: install old-client
-	$(BIN)/pytest -n 2 --maxschedchunk 1 -m "not slow" $(ARGS)
+	$(BIN)/pytest $(WORKERS) -m "not slow" $(ARGS)
 
 # DuckDB's long-term release and SQLAlchemy's driver, apart from the version that we use.
 old-client: .venv/old-client/.installed

@@ -23,13 +23,12 @@ from tests.support import (
 )
 
 expect.set_options(timeout=60_000)
-# One worker compiles the kernels in the shared campaign while the other takes the tests that need
-# none. The slowest follow, so that none of them runs alone at the end.
+# One worker compiles the kernels in the shared campaign while the other compiles those of tours.
+# The slowest files follow, so that none of them runs alone at the end.
 FIRST = [
-    "test_the_file_the_verifier_and_sql_agree", "test_the_referee_agrees",
-    "test_catalogue", "test_download", "test_settings",
-    "test_an_absent_and_an_empty_warehouse_explain_themselves",
-    "test_installation", "test_interruptions", "test_deployments",
+    "test_campaign", "test_catalogue", "test_search", "test_missions", "test_whole", "test_legs",
+    "test_surveys", "test_tours", "test_docs", "test_steering", "test_deployments", "test_browser",
+    "test_interruptions", "test_installation",
 ]  # fmt: skip
 
 
@@ -39,8 +38,7 @@ SLOW_FIXTURES = {"with_server", "page"}
 @pytest.hookimpl(tryfirst=True)
 def pytest_collection_modifyitems(items):
     def place(item):
-        names = (item.name, item.path.stem)
-        return next((n for n, name in enumerate(FIRST) if name in names), len(FIRST))
+        return FIRST.index(item.path.stem) if item.path.stem in FIRST else len(FIRST)
 
     items.sort(key=place)
     for item in items:

@@ -1,18 +1,46 @@
+import json
+import os
 import re
+import select
+import shlex
 import shutil
+import socket
 import subprocess
 import sys
+import tomllib
 
 import pytest
 import typer
 
 from benchmarks.results import with_row
+from flows.campaign.dotted import overlaid
 from flows.campaign.methods import METHODS
+from flows.campaign.settings import PRESETS
 from flows.commands.main import app
-from tests.support import ROOT, shared
+from gtoc11.tours.effort import EFFORTS, TourEffort
+from tests.support import ROOT, background, gtoc11, shared
 from tools.reference import pages
 
 DOCUMENTS = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+SHRUNK = """
+prune = { max_candidates = 150, reserves = 100 }
+search = { width = 16, slice_days = 15.0, hops = 1, variants = 1 }
+dispatch = { restarts = 1, steps = 1000, step_days = 30 }
+[improve]
+starts = 1
+steps = 1
+searches = 1
+beams = 1
+width = 16
+hops = 1
+ring_hops = 0
+variants = 1
+"""
+SHRUNK_PAPER = """
+prune = { max_e = 0.3, max_i_deg = 15.0, min_mass_kg = 1e13, max_candidates = 700 }
+search = { width = 8, max_leg_km_s = 2.5, swarm_generations = 10 }
+dispatch = { radius_offsets_au = [], restarts = 1, population = 20, generations = 5 }
+"""
 
 
 def test_the_generated_pages_are_current():
@@ -55,28 +83,55 @@ def examples(document):
     return re.findall(r"^```(sh|python)\n(.*?)^```", document.read_text(), re.MULTILINE | re.DOTALL)
 
 
+@pytest.fixture
+def shrunken_presets(monkeypatch):
+    for name, preset in PRESETS.items():
+        shrunk = tomllib.loads(SHRUNK_PAPER if name == "paper" else SHRUNK)
+        monkeypatch.setitem(PRESETS, name, overlaid(preset, shrunk))
+    monkeypatch.setitem(EFFORTS, "quick", TourEffort(3000, 400.0, 48, 48, 1, 20, 1, 30, 1e6, 8))
+
+
+def run_shell(text, folder):
+    """Each `gtoc11` in the text runs in this process, and must succeed."""
+    (program := folder / ".venv/bin/gtoc11").parent.mkdir(parents=True, exist_ok=True)
+    environment = os.environ | {"PATH": f"{program.parent}:{os.environ['PATH']}"}
+    with socket.create_server(("127.0.0.1", 0)) as server:
+        relay = shlex.join(
+            [
+                sys.executable,
+                "-I",
+                str(ROOT / "tests/project/relay.py"),
+                str(server.getsockname()[1]),
+            ]
+        )
+        program.write_text(f'#!/bin/sh\nexec {relay} "$@"\n')
+        program.chmod(0o755)
+        with background(["sh", "-ec", text], cwd=folder, env=environment) as shell:
+            while shell.poll() is None:
+                if select.select([server], [], [], 0.05)[0]:
+                    with server.accept()[0] as client:
+                        cwd, arguments = json.loads(client.makefile().readline())
+                        client.sendall(json.dumps(gtoc11(*arguments, cwd=cwd).stdout).encode())
+    assert shell.returncode == 0, text
+
+
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "document", [each for each in DOCUMENTS if examples(each)], ids=lambda path: path.name
 )
-def test_the_examples_run_in_order(document, finished, with_server, tmp_path):
+def test_the_examples_run_in_order(document, finished, shrunken_presets, tmp_path, monkeypatch):
     """A page that names a catalogue starts with it; any other after a first run."""
     blocks = examples(document)
     if named := re.search(r"(Candidate_Asteroids|NEA)\.txt\.xz|lucy_targets\.csv", str(blocks)):
         shutil.copy(shared(f"data/{named[0]}"), tmp_path)
     if not named or document.name == "python.md":
         shutil.copy(finished.warehouse, tmp_path / "gtoc11.duckdb")
-    (program := tmp_path / ".venv/bin/gtoc11").parent.mkdir(parents=True)
-    program.write_text(
-        f"#!/bin/sh\nexec '{sys.executable}' -P '{ROOT}/tests/docs_shim.py' \"$@\"\n"
-    )
-    program.chmod(0o755)
-    environment = {**with_server, "PATH": f"{program.parent}:{with_server['PATH']}"}
+    monkeypatch.chdir(tmp_path)
     for language, text in blocks:
-        start = ["sh", "-ec"] if language == "sh" else [sys.executable, "-c"]
-        done = subprocess.run(
-            [*start, text], cwd=tmp_path, env=environment, capture_output=True, text=True
-        )
-        assert done.returncode == 0, text + done.stderr
+        if language == "sh":
+            run_shell(text, tmp_path)
+        else:
+            exec(compile(text, document.name, "exec"), {})
 
 
 def test_the_method_follows_the_list_of_stages_and_names_real_functions():
