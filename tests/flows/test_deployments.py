@@ -75,7 +75,14 @@ def test_a_served_sweep_runs_when_triggered_and_attaches_its_summary(
             published = run_deployment(
                 "publish/gtoc11", parameters={"run_id": 1}, timeout=400, poll_interval=0.5
             )
+            grid = {"first_departure": 2125, "last_departure": 2125, "least_days": 300}
+            grid |= {"most_days": 400, "targets": "SELECT 7 AS asteroid_id", "planets": False}
+            surveyed = run_deployment(
+                "survey/gtoc11", parameters={"request": grid}, timeout=400, poll_interval=0.5
+            )
         assert published.state.is_completed()
+        assert surveyed.state.is_completed()
+    assert Reader(warehouse_copy).query("survey_ranking")["target_id"].to_list() == [7]
     run = Reader(warehouse_copy).query("runs").row(1, named=True)
     assert (run["status"], run["seed"], run["ring_au"]) == ("finished", 5, 1.12)
     assert (tmp_path / "out/a_au=1.12-seed5/Solution.txt").exists()
@@ -167,7 +174,7 @@ def test_cancelling_a_sweep_or_its_campaign_ends_all_of_it_as_cancelled(
         wait_until(
             lambda: (
                 sum(str(tmp_path) in str(d) for d in listed(with_server, "deployments"))
-                >= len(DESCRIPTIONS) + 9
+                >= len(DESCRIPTIONS) + 10
             ),
             "the deployments",
         )

@@ -112,7 +112,7 @@ def test_flows_keep_the_names_that_deployments_go_by():
 def test_the_manual_lists_each_parameter_of_each_flow():
     manual = (ROOT / "docs/flows.md").read_text(encoding="utf-8")
     flows = {name: getattr(pipeline, name) for name in ("campaign", "improve", "sweep")}
-    flows |= {"tour": missions.tour, "propagate": missions.propagate}
+    flows |= {"tour": missions.tour, "survey": missions.survey, "propagate": missions.propagate}
     flows["STAGE_FLOWS[name]"] = pipeline.STAGE_FLOWS["prune"]
     table = manual.partition("| Flow |")[2]
     for name, flow in flows.items():

@@ -153,16 +153,18 @@ def _improved(
     return whole
 
 
+def is_slow(plan: Plan) -> bool:
+    return bool(plan.kinds[0] == Kind.LAUNCH) and math.hypot(*plan.leaving_km_s[0]) < _SLOW_KM_S
+
+
 def steer_whole(problem: TourProblem, draft: Draft, steps: int) -> Whole | None:
     """Optimise a draft as one flight. Return None if some leg's halves cannot be made to meet.
 
     A hyperbola outruns its asymptote, a slow one by weeks, so a slow launch tries later dates too.
     """
-    plan = draft.plan
-    is_slow = plan.kinds[0] == Kind.LAUNCH and math.hypot(*plan.leaving_km_s[0]) < _SLOW_KM_S
     starts = [
         _improved(problem, _closed(problem, draft, delay_days), _ROUGH_ROUNDS, steps)
-        for delay_days in (_DELAYS_DAYS if is_slow else (0.0,))
+        for delay_days in (_DELAYS_DAYS if is_slow(draft.plan) else (0.0,))
     ]
     best = min(filter(None, starts), key=lambda whole: whole.dv_km_s, default=None)
     whole = _improved(problem, best, _FINE_ROUNDS, steps)
