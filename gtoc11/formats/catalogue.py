@@ -349,7 +349,7 @@ def checked_frame(frame: Any) -> pl.DataFrame:
         _check(table.with_columns(line=pl.int_range(pl.len())), {}, "row")
     except (TypeError, ValueError, pl.exceptions.PolarsError) as error:
         raise InputError(f"the catalogue must be a frame like read_catalogue's: {error}") from None
-    return table.cast({"asteroid_id": pl.Int64, "number": pl.Int64})
+    return with_reliability(table.cast({"asteroid_id": pl.Int64, "number": pl.Int64}))
 
 
 def without_masses(source: object) -> InputError:

@@ -35,7 +35,8 @@ TIME, POSITION, VELOCITY, MASS_SHARE, THRUST, THROTTLE = (
     slice(8, 11),
     11,
 )
-_EXACT_FINENESS = 16.0
+_EXACT_FINENESS, _LEAST_EXACT_STEPS = 16.0, 4000
+_EXACT_SHOTS = 12  # Each stops at the search's loose tolerance, after one more step.
 
 
 @inline
@@ -86,9 +87,12 @@ def fly_answer(
     If `exact`, solve again in steps so fine that another integrator can follow, or give no rows.
     """
     leg = turning(leg_between(ship, start, end, time), int(answer[TURNS]))
-    guess, table, fineness = solver.guess, solver.shooter.table, _EXACT_FINENESS if exact else 1.0
+    guess, table = solver.guess, solver.shooter.table
     _take_up(solver, leg, time, answer)
-    for _ in range(3 if exact else 0):
+    fineness = (
+        max(_EXACT_FINENESS, _LEAST_EXACT_STEPS / steps_of(leg, guess, 1.0)) if exact else 1.0
+    )
+    for _ in range(_EXACT_SHOTS if exact else 0):
         if not shoot_leg(solver, leg, int64(LOG_THRESHOLD), fineness, int64(20)):
             return np.empty((0, THROTTLE + 1))
     set_out(leg, solver.scaling.basis, guess, int64(LOG_THRESHOLD), 0.0, table)

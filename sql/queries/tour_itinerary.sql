@@ -4,7 +4,7 @@ SELECT
     tour_id, event, kind, mjd, mjd_to_date(mjd)::DATE AS date, nullif(e.asteroid_id, 0) AS asteroid_id,
     CASE
         WHEN body_id > 0 THEN asteroid_name
-        WHEN kind <> 'launch' THEN ['Mercury', 'Venus', 'Earth', 'Mars', 'Jupiter', 'Saturn', 'Uranus', 'Neptune'][if(body_id = 0, 3, -body_id)]
+        WHEN kind <> 'launch' THEN ['Mercury', 'Venus', 'Earth', 'Mars', 'Jupiter', 'Saturn', 'Uranus', 'Neptune'][CASE body_id WHEN 0 THEN 3 ELSE -body_id END]
     END AS name,
     value, flyby_km_s, sun_au, earth_au, phase_deg,
     CASE kind WHEN 'assist' THEN 0 WHEN 'launch' THEN excess_km_s ELSE sqrt(dvx_km_s ** 2 + dvy_km_s ** 2 + dvz_km_s ** 2) END AS impulse_km_s,

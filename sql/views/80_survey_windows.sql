@@ -1,12 +1,12 @@
 CREATE OR REPLACE VIEW survey_windows AS
 SELECT
-    survey_id, leg_id, if(s.from_id IS NULL, l.from_id, l.to_id) AS target_id, asteroid_name AS name,
+    survey_id, leg_id, CASE WHEN s.from_id IS NULL THEN l.from_id ELSE l.to_id END AS target_id, asteroid_name AS name,
     departure_mjd, arrival_mjd - departure_mjd AS tof_days, departure_km_s, arrival_km_s,
     departure_km_s + arrival_km_s AS total_km_s, propellant_kg, coalesce(propellant_kg, total_km_s) AS cost,
     declination_deg, l.revolutions, coalesce(diameter_km, diameter_from_h_km(h_mag)) AS size_km, uncertainty, l.reliable
 FROM survey_legs AS l
 JOIN surveys AS s USING (survey_id)
-LEFT JOIN (FROM asteroids JOIN asteroid_names USING (asteroid_id)) AS a ON a.asteroid_id = if(s.from_id IS NULL, l.from_id, l.to_id);
+LEFT JOIN (FROM asteroids JOIN asteroid_names USING (asteroid_id)) AS a ON a.asteroid_id = CASE WHEN s.from_id IS NULL THEN l.from_id ELSE l.to_id END;
 COMMENT ON VIEW survey_windows IS 'The legs of all surveys, each with its target and the figure that it ranks by.';
 COMMENT ON COLUMN survey_windows.survey_id IS 'The survey; see surveys.';
 COMMENT ON COLUMN survey_windows.leg_id IS 'The leg; see survey_legs.';

@@ -23,7 +23,7 @@ from gtoc11.formats.paths import read_path
 from gtoc11.surveys import search
 from tests.support import HOSTILE, dashboard, gtoc11, once, refusal
 from tests.warehouse.test_browser import wait_for_rerun
-from tests.warehouse.test_clients import assert_mirrored
+from tests.warehouse.test_clients import SURVEYS, assert_mirrored, assert_old_client_reads, calls
 from warehouse import Reader
 from warehouse.file.mirror import renew_mirror
 
@@ -86,6 +86,7 @@ def test_the_terminal_the_tables_the_mirror_and_python_agree(surveyed):
     assert_frame_equal(reader.survey(**GRID), legs_of(reader, 1), check_row_order=False)
     assert len(reader.figure("survey_targets", survey=1).data[1].x) == ranking["reliable"].sum()
     assert_mirrored(surveyed.warehouse)
+    assert_old_client_reads(surveyed.warehouse, reader, [sql for *_, sql in calls(reader, SURVEYS)])
     gtoc11("check", "--warehouse", surveyed.warehouse)
 
 
@@ -202,9 +203,8 @@ def test_an_impulsive_legs_path_ends_at_its_target(surveyed, tmp_path):
     miss = read_path(tmp_path / "a.bsp")[0].states[-1] - surveyed.reader.states(
         leg["to_id"], leg["arrival_mjd"]
     )[STATE].row(0)
-    assert np.linalg.norm(miss.reshape(2, 3), axis=1) == pytest.approx(
-        [0, leg["arrival_km_s"]], abs=0.1
-    )
+    assert np.linalg.norm(miss[:3]) < 1
+    assert np.linalg.norm(miss[3:]) == pytest.approx(leg["arrival_km_s"], abs=1e-5)
 
 
 def test_an_interrupted_survey_resumes_on_dask_and_can_be_deleted(options, tmp_path, monkeypatch):

@@ -35,7 +35,7 @@ from tests.support import (
     shared,
     stored,
 )
-from tests.warehouse.test_clients import assert_mirrored
+from tests.warehouse.test_clients import TOURS, assert_mirrored, assert_old_client_reads, calls
 from warehouse import Reader
 from warehouse.figures.tables import number_format
 from warehouse.file.mirror import renew_mirror
@@ -87,6 +87,7 @@ def test_the_terminal_the_tables_the_files_and_the_referee_agree(toured):
     assert itinerary["name"][-1] in toured.done.stdout
     assert itinerary["total_dv_km_s"][-1] == pytest.approx(best["dv_km_s"])
     assert pl.read_csv(toured.out / "tours.csv")["tour_id"].n_unique() == len(front)
+    assert_old_client_reads(toured.warehouse, reader, [sql for *_, sql in calls(reader, TOURS)])
     assert reader.query("searches").select("label", "planets").rows() == [
         ("", False),
         (HOSTILE, True),

@@ -24,6 +24,7 @@ from warehouse.statements import literal
 from warehouse.tables.store import Store
 
 KNOWN = {"station": 3, "ship": 1, "first": 1, "leg": 5}
+TOURS, SURVEYS = {"tour", "search"}, {"survey", "outbound", "inbound"}  # kinds of parameter
 ASK = """
 import json, sys, duckdb, sqlalchemy
 with duckdb.connect(sys.argv[1], read_only=True) as db:
@@ -47,20 +48,28 @@ while time.monotonic() < end_s:
 """
 
 
-@pytest.fixture(scope="module")
 def old_client():
     folder = ROOT / ".venv/old-client"
     needs(folder.exists(), "DuckDB 1.4, from `make old-client`")
     return os.environ | {"PYTHONPATH": str(folder)}
 
 
-def calls(reader):
-    """Yield each named query, its parameters, and the same as a macro."""
-    known = KNOWN | {"asteroid": reader.sql("SELECT max(asteroid_id) FROM transfers").item()}
+def calls(reader, about=frozenset()):
+    """Yield each query about runs, or else these kinds, with its parameters and as a macro."""
+    known = KNOWN | {"asteroid": reader.sql("SELECT max(asteroid_id) FROM transfers").item() or 1}
     for name, query in named_queries().items():
-        if all(each.kind not in ("sweep", "tour", "search") for each in query.parameters):
+        kinds = {each.kind for each in query.parameters}
+        if kinds & about if about else not kinds & {"sweep", *TOURS, *SURVEYS}:
             given = {each.name: known[each.name] for each in query.parameters if each.name in known}
             yield name, given, f"FROM {name}({', '.join(f'{k} := {v}' for k, v in given.items())})"
+
+
+def assert_old_client_reads(path, reader, asked):
+    request = [sys.executable, "-c", ASK, path, json.dumps(asked)]
+    version, counts, comments = json.loads(subprocess.check_output(request, env=old_client()))
+    assert version.startswith("1.4.")
+    assert counts[: len(asked)] == [min(len(reader.sql(sql)), 2000) for sql in asked] != []
+    assert comments["tof_days"] == "Time under thrust (days)."
 
 
 def assert_mirrored(path):
@@ -85,7 +94,7 @@ def test_every_named_query_is_a_macro_with_the_same_answer(finished):
 
 @pytest.mark.parametrize("which", ["new", "compacted", "mirror"])
 @pytest.mark.slow
-def test_the_long_term_release_reads_everything(warehouse_copy, old_client, tmp_path, which):
+def test_the_long_term_release_reads_everything(warehouse_copy, tmp_path, which):
     path, reader = warehouse_copy, Reader(warehouse_copy)
     if which == "compacted":
         with duckdb.connect() as plain:
@@ -101,24 +110,16 @@ def test_the_long_term_release_reads_everything(warehouse_copy, old_client, tmp_
     asked = [sql for *_, sql in calls(reader)]
     asked.append("SELECT s.* FROM transfers, LATERAL body_state(asteroid_id, departure_mjd) AS s")
     asked.append("SELECT s.* FROM transfers, LATERAL pulled_state(asteroid_id, 62502) AS s")
-    shown = subprocess.check_output(
-        [sys.executable, "-c", ASK, path, json.dumps(asked)], env=old_client
-    )
-    version, counts, comments = json.loads(shown)
-    assert version.startswith("1.4.")
-    assert counts[: len(asked)] == [min(len(reader.sql(sql)), 2000) for sql in asked]
-    assert comments["tof_days"] == "Time under thrust (days)."
+    assert_old_client_reads(path, reader, asked)
 
 
-def test_a_connected_client_follows_runs_and_deletions(
-    finished, warehouse_copy, old_client, tmp_path
-):
+def test_a_connected_client_follows_runs_and_deletions(finished, warehouse_copy, tmp_path):
     gtoc11("mirror", cwd=tmp_path)
     folder = mirror_of(warehouse_copy)
     untouched = (folder / "transfer_states/1.parquet").stat().st_mtime_ns
     (tmp_path / "small.toml").write_text(SMALL + "scenario.ships = 3")
     watch = [sys.executable, "-c", WATCH, folder / VIEWS_NAME]
-    with background(watch, env=old_client, stdout=subprocess.PIPE, text=True) as client:
+    with background(watch, env=old_client(), stdout=subprocess.PIPE, text=True) as client:
         assert client.stdout.readline() == "[1]\n"
         for request, runs in (
             (["run", "--config", "small.toml"], [1, 2]),

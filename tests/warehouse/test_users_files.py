@@ -64,7 +64,7 @@ def test_a_file_keeps_its_mode_and_its_link_and_a_database_is_never_replaced(tmp
 
 
 def test_exports_keep_to_their_endings_and_leave_a_users_settings(warehouse_copy, tmp_path):
-    for what, name in (("--solution", "a.duckdb"), ("--solution", "a.csv"), ("--ship", "a.bsp")):
+    for what, name in (("--solution", "a.duckdb"), ("--solution", "a.csv"), ("--ship", "a.xlsx")):
         assert "ends in" in refusal("export", what, 1, "--out", name, cwd=tmp_path)
     request, own = ("export", "--solution", 1, "--out", "Solution.txt"), tmp_path / "Solution.toml"
     for _ in range(2):

@@ -3,11 +3,11 @@
 import math
 
 import numpy as np
-import pykep
 import pytest
 from numba import njit
 from scipy.optimize import minimize
 
+from benchmarks.peer import pykep
 from gtoc11.constants import AU_KM, DAY_S, MU_KM3_S2
 from gtoc11.orbits.revolutions import nearest_arc
 from gtoc11.tours.cones import outside_km_s, passing_cone, turned
