@@ -21,6 +21,7 @@ from gtoc11.orbits.sampling import dense_rows
 from gtoc11.orbits.vectors import as_vector
 
 THRUST_COLUMNS = ["mass_kg", "thrust_x_n", "thrust_y_n", "thrust_z_n"]
+_FINE_NUDGE = 1e-9  # With the usual one, Newton's last steps may zigzag around a sharp switch.
 
 
 def _coasted(leg: dict[str, Any], start: Floats, end: Floats) -> Floats:
@@ -49,7 +50,9 @@ def leg_path(leg: dict[str, Any], start: Floats, end: Floats) -> pl.DataFrame:
     engine = (leg[name] for name in ("thrust_n", "isp_s", "mass_kg", "max_launch_km_s"))
     ship, days = Ship(*canonical_ships(*engine).tolist()), leg["arrival_mjd"] - leg["departure_mjd"]
     answer = np.append(np.zeros(TURNS), leg["solution"])
-    rows = paths.fly_answer(make_solver(), ship, start, end, days / TIME_DAYS, answer, True)
+    solver = make_solver()
+    solver = solver._replace(shooter=solver.shooter._replace(nudge=_FINE_NUDGE))
+    rows = paths.fly_answer(solver, ship, start, end, days / TIME_DAYS, answer, True)
     if not len(rows):
         raise NoSolutionError("this leg does not converge in the fine steps that a path needs")
     rows[:, paths.TIME] = leg["departure_mjd"] + rows[:, paths.TIME] * TIME_DAYS

@@ -75,10 +75,7 @@ def test_two_hyperbolas_touch_at_their_periapsis():
 def test_a_colleague_flies_from_the_launch_to_venus_by_the_comments(front, de440, tmp_path):
     front.export(tmp_path / "a.oem")
     text = (tmp_path / "a.oem").read_text().partition("assist Venus")
-    dates_s = [
-        spice.str2et(f"{date.replace('T', ' ')} TDB")
-        for date in re.findall(r"COMMENT (\d\S+) ", text[0])
-    ]
+    dates_s = [spice.tparse(date)[0] for date in re.findall(r"COMMENT (\d\S+) ", text[0])]
     perigee, at_venus = (
         np.array(re.search("state about .*: (.*)", part)[1].split(), float) for part in text[::2]
     )
