@@ -10,7 +10,7 @@ from gtoc11.orbits.lambert import end_velocities, find_x, flight_time, geometry
 from gtoc11.orbits.vectors import NAN, dot, norm, read, sub, write
 
 TOO_SHORT = 3  # a status: the time does not allow so many revolutions
-_TURNS_DOUBT = 0.3  # An impulse may change a coast's revolutions by this much.
+TURNS_DOUBT = 0.3  # An impulse may change a coast's revolutions by this much.
 
 
 @helper
@@ -111,8 +111,8 @@ def nearest_arc(
     """Return the velocities of the arc that needs the least impulse from a ship with this one."""
     turns = revolutions_in(r1_km, v_km_s, days) if most_turns else 0.0
     leaving, arriving, least_km_s = NAN, NAN, math.inf
-    for number in range(2 * int(min(most_turns, turns + _TURNS_DOUBT)), -1, -1):
-        if least_km_s < math.inf and (number + 1) // 2 + 1 < turns - _TURNS_DOUBT:
+    for number in range(2 * int(min(most_turns, turns + TURNS_DOUBT)), -1, -1):
+        if least_km_s < math.inf and (number + 1) // 2 + 1 < turns - TURNS_DOUBT:
             break
         first, last = numbered_arc(r1_km, r2_km, days, number)
         km_s = norm(sub(first, v_km_s))

@@ -9,12 +9,15 @@ import numpy as np
 import polars as pl
 import pytest
 
+from benchmarks.peer import pykep
 from gtoc11 import InputError, find_tours
 from gtoc11.compiled.parallel import in_turn, on_threads
+from gtoc11.constants import DAY_S, MU_KM3_S2
 from gtoc11.events import Kind
 from gtoc11.formats.catalogue import checked_frame
 from gtoc11.formats.header import COLUMNS
 from gtoc11.tours import frames
+from gtoc11.tours.closings import COST, closings
 from gtoc11.tours.effort import TourEffort
 from gtoc11.tours.flying import faults_of
 from gtoc11.tours.request import TourRequest
@@ -296,3 +299,21 @@ def test_a_wrong_sequence_names_its_cause_and_its_row(tmp_path, old, new, cause)
 def test_rules_that_contradict_or_cannot_be_met_are_refused(catalogue, rules, cause):
     with pytest.raises(InputError, match=cause):
         find_tours(catalogue.filter(pl.col("e") < 0.1, pl.col("a_au") > 2), 2030, 2, 5, **rules)
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_the_way_home_is_the_cheapest_of_pykeps_arcs(seed):
+    problem = problem_of(**USUAL | MISSIONS["home"] | {"years": 4})
+    mjd = np.array([62502.0])
+    ship = problem.planet_states(0, mjd + 20)
+    ship[0, 3:] += np.random.default_rng(seed).normal(0.0, 0.6, 3)
+    dates_mjd = mjd + 8.125 * np.arange(1, 124)
+    least_km_s = min(
+        math.dist(leaving, ship[0, 3:])
+        for date, earth in zip(dates_mjd, problem.planet_states(0, dates_mjd), strict=True)
+        for leaving in pykep.lambert_problem(
+            ship[0, :3], earth[:3], (date - mjd[0]) * DAY_S, MU_KM3_S2, multi_revs=2
+        ).v0
+    )
+    found = closings(problem, 0, mjd, ship, mjd + 1000, False)
+    assert found[0, COST] == pytest.approx(least_km_s, abs=1e-9)
