@@ -50,7 +50,9 @@ def read_bytes(path: Path) -> bytes:
 
 def decode(content: bytes, path: Path) -> str:
     """Return the text with plain line feeds."""
-    found = from_bytes(content, cp_isolation=_ENCODINGS).best()
+    matches = from_bytes(content, cp_isolation=_ENCODINGS)  # the best first
+    # Rare Chinese letters can rank behind cp1252, though no such text is valid UTF-8 by chance.
+    found = min(matches, key=lambda each: each.encoding != "utf_8", default=None)
     if found is None or "\0" in (text := str(found)):
         raise InputError(
             f"{path} is not a text file. Save a spreadsheet as CSV, and let the name of a packed "

@@ -9,7 +9,7 @@ import polars as pl
 import pytest
 from polars.testing import assert_frame_equal
 
-from gtoc11.errors import InputError
+from gtoc11 import InputError, read_catalogue
 from gtoc11.formats.catalogue import COLUMNS, read_with_masses
 from gtoc11.formats.synthetic import synthetic_catalogue
 from tests.support import gtoc11, refusal, shared
@@ -69,6 +69,17 @@ def test_every_mixture_of_forms_gives_the_same_table(table, tmp_path):
         ending, pack = PACKINGS[rng.integers(3)]
         (path := path.with_suffix(ending)).write_bytes(pack(content))
         assert_frame_equal(read_with_masses(path), table, check_exact=True)
+
+
+@pytest.mark.parametrize("name", ["颤畴扒囤颤畴扒囤颤", "Šárka", "Рена"])
+def test_a_name_in_utf_8_is_read_as_it_is(name, tmp_path):
+    rows = [
+        f"{n},Patroclus,59600,5.2111785625,0.1397398578,22.06,44.35,308.07,286.5\n"
+        for n in range(1, 8)
+    ]
+    text = "id,name,epoch_mjd,a_au,e,i_deg,raan_deg,argp_deg,mean_anomaly_deg\n" + "".join(rows)
+    (tmp_path / "a.csv").write_bytes(text.replace("Patroclus", name, 1).encode())
+    assert read_catalogue(tmp_path / "a.csv")["name"][0] == name
 
 
 def test_a_packed_file_under_another_name_is_explained(table, tmp_path):
