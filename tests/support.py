@@ -38,6 +38,7 @@ prune = { max_candidates = 150, reserves = 0 }
 search = { width = 16, slice_days = 15.0, hops = 1, variants = 2 }
 dispatch = { restarts = 2, steps = 3000, step_days = 30 }
 """
+FEW_SHIPS = "scenario = { ships = 3, stations = 4 }\n"
 PAPER = """
 prune = { max_e = 0.3, max_i_deg = 15.0, min_mass_kg = 1e13, max_candidates = 700 }
 search = { width = 8, max_leg_km_s = 2.5, swarm_generations = 30 }

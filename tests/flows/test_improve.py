@@ -1,10 +1,30 @@
 import re
 import signal
+from types import SimpleNamespace
 
 import pytest
 
-from tests.support import IMPROVING, command, digest, gtoc11, read_until, refusal, running
+from tests.support import (
+    FEW_SHIPS,
+    IMPROVING,
+    SMALL,
+    command,
+    digest,
+    gtoc11,
+    read_until,
+    refusal,
+    running,
+)
 from warehouse import Reader
+
+
+@pytest.fixture(scope="module")
+def finished(catalogue_file, tmp_path_factory):
+    """Every improvement solves all transfers of its source again, so this one has few."""
+    folder = tmp_path_factory.mktemp("source")
+    (folder / "few.toml").write_text(SMALL + FEW_SHIPS)
+    gtoc11("run", "--catalogue", catalogue_file, "--config", "few.toml", cwd=folder)
+    return SimpleNamespace(warehouse=folder / "gtoc11.duckdb", solution=folder / "out/Solution.txt")
 
 
 @pytest.fixture
@@ -22,7 +42,7 @@ def test_a_timed_improvement_never_loses_and_its_rounds_repeat_it(
 ):
     source = Reader(warehouse_copy).sql("FROM transfers ORDER BY ALL")
     done = gtoc11(
-        "improve", "--run", 1, "--minutes", 0.2, "--config", "small.toml", "--out", "a", **options
+        "improve", "--run", 1, "--minutes", 0.15, "--config", "small.toml", "--out", "a", **options
     )
     rounds = re.search(r"--rounds (\d+)", done.stdout + done.stderr)[1]
     gtoc11(
@@ -40,7 +60,8 @@ def test_a_timed_improvement_never_loses_and_its_rounds_repeat_it(
 def test_an_interrupted_improvement_of_anyones_file_keeps_its_best(
     finished, warehouse_copy, options, tmp_path
 ):
-    gtoc11("ingest", "--solution", finished.solution, **options)
+    (tmp_path / "few.toml").write_text(FEW_SHIPS)
+    gtoc11("ingest", "--solution", finished.solution, "--config", "few.toml", **options)
     arguments = command("improve", "--run", 2, "--rounds", 50, "--config", "small.toml")
     with running(arguments, tmp_path) as process:
         read_until(process, "improve 1")
@@ -48,7 +69,8 @@ def test_an_interrupted_improvement_of_anyones_file_keeps_its_best(
         assert process.wait() == 130
     _, source, improved = scores(warehouse_copy)
     assert improved >= source * (1 - 1e-12)
-    assert f"{improved:.3f}" in gtoc11("verify", "out/Solution.txt", **options).stdout
+    verified = gtoc11("verify", "out/Solution.txt", "--config", "few.toml", **options)
+    assert f"{improved:.3f}" in verified.stdout
 
 
 def test_chains_from_obeys_the_rounds_and_their_starts_on_any_number_of_threads(

@@ -16,7 +16,7 @@ from flows.campaign.resolving import resolved
 from flows.campaign.settings import make_settings
 from flows.campaign.settings_files import read_config
 from gtoc11 import InputError
-from tests.support import PAPER, SMALL, gtoc11, refusal, shared
+from tests.support import FEW_SHIPS, PAPER, SMALL, gtoc11, refusal, shared
 from warehouse import Reader
 from warehouse.tables.store import Store
 
@@ -107,7 +107,7 @@ def test_both_methods_obey_every_rule_beside_an_official_run(
 def test_a_sweep_goes_past_a_scenario_that_cannot_be_met_and_compiles_nothing(
     warehouse_copy, tmp_path
 ):
-    (tmp_path / "f.toml").write_text(SMALL + "scenario.ships = 3\nscenario.stations = 4\n")
+    (tmp_path / "f.toml").write_text(SMALL + FEW_SHIPS)
     vary = ["--vary", "scenario.max_launch_km_s=0.5,7", "--vary", "ring.a_au=auto"]
     done = gtoc11(
         "sweep",
@@ -145,7 +145,7 @@ def test_a_wrong_scenario_is_explained(rules, cause):
 
 
 def test_the_unit_of_mass_only_scales_the_score(catalogue, tmp_path):
-    (tmp_path / "f.toml").write_text(SMALL + "scenario.ships = 3\nscenario.stations = 4\n")
+    (tmp_path / "f.toml").write_text(SMALL + FEW_SHIPS)
     scores = []
     for factor in (1e-6, 1e6):
         catalogue.with_columns(pl.col("mass_kg") * factor).write_parquet(tmp_path / "a.parquet")

@@ -5,7 +5,7 @@ import pytest
 
 from flows.campaign.settings import make_settings
 from flows.campaign.sweeping import cases_of, parse_vary
-from tests.support import IMPROVING, PAPER, SMALL, gtoc11, refusal
+from tests.support import FEW_SHIPS, IMPROVING, PAPER, SMALL, gtoc11, refusal
 from warehouse import Reader
 
 
@@ -22,7 +22,9 @@ def write_settings(folder, base, where="", require=()):
 
 
 @pytest.mark.parametrize(
-    ("preset", "base"), [("quick", IMPROVING), ("paper", PAPER)], ids=["quick", "paper"]
+    ("preset", "base"),
+    [("quick", IMPROVING + FEW_SHIPS), ("paper", PAPER + FEW_SHIPS)],
+    ids=["quick", "paper"],
 )
 def test_a_condition_and_required_asteroids(warehouse_copy, options, tmp_path, preset, base):
     with duckdb.connect(warehouse_copy) as plain:
@@ -46,7 +48,7 @@ def test_a_condition_and_required_asteroids(warehouse_copy, options, tmp_path, p
 
 
 def test_ships_take_reserves_on_their_way_but_none_that_is_cut(warehouse_copy, options, tmp_path):
-    wider = IMPROVING.replace("reserves = 0", "reserves = 5000")
+    wider = IMPROVING.replace("reserves = 0", "reserves = 5000") + FEW_SHIPS
     write_settings(tmp_path, wider, "asteroid_id % 3 > 0")
     assert "passes" in gtoc11("run", "--config", "s.toml", **options).stdout
     reader = Reader(warehouse_copy)

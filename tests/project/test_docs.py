@@ -23,8 +23,8 @@ from tools.reference import pages
 
 DOCUMENTS = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 SHRUNK = """
-prune = { max_candidates = 150, reserves = 100 }
-search = { width = 16, slice_days = 15.0, hops = 1, variants = 1 }
+prune = { max_candidates = 70, reserves = 20 }
+search = { width = 16, slice_days = 15.0, hops = 1, variants = 1, revisits = 0, corridor = 2 }
 dispatch = { restarts = 1, steps = 1000, step_days = 30 }
 [improve]
 starts = 1
@@ -34,6 +34,7 @@ beams = 1
 width = 16
 hops = 1
 ring_hops = 0
+last_legs = 3000
 variants = 1
 """
 SHRUNK_PAPER = """
