@@ -19,7 +19,8 @@ def _show_ranking(warehouse: Path, survey_id: int) -> None:
 
     ranking = PatientReader(warehouse).query("survey_ranking", survey=survey_id)
     known = ranking.filter("reliable")
-    print(f"Survey {survey_id} reaches {len(ranking):,} targets, {len(known):,} of them reliably.")
+    print(f"Survey {survey_id} reaches {len(ranking):,} targets.")
+    print(f"The best leg is reliable for {len(known):,} of them.")
     if len(shown := known if len(known) else ranking):
         electric = ["arrival_km_s", "total_km_s"] if shown["propellant_kg"][0] is not None else []
         rounded = (

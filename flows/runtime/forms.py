@@ -11,7 +11,7 @@ _FIELDS = {
     "first": "The first date: a year, an ISO date or an MJD.",
     "last": "The last date.",
     "targets": "A query that gives asteroid_id; all asteroids if left empty.",
-    "preset": "How long to search: quick takes under a minute, and standard a few.",
+    "preset": "How long to search: standard takes several times as long as quick.",
     "seed": "The seed of every random choice; 1 if left empty.",
     "label": "A name for the run.",
     "run_id": "The run to work on; the latest if left empty.",

@@ -30,7 +30,8 @@ class Found(NamedTuple):
     lost_levels: int  # where no other was left
 
     def in_words(self) -> str:
-        words = f"{len(self.tours)} tours, all verified"
+        count = len(self.tours)
+        words = "1 tour, verified" if count == 1 else f"{count} tours, all verified"
         if self.unclosed_tours:
             words += f"; {self.unclosed_tours} could not be closed, and gave way"
         return words + (f"; {self.lost_levels} levels are left empty" if self.lost_levels else "")
