@@ -69,6 +69,17 @@ def cancel_on(error: BaseException) -> None:
 
 
 @contextmanager
+def interrupted_query_as_abort() -> Iterator[None]:
+    """DuckDB passes on any signal during a statement as an error, which would fail the run."""
+    try:
+        yield
+    except RuntimeError as error:
+        if str(error) == "Query interrupted":
+            raise Abort("the flow run was stopped") from None
+        raise
+
+
+@contextmanager
 def cancellable() -> Iterator[None]:
     """Wrap the body of a flow."""
     context = FlowRunContext.get()
@@ -80,7 +91,8 @@ def cancellable() -> Iterator[None]:
     family.members[context.flow_run.id] = cast(SyncPrefectClient, context.client), context.flow_run
     try:
         stop_if_cancelled()
-        yield
+        with interrupted_query_as_abort():
+            yield
     except BaseException as error:
         cancel_on(error)
         raise

@@ -12,6 +12,7 @@ from prefect.assets import materialize
 from prefect.cache_policies import NO_CACHE
 from prefect.exceptions import Abort, TerminationSignal
 
+from flows.runtime.cancelling import interrupted_query_as_abort
 from flows.runtime.reporting import watched_stage
 from flows.runtime.runners import Compute, runner_on
 from gtoc11.compiled.parallel import Runner, T
@@ -28,13 +29,10 @@ class _Finished:
 def _stopping_as_abort() -> Iterator[None]:
     """Prefect would call the task crashed. An aborted one is cancelled with its flow run."""
     try:
-        yield
+        with interrupted_query_as_abort():
+            yield
     except (KeyboardInterrupt, TerminationSignal) as stop:
         raise Abort("the stage was stopped") from stop
-    except RuntimeError as error:
-        if str(error) == "Query interrupted":  # DuckDB's word for any signal during a statement
-            raise Abort("the stage was stopped") from None
-        raise
 
 
 @dataclass

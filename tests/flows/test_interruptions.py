@@ -1,5 +1,7 @@
 import shlex
 import signal
+import subprocess
+import sys
 
 from tests.support import (
     command,
@@ -83,3 +85,25 @@ def test_finished_batches_survive_a_kill_and_open_notebooks_only_delay_a_run(wit
         assert f"{stored:,} asteroids reused" in read_until(process, "phasing")[-1]
         assert process.wait() == 0
     assert sampled() == 6000
+
+
+SIGNAL_IN_A_STATEMENT = """
+import os, signal, threading
+import duckdb, prefect
+from flows.runtime.cancelling import cancellable
+
+@prefect.flow(flow_run_name="between stages")
+def between_stages():
+    with cancellable(), duckdb.connect() as connection:
+        threading.Timer(0.5, os.kill, (os.getpid(), signal.SIGTERM)).start()
+        connection.execute("SELECT sleep_ms(2000)")
+
+between_stages()
+"""
+
+
+def test_a_signal_during_a_statement_outside_a_stage_cancels_the_flow_run(with_server):
+    call = [sys.executable, "-c", SIGNAL_IN_A_STATEMENT]
+    subprocess.run(call, env=with_server, capture_output=True, timeout=180, check=False)
+    (run,) = listed(with_server, "flow_runs", flow_runs={"name": {"any_": ["between stages"]}})
+    assert run["state_type"] == "CANCELLED"
