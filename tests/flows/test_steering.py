@@ -22,9 +22,7 @@ def write_settings(folder, base, where="", require=()):
 
 
 @pytest.mark.parametrize(
-    ("preset", "base"),
-    [("quick", IMPROVING + FEW_SHIPS), ("paper", PAPER + FEW_SHIPS)],
-    ids=["quick", "paper"],
+    ("preset", "base"), [("quick", IMPROVING + FEW_SHIPS), ("paper", PAPER)], ids=["quick", "paper"]
 )
 def test_a_condition_and_required_asteroids(warehouse_copy, options, tmp_path, preset, base):
     with duckdb.connect(warehouse_copy) as plain:

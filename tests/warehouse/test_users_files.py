@@ -217,7 +217,8 @@ def test_the_dashboard_answers_only_to_its_own_names(tmp_path):
         def ask(name):
             own = socket.create_connection(("127.0.0.1", port))
             address = f"{name}:{port}"
-            connect(f"ws://{address}/_stcore/stream", sock=own, origin=f"http://{address}").close()
+            with connect(f"ws://{address}/_stcore/stream", sock=own, origin=f"http://{address}"):
+                pass
 
         ask("localhost")
         ask("mine.invalid")
