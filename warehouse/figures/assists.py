@@ -70,11 +70,7 @@ def hyperbolas(reader: BaseReader, tour: int) -> go.Figure | None:
             "hovertemplate": "periapsis<extra></extra>",
         }
         figure.add_scatter(x=[0.0], y=[y_km.max()], **periapsis, **panel)
-        figure.update_xaxes(title="km", zeroline=False, tickformat="~s", **panel)
-        figure.update_yaxes(
-            scaleanchor=f"x{number + 1}".replace("x1", "x"),
-            zeroline=False,
-            tickformat="~s",
-            **panel,
-        )
+        axis = {"zeroline": False, "tickformat": "~s", **panel}
+        figure.update_xaxes(title="km", **axis)
+        figure.update_yaxes(scaleanchor=f"x{number + 1}", **axis)
     return figure.update_layout(showlegend=False, margin_t=110)
